@@ -1,0 +1,84 @@
+//! Which solver to run, and how to set it up.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Solver, SolverError, external, z3};
+
+/// A solver, as `--solver` names it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum SolverChoice {
+    /// Z3 in this process.
+    #[default]
+    Z3,
+    /// The `z3` program.
+    Z3Cli,
+    Cvc5,
+    Yices,
+    /// Any program that speaks SMT-LIB on its standard streams, with its arguments.
+    Command(Vec<String>),
+}
+
+/// What a solver should expect, so that it can start with the right options.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Tuning {
+    /// Many small queries, or a few large ones, in one incremental solver.
+    #[default]
+    Incremental,
+    /// One query with quantifiers over numbers or Booleans, which gains from preprocessing.
+    Quantified,
+    /// Quantifiers over uninterpreted sorts with finitely many members.
+    FiniteModels,
+    /// Quantifiers that are instantiated by their triggers alone. `Sat` shows as `Unknown` with a candidate.
+    Triggers,
+}
+
+impl SolverChoice {
+    /// Starts a solver for the calling thread.
+    pub fn start(&self, tuning: Tuning) -> Result<Box<dyn Solver>, SolverError> {
+        match self {
+            SolverChoice::Z3 => Ok(Box::new(z3::InProcess::start(tuning)?)),
+            _ => external::start(self, tuning),
+        }
+    }
+
+    /// The solver's version. It fails, saying how to install it, if the solver cannot be run.
+    pub fn version(&self) -> Result<String, SolverError> {
+        match self {
+            SolverChoice::Z3 => Ok(z3::version()),
+            _ => external::version(self),
+        }
+    }
+}
+
+impl FromStr for SolverChoice {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<SolverChoice, String> {
+        Ok(match text {
+            "z3" => SolverChoice::Z3,
+            "z3-cli" => SolverChoice::Z3Cli,
+            "cvc5" => SolverChoice::Cvc5,
+            "yices" => SolverChoice::Yices,
+            _ => SolverChoice::Command(
+                shlex::split(text)
+                    .filter(|words| !words.is_empty())
+                    .ok_or("expected z3, z3-cli, cvc5, yices or a command with balanced quotes")?,
+            ),
+        })
+    }
+}
+
+impl fmt::Display for SolverChoice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            SolverChoice::Z3 => f.pad("z3"),
+            SolverChoice::Z3Cli => f.pad("z3-cli"),
+            SolverChoice::Cvc5 => f.pad("cvc5"),
+            SolverChoice::Yices => f.pad("yices"),
+            SolverChoice::Command(words) => {
+                f.pad(&shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" ")))
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! One interface to every SMT solver: Z3 in this process, or any other as a child.
+
+mod choice;
+mod external;
+mod recorder;
+mod sexpr;
+mod z3;
+
+use std::fmt;
+
+pub use choice::{SolverChoice, Tuning};
+pub use recorder::Exporter;
+
+use crate::base::{Budget, Exhausted, Number};
+use crate::smt::{Term, Terms};
+
+/// An incremental solver. All terms between two calls of [`Solver::reset`] come from one arena.
+pub trait Solver {
+    /// Adds an assertion to the innermost scope.
+    fn assert(&mut self, terms: &Terms, formula: Term) -> Result<(), SolverError>;
+
+    /// Opens a scope.
+    fn push(&mut self) -> Result<(), SolverError>;
+
+    /// Closes the innermost scope and drops its assertions.
+    fn pop(&mut self) -> Result<(), SolverError>;
+
+    /// Drops all assertions, scopes and symbols. That is far cheaper than starting a new solver.
+    fn reset(&mut self) -> Result<(), SolverError>;
+
+    /// Decides the assertions together with `assumptions`, which are Boolean constants or their negations.
+    fn check(&mut self, terms: &Terms, assumptions: &[Term], budget: &Budget) -> Result<Answer, SolverError>;
+
+    /// After `Unsat`: assumptions that suffice for it.
+    fn core(&mut self, terms: &Terms) -> Result<Vec<Term>, SolverError>;
+
+    /// After `Sat`: the model's values of quantifier-free terms.
+    ///
+    /// After `Unknown` some solvers have a candidate model, which proves nothing; the others fail.
+    fn values(&mut self, terms: &Terms, wanted: &[Term]) -> Result<Vec<ModelValue>, SolverError>;
+}
+
+/// What a solver says of a formula.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Sat,
+    Unsat,
+    /// With the reason, which is `timeout` or `memory limit` if the budget ran out.
+    Unknown(String),
+}
+
+/// The value of a term in a model.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum ModelValue {
+    Bool(bool),
+    Number(Number),
+    /// A member of a declared sort. Its name means nothing, but equal members of one model have equal names.
+    Member(String),
+}
+
+/// A solver could not start, failed, or said something that makes no sense. No verdict may rest on it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SolverError(pub String);
+
+impl ModelValue {
+    /// The number, if it is one.
+    pub fn as_number(&self) -> Option<&Number> {
+        if let ModelValue::Number(number) = self { Some(number) } else { None }
+    }
+
+    /// Whether it is the Boolean `true`.
+    pub fn is_true(&self) -> bool {
+        *self == ModelValue::Bool(true)
+    }
+}
+
+impl From<Exhausted> for Answer {
+    fn from(limit: Exhausted) -> Answer {
+        Answer::Unknown(limit.to_string())
+    }
+}
+
+impl fmt::Display for SolverError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// Why a question got no answer: the reason that goes with the verdict `unknown`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Undecided(pub String);
+
+impl From<SolverError> for Undecided {
+    fn from(error: SolverError) -> Undecided {
+        Undecided(error.0)
+    }
+}
+
+impl From<Exhausted> for Undecided {
+    fn from(limit: Exhausted) -> Undecided {
+        Undecided(limit.to_string())
+    }
+}
+
+impl Answer {
+    /// Whether the formula is satisfiable, for callers that give up on `Unknown`.
+    pub fn is_sat(self) -> Result<bool, Undecided> {
+        match self {
+            Answer::Sat => Ok(true),
+            Answer::Unsat => Ok(false),
+            Answer::Unknown(reason) => Err(Undecided(reason)),
+        }
+    }
+}
