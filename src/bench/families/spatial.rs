@@ -1,0 +1,6 @@
+//! Families for `tempograph spatial`.
+
+use super::Family;
+
+/// The families of this logic.
+pub const FAMILIES: &[Family] = &[];

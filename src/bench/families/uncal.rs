@@ -1,0 +1,6 @@
+//! Families for `tempograph uncal`.
+
+use super::Family;
+
+/// The families of this logic.
+pub const FAMILIES: &[Family] = &[];

@@ -1,0 +1,3 @@
+//! Experiments: generated instances, a runner, scores and plots.
+
+pub mod families;

@@ -1,0 +1,127 @@
+//! The `tempograph` command: a file for each subcommand.
+
+mod bench;
+mod bound;
+mod check;
+mod completions;
+mod convert;
+mod encodings;
+mod entails;
+mod exit;
+mod export;
+mod fold;
+mod generate;
+mod inspect;
+mod intervals;
+mod options;
+mod output;
+mod reduce;
+mod sat;
+mod shrink;
+mod spatial;
+mod supervise;
+mod trace_options;
+mod uncal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::base::Diagnostic;
+use crate::base::limits::STACK_BYTES;
+use exit::Exit;
+
+/// How a command ends: with an exit status, or on bad input.
+type Outcome = Result<Exit, Diagnostic>;
+
+/// Verify timed graph traces with an SMT solver.
+#[derive(Parser, Debug)]
+#[command(name = "tempograph", version, after_help = exit::HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand, Debug)]
+enum Command {
+    /// Check properties against a trace
+    Check(check::Arguments),
+    /// Print a property and a trace as an SMT-LIB script
+    Export(export::Arguments),
+    /// Find the values of a parameter for which properties hold
+    Bound(bound::Arguments),
+    /// Find a trace that meets all properties
+    Sat(sat::Arguments),
+    /// Look for a trace that meets the other properties and violates one
+    Entails(entails::Arguments),
+    /// Cut a trace down to what a violation needs
+    Shrink(shrink::Arguments),
+    /// Show what a trace contains
+    Inspect(inspect::Arguments),
+    /// Write a trace as JSON Lines
+    Convert(convert::Arguments),
+    /// Print the graph with history of a trace
+    Fold(fold::Arguments),
+    /// Print the graph conditions that properties reduce to
+    Reduce(reduce::Arguments),
+    /// List the encodings and the tuning rules
+    Encodings(encodings::Arguments),
+    /// Write an instance whose verdicts are known by construction
+    Generate(generate::Arguments),
+    /// Run an experiment: instances, encodings and solvers
+    Bench(bench::Arguments),
+    /// Reason about intervals and temporal metagraphs
+    Intervals(intervals::Arguments),
+    /// Check and query a graph in spatial logic
+    Spatial(spatial::Arguments),
+    /// Run and validate UnCAL transformations
+    Uncal(uncal::Arguments),
+    /// Print a completion script for a shell
+    Completions(completions::Arguments),
+    /// Run a solver under limits (internal)
+    #[command(hide = true)]
+    Supervise(supervise::Arguments),
+}
+
+/// Runs the command line of this process.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| run(command));
+    let exit = match worker.map(|worker| worker.join()) {
+        Ok(Ok(Ok(exit))) => exit,
+        Ok(Ok(Err(error))) => {
+            output::report(&error);
+            Exit::BadInput
+        }
+        // A panic has printed its message. It is our fault, and no verdict.
+        Ok(Err(_)) => Exit::Unknown,
+        Err(cause) => {
+            output::report(&Diagnostic::error(format!("cannot start a thread: {cause}")));
+            Exit::Unknown
+        }
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command) -> Outcome {
+    match command {
+        Command::Check(arguments) => check::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
+        Command::Bound(arguments) => bound::run(arguments),
+        Command::Sat(arguments) => sat::run(arguments),
+        Command::Entails(arguments) => entails::run(arguments),
+        Command::Shrink(arguments) => shrink::run(arguments),
+        Command::Inspect(arguments) => inspect::run(arguments),
+        Command::Convert(arguments) => convert::run(arguments),
+        Command::Fold(arguments) => fold::run(arguments),
+        Command::Reduce(arguments) => reduce::run(arguments),
+        Command::Encodings(arguments) => encodings::run(arguments),
+        Command::Generate(arguments) => generate::run(arguments),
+        Command::Bench(arguments) => bench::run(arguments),
+        Command::Intervals(arguments) => intervals::run(arguments),
+        Command::Spatial(arguments) => spatial::run(arguments),
+        Command::Uncal(arguments) => uncal::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments),
+        Command::Supervise(arguments) => supervise::run(arguments),
+    }
+}

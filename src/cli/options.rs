@@ -1,0 +1,68 @@
+//! Options that several commands share.
+
+use std::path::Path;
+use std::time::Duration;
+
+use crate::base::{Budget, Diagnostic, files};
+use crate::solver::SolverChoice;
+
+/// Which solver answers, and under which limits.
+#[derive(clap::Args, Clone, Debug)]
+#[command(next_help_heading = "Solving")]
+pub struct SolverOptions {
+    /// z3 (in this process), z3-cli, cvc5, yices, or a command that speaks SMT-LIB
+    #[arg(long, default_value_t, value_name = "SOLVER")]
+    pub solver: SolverChoice,
+    /// The time for each property or question
+    #[arg(long, default_value = "60", value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Duration,
+    /// The memory to use at most, such as 512M or 4G [default: half of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
+    memory: Option<u64>,
+}
+
+impl SolverOptions {
+    /// The chosen solver. One that cannot be run is an error that says how to get it.
+    pub fn available_solver(&self) -> Result<SolverChoice, Diagnostic> {
+        self.solver.version().map_err(|error| Diagnostic::error(error.0))?;
+        Ok(self.solver.clone())
+    }
+
+    /// The cap on memory, in bytes.
+    pub fn memory_bytes(&self) -> u64 {
+        self.memory.unwrap_or_else(crate::base::budget::default_memory_bytes)
+    }
+
+    /// The budget of one property or question, starting now.
+    pub fn budget(&self) -> Budget {
+        Budget::new(self.timeout).with_memory(Some(self.memory_bytes()))
+    }
+}
+
+/// A positive number of seconds.
+pub fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|seconds| !seconds.is_zero()).ok_or("expected a positive number of seconds".to_owned())
+}
+
+/// A positive size with the unit K, M or G, in powers of 1024. Without a unit it counts M.
+pub fn parse_bytes(text: &str) -> Result<u64, String> {
+    let upper = text.to_uppercase();
+    let (digits, unit) = upper.split_at(upper.find(|c: char| !c.is_ascii_digit()).unwrap_or(upper.len()));
+    let scale = match unit.trim() {
+        "K" | "KB" | "KIB" => Some(1 << 10),
+        "" | "M" | "MB" | "MIB" => Some(1 << 20),
+        "G" | "GB" | "GIB" => Some(1 << 30),
+        _ => None,
+    };
+    let bytes = scale.and_then(|scale| digits.parse::<u64>().ok()?.checked_mul(scale));
+    bytes.filter(|bytes| *bytes > 0).ok_or("expected a size such as 512M or 4G".to_owned())
+}
+
+/// Fails if more than one of the inputs is standard input.
+pub fn one_from_stdin<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Diagnostic> {
+    if inputs.into_iter().filter(|path| files::is_standard_stream(path)).count() > 1 {
+        return Err(Diagnostic::error("only one input can come from standard input"));
+    }
+    Ok(())
+}

@@ -1,0 +1,9 @@
+//! The graph with history, and plain look-ups in it. Matching happens elsewhere.
+
+mod history;
+mod symbols;
+mod unknowns;
+
+pub use history::{Assignment, Element, ElementId, History, Moment, Rename, Time, Value};
+pub use symbols::{Symbol, Symbols, TextId, Texts};
+pub use unknowns::{Assumption, Quantity, Unknown, UnknownId};

@@ -1,0 +1,1 @@
+//! Interval constraints on temporal metagraphs.

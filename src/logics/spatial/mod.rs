@@ -1,0 +1,1 @@
+//! A spatial logic for checking and querying graphs.

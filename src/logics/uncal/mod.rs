@@ -1,0 +1,1 @@
+//! Validation of UnCAL transformations against schemas.

@@ -1,0 +1,5 @@
+//! The `tempograph` command.
+
+fn main() -> std::process::ExitCode {
+    tempograph::run_command_line()
+}

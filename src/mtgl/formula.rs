@@ -1,0 +1,164 @@
+//! Checked formulas. `docs/language.md` gives their meaning.
+
+use crate::base::{Comparison, Literal, Span, ValueSort};
+
+/// An index into `Property::variables`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Variable(pub u32);
+
+/// A formula and where it is written.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub kind: FormulaKind,
+    pub span: Span,
+}
+
+/// The forms of formula.
+#[derive(Clone, Debug)]
+pub enum FormulaKind {
+    Constant(bool),
+    Not(Box<Formula>),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    Implies(Box<Formula>, Box<Formula>),
+    Iff(Box<Formula>, Box<Formula>),
+    /// Both sides have the sort `sort`, and only numbers are ordered.
+    Compare {
+        left: Expression,
+        comparison: Comparison,
+        right: Expression,
+        sort: ValueSort,
+    },
+    /// `left = right` on elements, or `left != right`.
+    Same {
+        left: Variable,
+        right: Variable,
+        equal: bool,
+    },
+    Alive(Variable),
+    /// `exists` or `forall`. A missing body is `true`.
+    Quantified {
+        universal: bool,
+        mode: Mode,
+        pattern: Box<Pattern>,
+        body: Box<Formula>,
+    },
+    /// `until`, or `since` towards the past.
+    Until {
+        direction: Direction,
+        left: Box<Formula>,
+        window: Box<Window>,
+        right: Box<Formula>,
+    },
+    /// `eventually`, or `once` towards the past.
+    Eventually {
+        direction: Direction,
+        window: Box<Window>,
+        body: Box<Formula>,
+    },
+    /// `always`, or `historically` towards the past.
+    Always {
+        direction: Direction,
+        window: Box<Window>,
+        body: Box<Formula>,
+    },
+    /// `released` is every variable that stops being held: those named with their edges, or all.
+    Forget {
+        released: Vec<Variable>,
+        body: Box<Formula>,
+    },
+    Let {
+        variable: Variable,
+        value: Expression,
+        body: Box<Formula>,
+    },
+}
+
+/// Which way a temporal operator looks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Future,
+    Past,
+}
+
+/// When a quantifier looks for matches.
+#[derive(Clone, Debug)]
+pub enum Mode {
+    Now,
+    New(Box<Window>),
+    Past(Box<Window>),
+    Ended(Box<Window>),
+}
+
+/// A range of distances in time. A window that is not written is `[0, inf)`.
+#[derive(Clone, Debug)]
+pub struct Window {
+    pub lower: Bound,
+    /// `None` for `inf`.
+    pub upper: Option<Bound>,
+}
+
+/// One end of a window.
+#[derive(Clone, Debug)]
+pub struct Bound {
+    pub distance: Expression,
+    pub closed: bool,
+}
+
+/// A pattern with its conditions.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    /// The names and blanks that it newly binds, in order of writing.
+    pub fresh: Vec<Variable>,
+    /// The names in it that were bound before, whether held or forgotten.
+    pub bound: Vec<Variable>,
+    /// Each says that a variable has one of these types. Subtypes are listed too.
+    pub types: Vec<(Variable, Vec<String>)>,
+    pub links: Vec<Link>,
+    /// Its `{key: term}` tests and its `where`, joined by `and`.
+    pub filter: Formula,
+    pub span: Span,
+}
+
+/// An edge of a pattern and its ends.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub edge: Variable,
+    pub from: Variable,
+    pub to: Variable,
+    /// If not, the edge may also run from `to` to `from`.
+    pub directed: bool,
+}
+
+/// A term and where it is written.
+#[derive(Clone, Debug)]
+pub struct Expression {
+    pub kind: ExpressionKind,
+    pub span: Span,
+}
+
+/// The forms of term. Arithmetic on literals alone is already folded, and `-x` is `0 - x`.
+#[derive(Clone, Debug)]
+pub enum ExpressionKind {
+    Literal(Literal),
+    /// An index into `Specification::open_parameters`.
+    Parameter(usize),
+    /// The value that a `let` froze.
+    Frozen(Variable),
+    /// Every value that it can have in the trace is of the sort `sort`.
+    Attribute {
+        element: Variable,
+        key: String,
+        sort: ValueSort,
+    },
+    Created(Variable),
+    Add(Box<Expression>, Box<Expression>),
+    Subtract(Box<Expression>, Box<Expression>),
+    Multiply(Box<Expression>, Box<Expression>),
+    /// `sum`, or `count` if there is no summand.
+    Total {
+        summand: Option<Box<Expression>>,
+        past: Option<Box<Window>>,
+        pattern: Box<Pattern>,
+    },
+}

@@ -1,0 +1,1 @@
+//! Child processes under a deadline and a memory cap.

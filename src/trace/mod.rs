@@ -1,0 +1,1 @@
+//! Reads traces in every format, folds them into graphs with history, and writes them.
