@@ -1,10 +1,13 @@
 //! Child processes under a deadline and a memory cap.
 
 mod census;
+mod executable;
+mod expressions;
 mod group;
 mod run;
+pub mod supervisor;
 #[cfg(test)]
 mod tests;
 
-pub use group::Group;
+pub use executable::{claim_executable, tempograph_executable};
 pub use run::{Ending, Finished, run};

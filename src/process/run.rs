@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::Group;
+use super::group::Group;
 use crate::base::{Budget, Exhausted};
 
 /// The most that is kept of each output stream.
