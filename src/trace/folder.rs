@@ -1,0 +1,374 @@
+//! Fold: applies changes one by one, and keeps every element that ever existed.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::show_time;
+use crate::base::{DeclaredSort, Diagnostic, Literal, Number, ValueSort};
+use crate::graph::{
+    Assignment, Assumption, Element, ElementId, History, Moment, Rename, Symbol, TextId, Time, Unknown,
+    UnknownId, Value,
+};
+
+/// Builds a [`History`] from changes. Call [`Folder::clock`] first: each change happens at the last time given.
+///
+/// Errors name the source and the line last given to [`Folder::at_line`].
+#[derive(Clone, Debug)]
+pub struct Folder {
+    history: History,
+    /// The elements that are alive, each with the hash of its present id.
+    alive: HashTable<(u32, ElementId)>,
+    links: Vec<Links>,
+    /// Assignments to any element but the newest. They are put in place at the end.
+    late: Vec<(ElementId, Assignment)>,
+    unknowns: rustc_hash::FxHashMap<String, UnknownId>,
+    /// The last moment whose time is known.
+    last_known: Option<Moment>,
+    line: u32,
+}
+
+/// The edges of a node form a list that is only walked when the node is deleted.
+#[derive(Clone, Debug)]
+struct Links {
+    id: TextId,
+    /// For a node, its newest edge. For an edge, the next older one at its source and at its target.
+    edges: [u32; 2],
+}
+
+const NO_EDGE: u32 = u32::MAX;
+
+fn hash_of(id: &str) -> u32 {
+    FxBuildHasher.hash_one(id) as u32
+}
+
+/// The table takes its slot from the low bits and its tag from the high ones.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Folder {
+    /// An empty trace that messages call `source`.
+    pub fn new(source: &str) -> Folder {
+        Folder {
+            history: History { source: source.to_owned(), ..History::default() },
+            alive: HashTable::new(),
+            links: Vec::new(),
+            late: Vec::new(),
+            unknowns: Default::default(),
+            last_known: None,
+            line: 0,
+        }
+    }
+
+    /// The source line of the changes that follow; 0 for none.
+    pub fn at_line(&mut self, line: usize) {
+        self.line = u32::try_from(line).unwrap_or(0);
+    }
+
+    /// Notes that times count seconds since 1970.
+    pub fn use_dates(&mut self) {
+        self.history.has_dates = true;
+    }
+
+    /// Moves the clock, but never back.
+    pub fn clock(&mut self, time: Number) -> Result<(), Diagnostic> {
+        if let Some(moment) = self.last_known
+            && let Time::Known(last) = self.history.time(moment)
+        {
+            if time == *last && moment == self.history.end() {
+                return Ok(());
+            }
+            if time < *last {
+                let [last, time] = [last, &time].map(|time| show_time(time, self.history.has_dates));
+                let error = self.error(format!("time goes back from {last} to {time}"));
+                return Err(error.with_help("changes must be in order of time"));
+            }
+        }
+        self.history.times.push(Time::Known(time));
+        self.last_known = Some(self.history.end());
+        Ok(())
+    }
+
+    /// Moves the clock to a time that may be unknown.
+    pub fn clock_to(&mut self, time: Time) -> Result<(), Diagnostic> {
+        match time {
+            Time::Known(number) => return self.clock(number),
+            Time::Unknown(unknown) => {
+                let Unknown { name, sort } = &self.history.unknowns[unknown.0 as usize];
+                if sort.value_sort() != ValueSort::Number {
+                    return Err(self.error(format!("`{name}` is a {} and cannot be a time", sort.name())));
+                }
+            }
+        }
+        if self.history.times.last() != Some(&time) {
+            self.history.times.push(time);
+        }
+        Ok(())
+    }
+
+    /// Adds a node.
+    pub fn add_node(&mut self, id: &str, type_name: &str) -> Result<ElementId, Diagnostic> {
+        self.add(id, type_name, None)
+    }
+
+    /// Adds an edge between the nodes that are alive under the ids `from` and `to`.
+    pub fn add_edge(
+        &mut self,
+        id: &str,
+        type_name: &str,
+        from: &str,
+        to: &str,
+    ) -> Result<ElementId, Diagnostic> {
+        self.add(id, type_name, Some((self.node(from)?, self.node(to)?)))
+    }
+
+    /// Adds a node, or an edge between `ends`, which must be nodes that are alive.
+    pub fn add(
+        &mut self,
+        id: &str,
+        type_name: &str,
+        ends: Option<(ElementId, ElementId)>,
+    ) -> Result<ElementId, Diagnostic> {
+        let created = self.now()?;
+        let element = ElementId(self.history.elements.len() as u32);
+        let id = self.claim(id, element)?;
+        let mut edges = [NO_EDGE; 2];
+        if let Some((from, to)) = ends {
+            edges = [from, to].map(|end| self.links[end.0 as usize].edges[0]);
+            self.links[from.0 as usize].edges[0] = element.0;
+            self.links[to.0 as usize].edges[0] = element.0;
+        }
+        self.links.push(Links { id, edges });
+        self.history.elements.push(Element {
+            id,
+            type_name: self.history.symbols.intern(type_name),
+            ends,
+            created,
+            deleted: None,
+            created_line: self.line,
+            deleted_line: 0,
+            first_assignment: self.history.assignments.len() as u32,
+        });
+        Ok(element)
+    }
+
+    /// Gives an attribute of the element `id` a constant; `None` removes it.
+    pub fn set(&mut self, id: &str, key: &str, value: Option<&Literal>) -> Result<(), Diagnostic> {
+        let (element, key) = (self.element(id)?, self.symbol(key));
+        let value = value.map(|literal| self.value(literal));
+        self.assign(element, key, value);
+        Ok(())
+    }
+
+    /// Gives an attribute of an element that is alive any value; `None` removes it.
+    pub fn assign(&mut self, element: ElementId, key: Symbol, value: Option<Value>) {
+        let assignment = Assignment { key, moment: self.history.end(), value, line: self.line };
+        if element.0 as usize + 1 == self.history.elements.len() {
+            self.history.assignments.push(assignment);
+        } else {
+            self.late.push((element, assignment));
+        }
+    }
+
+    /// Gives an element another id.
+    pub fn rename(&mut self, id: &str, to: &str) -> Result<(), Diagnostic> {
+        let element = self.element(id)?;
+        if id != to {
+            let id = self.claim(to, element)?;
+            self.release(element);
+            self.links[element.0 as usize].id = id;
+            self.history.renames.push(Rename { element, moment: self.history.end(), id, line: self.line });
+        }
+        Ok(())
+    }
+
+    /// Deletes an edge, or a node with its edges.
+    pub fn delete(&mut self, id: &str) -> Result<(), Diagnostic> {
+        self.remove(self.element(id)?);
+        Ok(())
+    }
+
+    /// Deletes an element, unless it is deleted already.
+    pub fn remove(&mut self, element: ElementId) {
+        if !self.end_life(element) || self.history.element(element).ends.is_some() {
+            return;
+        }
+        let mut next = self.links[element.0 as usize].edges[0];
+        while next != NO_EDGE {
+            let edge = ElementId(next);
+            self.end_life(edge);
+            let is_source = self.history.element(edge).ends.is_some_and(|(from, _)| from == element);
+            next = self.links[next as usize].edges[usize::from(!is_source)];
+        }
+    }
+
+    /// Declares an unknown.
+    pub fn declare(&mut self, name: &str, sort: DeclaredSort) -> Result<UnknownId, Diagnostic> {
+        if self.unknowns.contains_key(name) {
+            return Err(self.error(format!("the unknown `{name}` is declared twice")));
+        }
+        let unknown = UnknownId(self.history.unknowns.len() as u32);
+        self.unknowns.insert(name.to_owned(), unknown);
+        self.history.unknowns.push(Unknown { name: name.to_owned(), sort });
+        Ok(unknown)
+    }
+
+    /// The unknown that was declared with this name.
+    pub fn unknown(&self, name: &str) -> Result<UnknownId, Diagnostic> {
+        self.unknowns.get(name).copied().ok_or_else(|| {
+            self.error(format!("`{name}` is not a declared unknown"))
+                .with_help(format!(
+                    "declare it first, as in `unknown {name}: real`; strings go in double quotes"
+                ))
+                .suggesting(name, self.unknowns.keys().map(String::as_str))
+        })
+    }
+
+    /// Adds a well-sorted assumption.
+    pub fn assume(&mut self, assumption: Assumption) {
+        self.history.assumptions.push(assumption);
+    }
+
+    /// The symbol of a key or a string.
+    pub fn symbol(&mut self, text: &str) -> Symbol {
+        self.history.symbols.intern(text)
+    }
+
+    /// A constant as a value.
+    pub fn value(&mut self, literal: &Literal) -> Value {
+        match literal {
+            Literal::Number(number) => Value::Number(number.clone()),
+            Literal::Text(text) => Value::Text(self.symbol(text)),
+            Literal::Bool(truth) => Value::Bool(*truth),
+        }
+    }
+
+    /// The element that is alive under this id, if any.
+    pub fn find(&self, id: &str) -> Option<ElementId> {
+        self.find_hashed(id, hash_of(id))
+    }
+
+    /// The element that is alive under this id.
+    pub fn element(&self, id: &str) -> Result<ElementId, Diagnostic> {
+        self.find(id).ok_or_else(|| self.not_alive(id))
+    }
+
+    /// The node that is alive under this id.
+    pub fn node(&self, id: &str) -> Result<ElementId, Diagnostic> {
+        let element = self.element(id)?;
+        match self.history.element(element).ends {
+            None => Ok(element),
+            Some(_) => Err(self.error(format!("`{id}` is an edge, and an edge can only join nodes"))),
+        }
+    }
+
+    /// What was folded so far. Its assignments and renames are not yet complete or in order.
+    pub fn so_far(&self) -> &History {
+        &self.history
+    }
+
+    /// An error at the present line.
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        let line = (self.line > 0).then_some(self.line as usize);
+        Diagnostic::error(message).in_file(&self.history.source, line)
+    }
+
+    /// The graph with history. A trace without any time is an error.
+    pub fn finish(self) -> Result<History, Diagnostic> {
+        let Folder { mut history, mut late, .. } = self;
+        if history.times.is_empty() {
+            let error = Diagnostic::error("the trace is empty").in_file(&history.source, None);
+            return Err(error.with_help("a trace needs at least one time, at which it starts"));
+        }
+        history.renames.sort_by_key(|rename| rename.element);
+        if late.is_empty() {
+            return Ok(history);
+        }
+        late.sort_by_key(|(element, _)| *element);
+        let mut merged = Vec::with_capacity(history.assignments.len() + late.len());
+        let mut late = late.into_iter().peekable();
+        for element in history.element_ids() {
+            let first = merged.len() as u32;
+            merged.extend_from_slice(history.assignments_of(element));
+            while let Some((_, assignment)) = late.next_if(|(owner, _)| *owner == element) {
+                merged.push(assignment);
+            }
+            history.elements[element.0 as usize].first_assignment = first;
+        }
+        history.assignments = merged;
+        Ok(history)
+    }
+
+    fn now(&self) -> Result<Moment, Diagnostic> {
+        if self.history.times.is_empty() {
+            return Err(self.error("this change has no time").with_help("give a time first, such as `@0`"));
+        }
+        Ok(self.history.end())
+    }
+
+    fn present_id(&self, element: ElementId) -> &str {
+        self.history.ids.get(self.links[element.0 as usize].id)
+    }
+
+    fn find_hashed(&self, id: &str, hash: u32) -> Option<ElementId> {
+        let is_it = |&(other, element): &(u32, ElementId)| other == hash && self.present_id(element) == id;
+        self.alive.find(spread(hash), is_it).map(|(_, element)| *element)
+    }
+
+    fn claim(&mut self, id: &str, element: ElementId) -> Result<TextId, Diagnostic> {
+        let hash = hash_of(id);
+        if let Some(holder) = self.find_hashed(id, hash) {
+            let added = on_line(self.history.element(holder).created_line);
+            return Err(self
+                .error(format!("`{id}` is already alive"))
+                .with_help(format!("it was added{added}; delete it first, or choose another id")));
+        }
+        self.alive.insert_unique(spread(hash), (hash, element), |(hash, _)| spread(*hash));
+        Ok(self.history.ids.push(id))
+    }
+
+    fn release(&mut self, element: ElementId) {
+        let hash = hash_of(self.present_id(element));
+        if let Ok(entry) = self.alive.find_entry(spread(hash), |entry| *entry == (hash, element)) {
+            entry.remove();
+        }
+    }
+
+    /// Whether the element was alive.
+    fn end_life(&mut self, element: ElementId) -> bool {
+        let now = self.history.end();
+        let record = &mut self.history.elements[element.0 as usize];
+        if record.deleted.is_some() {
+            return false;
+        }
+        (record.deleted, record.deleted_line) = (Some(now), self.line);
+        self.release(element);
+        true
+    }
+
+    #[cold]
+    fn not_alive(&self, id: &str) -> Diagnostic {
+        let history = &self.history;
+        let was_called_so = |element: &ElementId| history.ids.get(history.element(*element).id) == id;
+        let last_holder = history.element_ids().rfind(|element| self.present_id(*element) == id);
+        let help = match (last_holder, history.element_ids().rfind(was_called_so)) {
+            (Some(element), _) => {
+                let element = history.element(element);
+                let went_with = |end| history.element(end).deleted_line == element.deleted_line;
+                let is_cascade = element.deleted_line > 0
+                    && element.ends.is_some_and(|(from, to)| went_with(from) || went_with(to));
+                let how = if is_cascade { ", with one of its ends" } else { "" };
+                format!("it was deleted{}{how}", on_line(element.deleted_line))
+            }
+            (None, Some(element)) => format!("it was renamed to `{}`", self.present_id(element)),
+            (None, None) => "add it first".to_owned(),
+        };
+        self.error(format!("`{id}` is not alive")).with_help(help)
+    }
+}
+
+fn on_line(line: u32) -> String {
+    if line == 0 { " earlier".to_owned() } else { format!(" on line {line}") }
+}

@@ -1,0 +1,177 @@
+//! JSON Lines of changes. One thread parses blocks of lines while another folds them.
+
+use std::sync::mpsc;
+use std::thread;
+
+use super::batch::{Batch, Change, Fields, Operation, When};
+use crate::base::{DeclaredSort, Diagnostic};
+use crate::trace::input::{Input, LineCounter, Lines};
+use crate::trace::json::Scanner;
+use crate::trace::reading::Reading;
+use crate::trace::time::Stamp;
+
+/// How times are spelled.
+pub struct Spelling;
+
+impl Spelling {
+    /// Reads a time.
+    pub fn stamp(&self, text: &str) -> Result<Stamp, String> {
+        Stamp::parse(text)
+    }
+}
+
+const FIELDS: [&str; 7] = ["time", "op", "id", "type", "from", "to", "attrs"];
+const BATCHES_IN_FLIGHT: usize = 16;
+const PARSER_STACK_BYTES: usize = 16 << 20;
+
+/// Reads changes: one a line, or laid out in any other way, or in one array.
+pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
+    let mut parser = Parser { file: input.name().to_owned(), spelling: Spelling, ignored: None };
+    if !is_one_a_line(input.head()) {
+        let (batch, outcome) = parser.document(&input.into_text()?);
+        batch.apply(reading)?;
+        outcome?;
+    } else if reading.options.threads == Some(1) || input.head().len() < 1 << 16 {
+        parser.stream(&mut input, |batch| batch.apply(reading))?;
+    } else {
+        thread::scope(|scope| {
+            let (sender, batches) = mpsc::sync_channel(BATCHES_IN_FLIGHT);
+            let (parser, input) = (&mut parser, &mut input);
+            let send = move |batch| sender.send(batch).map_err(|_| Diagnostic::error("folding has failed"));
+            let parsing = thread::Builder::new()
+                .stack_size(PARSER_STACK_BYTES)
+                .spawn_scoped(scope, move || parser.stream(input, send))
+                .map_err(|cause| Diagnostic::error(format!("cannot start a thread: {cause}")))?;
+            batches.into_iter().try_for_each(|batch: Batch| batch.apply(reading))?;
+            parsing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })?;
+    }
+    if let Some((field, line)) = parser.ignored {
+        let warning = Diagnostic::warning(format!("the field `{field}` is ignored"));
+        reading.warn(Some(line), warning.with_help("attributes go in `attrs`").suggesting(&field, FIELDS));
+    }
+    Ok(())
+}
+
+/// Whether the first value is an object that ends on the line on which it starts.
+pub fn is_one_a_line(head: &str) -> bool {
+    let head = head.trim_start();
+    !head.starts_with('[') && head.split_once('\n').is_none_or(|(line, _)| line.trim_end().ends_with('}'))
+}
+
+struct Parser {
+    file: String,
+    spelling: Spelling,
+    /// The first field that means nothing to us, with its line.
+    ignored: Option<(String, usize)>,
+}
+
+impl Parser {
+    /// Hands on the changes before a faulty line too, so that the first error in the file is the one reported.
+    fn stream(
+        &mut self,
+        input: &mut Input,
+        mut fold: impl FnMut(Batch) -> Result<(), Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        while let Some(lines) = input.next_lines()? {
+            let mut batch = Batch::default();
+            let outcome = self.lines(&lines, &mut batch);
+            fold(batch)?;
+            outcome?;
+        }
+        Ok(())
+    }
+
+    fn lines(&mut self, lines: &Lines, batch: &mut Batch) -> Result<(), Diagnostic> {
+        let file = self.file.clone();
+        let text = &lines.text;
+        let mut start = 0;
+        for (line, end) in
+            (lines.first..).zip(memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]))
+        {
+            // Files that were joined keep their byte-order marks.
+            let mut scanner = Scanner::new(&file, line, text[start..end].trim_start_matches('\u{feff}'));
+            while scanner.peek().is_some() {
+                self.change(&mut scanner, line, batch)?;
+                scanner.eat(b',');
+            }
+            start = end + 1;
+        }
+        Ok(())
+    }
+
+    fn document(&mut self, text: &str) -> (Batch, Result<(), Diagnostic>) {
+        let (file, mut batch) = (self.file.clone(), Batch::default());
+        let outcome = each_row(&file, text, |scanner, line| self.change(scanner, line, &mut batch));
+        (batch, outcome)
+    }
+
+    fn change(&mut self, scanner: &mut Scanner, line: usize, batch: &mut Batch) -> Result<(), Diagnostic> {
+        let (mut time, mut op, mut fields) = (When::AsBefore, None, Fields::default());
+        let (mut unknown, mut sort, mut condition) = (None, None, None);
+        let first_attribute = batch.attributes.len();
+        scanner.object(|scanner, key| {
+            match key {
+                "time" => time = batch.scan_time(scanner, &self.spelling)?,
+                "op" => op = if scanner.eat_null() { None } else { Some(scanner.name("a string")?) },
+                "id" => fields.id = batch.scan_name(scanner)?,
+                "type" => fields.type_name = batch.scan_name(scanner)?,
+                "from" => fields.from = batch.scan_name(scanner)?,
+                "to" => fields.to = batch.scan_name(scanner)?,
+                "attrs" => batch.scan_attributes(scanner)?,
+                "unknown" => unknown = batch.scan_name(scanner)?,
+                "sort" => sort = Some(scan_sort(scanner)?),
+                "assume" => condition = batch.scan_name(scanner)?,
+                "nodes" | "edges" => return Err(scanner.error("snapshots and changes cannot be mixed")),
+                _ => {
+                    self.ignored.get_or_insert_with(|| (key.to_owned(), line));
+                    scanner.skip()?;
+                }
+            }
+            Ok(())
+        })?;
+        let attributes = first_attribute..batch.attributes.len();
+        let error = |message| Diagnostic::error(message).in_file(&self.file, Some(line));
+        let operation = fields.operation(op.as_deref(), !attributes.is_empty()).map_err(error)?;
+        let operation = match (operation, unknown, sort, condition) {
+            (_, None, None, None) if matches!(time, When::AsBefore) => {
+                return Err(error("`time` is missing".to_owned()));
+            }
+            (operation, None, None, None) => operation,
+            (Operation::Clock, Some(name), Some(sort), None) => Operation::Declare { name, sort },
+            (Operation::Clock, None, None, Some(condition)) => Operation::Assume { condition },
+            _ => return Err(error("expected a change, or `unknown` with `sort`, or `assume`".to_owned())),
+        };
+        batch.changes.push(Change { line, time, operation, attributes });
+        Ok(())
+    }
+}
+
+/// Calls `row` with each top-level value of a text, or each item of a top-level array, and its line.
+pub fn each_row<'a>(
+    file: &'a str,
+    text: &'a str,
+    mut row: impl FnMut(&mut Scanner<'a>, usize) -> Result<(), Diagnostic>,
+) -> Result<(), Diagnostic> {
+    let (mut scanner, mut lines) = (Scanner::new(file, 1, text), LineCounter::new(text, 1));
+    let mut one = |scanner: &mut Scanner<'a>| {
+        let line = lines.line_at(scanner.position());
+        row(scanner, line)
+    };
+    while let Some(first) = scanner.peek() {
+        if first == b'[' {
+            scanner.array(&mut one)?
+        } else {
+            one(&mut scanner)?
+        }
+        scanner.eat(b',');
+    }
+    Ok(())
+}
+
+/// Reads the name of a sort.
+pub fn scan_sort(scanner: &mut Scanner) -> Result<DeclaredSort, Diagnostic> {
+    let name = scanner.name("a sort")?;
+    let sort = DeclaredSort::ALL.into_iter().find(|sort| sort.name() == name);
+    sort.ok_or_else(|| scanner.error(format!("unknown sort `{name}`: expected int, real, string or bool")))
+}

@@ -1,0 +1,100 @@
+//! What all readers share: the options, the folder and the warnings.
+
+use std::path::PathBuf;
+
+use super::time::Stamp;
+use super::{Folder, Format, TimeUnit};
+use crate::base::{Diagnostic, Number};
+use crate::graph::{History, Time};
+
+/// How to read a trace. By default everything is recognised from the content.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub format: Option<Format>,
+    /// What times that are plain numbers count, if not seconds.
+    pub time_unit: Option<TimeUnit>,
+    /// How dates are spelled: `day-first`, `month-first`, or a `strftime` pattern.
+    pub time_format: Option<String>,
+    pub case_column: Option<String>,
+    pub activity_column: Option<String>,
+    pub time_column: Option<String>,
+    /// The signature of a MonPoly log.
+    pub signature: Option<PathBuf>,
+    /// The most threads to use, if not one for each core.
+    pub threads: Option<usize>,
+}
+
+/// One trace on its way in.
+pub struct Reading<'a> {
+    pub options: &'a ReadOptions,
+    pub folder: Folder,
+    warnings: Vec<Diagnostic>,
+}
+
+impl<'a> Reading<'a> {
+    /// The start of a trace that messages call `name`.
+    pub fn new(name: &str, options: &'a ReadOptions) -> Reading<'a> {
+        Reading { options, folder: Folder::new(name), warnings: Vec::new() }
+    }
+
+    /// What messages call the trace.
+    pub fn name(&self) -> &str {
+        &self.folder.so_far().source
+    }
+
+    /// A time in seconds.
+    pub fn seconds(&mut self, stamp: Stamp) -> Number {
+        match (stamp, self.options.time_unit) {
+            (Stamp::Plain(time), None) => time,
+            (Stamp::Plain(time), Some(unit)) => &time * &unit.seconds(),
+            (Stamp::Date(time), _) => {
+                self.folder.use_dates();
+                time
+            }
+        }
+    }
+
+    /// Moves the clock.
+    pub fn clock(&mut self, stamp: Stamp) -> Result<(), Diagnostic> {
+        let time = self.seconds(stamp);
+        self.folder.clock(time)
+    }
+
+    /// Moves the clock to the unknown of this name.
+    pub fn clock_to_unknown(&mut self, name: &str) -> Result<(), Diagnostic> {
+        let unknown = self.folder.unknown(name)?;
+        if self.options.time_unit.is_some_and(|unit| unit != TimeUnit::S) {
+            return Err(self.folder.error("`--time-unit` cannot scale a time that is unknown"));
+        }
+        self.folder.clock_to(Time::Unknown(unknown))
+    }
+
+    /// Adds a warning about the trace, or one of its lines.
+    pub fn warn(&mut self, line: Option<usize>, warning: Diagnostic) {
+        self.warnings.push(warning.in_file(self.name(), line));
+    }
+
+    /// The history and the warnings.
+    pub fn finish(mut self) -> Result<(History, Vec<Diagnostic>), Diagnostic> {
+        if let Some(warning) = self.doubt_about_unit() {
+            self.warn(None, warning);
+        }
+        Ok((self.folder.finish()?, self.warnings))
+    }
+
+    fn doubt_about_unit(&self) -> Option<Diagnostic> {
+        /// From 1980 to 2128.
+        const PLAUSIBLE_SECONDS: std::ops::Range<i128> = 315_532_800..5_000_000_000;
+        let history = self.folder.so_far();
+        if history.has_dates || self.options.time_unit.is_some() {
+            return None;
+        }
+        let end = history.times.last()?.known()?.floor().to_i128()?;
+        let units = [("milli", "ms", 1000), ("micro", "us", 1_000_000), ("nano", "ns", 1_000_000_000)];
+        let (prefix, flag, _) = units.iter().find(|unit| PLAUSIBLE_SECONDS.contains(&(end / unit.2)))?;
+        let message =
+            format!("times such as {end} look like {prefix}seconds since 1970, but are read as seconds");
+        let help = format!("pass `--time-unit {flag}`, or `--time-unit s` to keep them as they are");
+        Some(Diagnostic::warning(message).with_help(help))
+    }
+}
