@@ -1,3 +1,4 @@
 //! Experiments: generated instances, a runner, scores and plots.
 
 pub mod families;
+pub mod manifest;

@@ -1,8 +1,14 @@
 //! Families of instances whose answers are known by construction.
 
 mod intervals;
+mod mtgl;
 mod spatial;
 mod uncal;
+
+use crate::base::Diagnostic;
+
+/// The greatest size of any family.
+pub const MAX_SIZE: usize = 1_000_000;
 
 /// A way to make instances of any size.
 #[derive(Clone, Copy, Debug)]
@@ -36,5 +42,14 @@ pub struct Instance {
 
 /// Every family.
 pub fn all() -> impl Iterator<Item = &'static Family> {
-    [intervals::FAMILIES, spatial::FAMILIES, uncal::FAMILIES].into_iter().flatten()
+    [mtgl::FAMILIES, intervals::FAMILIES, spatial::FAMILIES, uncal::FAMILIES].into_iter().flatten()
+}
+
+/// The family of that name.
+pub fn named(name: &str) -> Result<&'static Family, Diagnostic> {
+    all().find(|family| family.name == name).ok_or_else(|| {
+        Diagnostic::error(format!("there is no family `{name}`"))
+            .with_help("`tempograph generate` lists the families")
+            .suggesting(name, all().map(|family| family.name))
+    })
 }

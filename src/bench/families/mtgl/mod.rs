@@ -1,0 +1,73 @@
+//! Families for `tempograph check`. Each plants faults in a trace that is otherwise right by design.
+
+mod approvals;
+mod churn;
+mod dense;
+mod draft;
+mod hospital;
+mod ledger;
+mod locks;
+mod pipeline;
+mod quota;
+mod tasks;
+
+use super::Family;
+
+/// The families of this logic.
+pub const FAMILIES: &[Family] = &[
+    Family {
+        name: "tasks",
+        summary: "the paper's property P around one hub; size: tasks, of about 10 changes each",
+        generate: tasks::with_passing_handlers,
+    },
+    Family {
+        name: "tasks-kept",
+        summary: "the same with handlers that are never deleted; size: tasks",
+        generate: tasks::with_kept_handlers,
+    },
+    Family {
+        name: "hospital",
+        summary: "the paper's hospital, with pumps that are used again; size: procedures",
+        generate: hospital::generate,
+    },
+    Family {
+        name: "pipeline",
+        summary: "`until` nested four deep; size: jobs",
+        generate: pipeline::with_many_jobs,
+    },
+    Family {
+        name: "nesting",
+        summary: "`until` nested ever deeper, on three jobs; size: depth",
+        generate: pipeline::with_many_stages,
+    },
+    Family {
+        name: "dense",
+        summary: "a pattern of six nodes in a dense bipartite graph; size: nodes on each side",
+        generate: dense::generate,
+    },
+    Family {
+        name: "ledger",
+        summary: "decimal arithmetic on attributes that change, with `let`; size: transfers",
+        generate: ledger::generate,
+    },
+    Family {
+        name: "churn",
+        summary: "deletion and re-creation under a few ids, with `ended`; size: generations",
+        generate: churn::generate,
+    },
+    Family {
+        name: "quota",
+        summary: "`count` and a sliding `sum` around one hub; size: requests",
+        generate: quota::generate,
+    },
+    Family {
+        name: "approvals",
+        summary: "`past` over a log whose events stay for ever; size: publications",
+        generate: approvals::generate,
+    },
+    Family {
+        name: "locks",
+        summary: "`always forall`: mutual exclusion and progress; size: leases",
+        generate: locks::generate,
+    },
+];
