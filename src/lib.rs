@@ -4,13 +4,17 @@ mod base;
 mod bench;
 mod cli;
 mod eval;
+mod explain;
 mod graph;
+mod lint;
 mod logics;
 mod mtgl;
 mod process;
 mod smt;
 mod solver;
 mod syntax;
+#[cfg(test)]
+mod testing;
 mod trace;
 
 #[doc(hidden)]

@@ -1,7 +1,21 @@
 //! Metric Temporal Graph Logic: its checked syntax tree, and the way there from text.
+//!
+//! [`parse`] gives the file as it is written, and [`PropertyFile::resolve`] checks it into a [`Specification`].
 
+mod census;
 mod formula;
+mod parser;
+mod resolve;
+mod schema;
 mod specification;
+mod type_graph;
+mod walk;
+mod written;
 
+pub use census::Census;
 pub use formula::*;
+pub use parser::parse;
+pub use resolve::ParameterSetting;
+pub use schema::{Schema, TypeSet};
 pub use specification::*;
+pub use written::PropertyFile;

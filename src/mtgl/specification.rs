@@ -1,6 +1,8 @@
 //! A property file after checking: definitions expanded, names resolved, sorts known.
 
-use super::{Formula, Variable};
+use std::sync::Arc;
+
+use super::{Census, Formula, Variable};
 use crate::base::{DeclaredSort, Source, Span};
 
 /// The checked contents of a property file.
@@ -11,6 +13,8 @@ pub struct Specification {
     /// The parameters that have no value. The others were replaced by their values.
     pub open_parameters: Vec<Parameter>,
     pub properties: Vec<Property>,
+    /// A summary of the history that it was resolved against, if any.
+    pub census: Option<Arc<Census>>,
 }
 
 /// A parameter without a value.

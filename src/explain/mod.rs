@@ -1,0 +1,1 @@
+//! Why a property is violated, holds or is pending, in the terms of its author.

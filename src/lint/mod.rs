@@ -1,0 +1,1 @@
+//! Warnings about properties that likely mean something else than their author thinks.

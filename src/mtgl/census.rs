@@ -1,0 +1,116 @@
+//! What a trace really holds: its types, their keys and sorts, and which types its edges join.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::DeclaredSort;
+use crate::graph::{History, Value};
+
+/// A summary of a history, made in one pass.
+#[derive(Clone, Debug, Default)]
+pub struct Census {
+    /// In order of first appearance.
+    pub types: Vec<TypeCensus>,
+    pub joins: Vec<Join>,
+}
+
+/// What a trace holds of one node type or edge type.
+#[derive(Clone, Debug)]
+pub struct TypeCensus {
+    pub name: String,
+    pub is_edge: bool,
+    /// The line of its first element.
+    pub line: u32,
+    pub is_ever_deleted: bool,
+    pub keys: Vec<KeyCensus>,
+}
+
+/// What a trace holds of one key on one type.
+#[derive(Clone, Debug)]
+pub struct KeyCensus {
+    pub name: String,
+    /// For each of `DeclaredSort::ALL`, the line of the first such value. Whole numbers count as `int`.
+    first_lines: [Option<u32>; 4],
+    /// The line of a change to it that comes after its element's creation.
+    pub changed_line: Option<u32>,
+}
+
+/// That edges of one type run between nodes of two types, each an index into `Census::types`.
+#[derive(Clone, Copy, Debug)]
+pub struct Join {
+    pub edge: usize,
+    pub source: usize,
+    pub target: usize,
+    pub line: u32,
+}
+
+impl Census {
+    /// Summarises a history.
+    pub fn of(history: &History) -> Census {
+        let mut census = Census::default();
+        let (mut types, mut keys, mut joins) =
+            (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
+        let mut type_of: Vec<u32> = Vec::with_capacity(history.elements.len());
+        for id in history.element_ids() {
+            let element = history.element(id);
+            let (is_edge, line) = (element.ends.is_some(), element.created_line);
+            let index = *types.entry((element.type_name, is_edge)).or_insert_with(|| {
+                let name = history.type_of(id).to_owned();
+                census.types.push(TypeCensus {
+                    name,
+                    is_edge,
+                    line,
+                    is_ever_deleted: false,
+                    keys: Vec::new(),
+                });
+                census.types.len() - 1
+            });
+            type_of.push(index as u32);
+            if let Some((from, to)) = element.ends {
+                let (source, target) = (type_of[from.0 as usize] as usize, type_of[to.0 as usize] as usize);
+                let join = Join { edge: index, source, target, line };
+                joins.entry((index, source, target)).or_insert_with(|| census.joins.push(join));
+            }
+            let seen = &mut census.types[index];
+            seen.is_ever_deleted |= element.deleted.is_some();
+            for assignment in history.assignments_of(id) {
+                let key = *keys.entry((index, assignment.key)).or_insert_with(|| {
+                    let name = history.symbols.text(assignment.key).to_owned();
+                    seen.keys.push(KeyCensus { name, first_lines: [None; 4], changed_line: None });
+                    seen.keys.len() - 1
+                });
+                let key = &mut seen.keys[key];
+                if let Some(value) = &assignment.value {
+                    key.first_lines[narrowest_sort(history, value) as usize].get_or_insert(assignment.line);
+                }
+                if assignment.moment > element.created {
+                    key.changed_line.get_or_insert(assignment.line);
+                }
+            }
+        }
+        census
+    }
+}
+
+impl TypeCensus {
+    /// One of its keys.
+    pub fn key(&self, name: &str) -> Option<&KeyCensus> {
+        self.keys.iter().find(|key| key.name == name)
+    }
+}
+
+impl KeyCensus {
+    /// The sorts of its values, each with the line of the first.
+    pub fn sorts(&self) -> impl Iterator<Item = (DeclaredSort, u32)> {
+        DeclaredSort::ALL.into_iter().zip(self.first_lines).filter_map(|(sort, line)| Some((sort, line?)))
+    }
+}
+
+fn narrowest_sort(history: &History, value: &Value) -> DeclaredSort {
+    match value {
+        Value::Number(number) if number.is_integer() => DeclaredSort::Int,
+        Value::Number(_) => DeclaredSort::Real,
+        Value::Text(_) => DeclaredSort::Text,
+        Value::Bool(_) => DeclaredSort::Bool,
+        Value::Unknown(unknown) => history.unknowns[unknown.0 as usize].sort,
+    }
+}

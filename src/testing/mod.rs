@@ -1,0 +1,1 @@
+//! Seeded generators of traces and properties, for property-based tests.
