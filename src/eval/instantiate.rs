@@ -12,7 +12,9 @@ pub fn instantiate(history: &History, values: &[Literal]) -> Option<History> {
             (DeclaredSort::Int, Literal::Number(number)) => number.is_integer(),
             (sort, value) => sort.value_sort() == value.sort(),
         });
-    if !is_well_sorted || !history.assumptions.iter().all(|assumption| is_met(assumption, values)) {
+    if !is_well_sorted
+        || !history.assumptions.iter().all(|assumption| is_met(assumption, values) == Some(true))
+    {
         return None;
     }
     let (mut times, mut merged) = (Vec::<Number>::new(), Vec::new());
@@ -51,23 +53,25 @@ pub fn instantiate(history: &History, values: &[Literal]) -> Option<History> {
     Some(concrete)
 }
 
-fn is_met(assumption: &Assumption, values: &[Literal]) -> bool {
-    match assumption {
+/// Whether values meet an assumption; `None` if it needs more values than are given.
+pub fn is_met(assumption: &Assumption, values: &[Literal]) -> Option<bool> {
+    let each =
+        |parts: &[Assumption]| parts.iter().map(|part| is_met(part, values)).collect::<Option<Vec<_>>>();
+    Some(match assumption {
         Assumption::Compare(left, comparison, right) => {
-            let sides = value(left, values).zip(value(right, values));
-            sides.is_some_and(|(left, right)| comparison.accepts(left.cmp(&right)))
+            comparison.accepts(value(left, values)?.cmp(&value(right, values)?))
         }
-        Assumption::Not(inner) => !is_met(inner, values),
-        Assumption::All(parts) => parts.iter().all(|part| is_met(part, values)),
-        Assumption::Any(parts) => parts.iter().any(|part| is_met(part, values)),
-    }
+        Assumption::Not(inner) => !is_met(inner, values)?,
+        Assumption::All(parts) => !each(parts)?.contains(&false),
+        Assumption::Any(parts) => each(parts)?.contains(&true),
+    })
 }
 
 fn value(quantity: &Quantity, values: &[Literal]) -> Option<Literal> {
     let operand = |quantity| number(value(quantity, values)?);
     Some(match quantity {
         Quantity::Literal(literal) => literal.clone(),
-        Quantity::Unknown(unknown) => values[unknown.0 as usize].clone(),
+        Quantity::Unknown(unknown) => values.get(unknown.0 as usize)?.clone(),
         Quantity::Add(left, right) => Literal::Number(&operand(left)? + &operand(right)?),
         Quantity::Subtract(left, right) => Literal::Number(&operand(left)? - &operand(right)?),
         Quantity::Multiply(left, right) => Literal::Number(&operand(left)? * &operand(right)?),

@@ -22,6 +22,8 @@ pub use binding::Binding;
 pub use formulas::Until;
 pub use instances::Instance;
 pub use instantiate::instantiate;
+#[cfg(test)]
+pub use instantiate::is_met;
 pub use matcher::Occurrence;
 use rustc_hash::FxHashMap;
 pub use stretch::{End, Stretch};

@@ -1,15 +1,22 @@
 //! What unit tests share: seeded generators of traces and properties, and the shared cases.
 
 mod cases;
+mod properties;
+mod traces;
 
 use std::time::Duration;
 
 pub use cases::{Case, shared_cases};
+pub use properties::{random_parametric_property, random_property, telling_property};
+pub use traces::{random_continuation, random_symbolic_trace, random_trace};
 
 use crate::base::{Budget, Literal, Source};
 use crate::graph::History;
 use crate::mtgl::Specification;
 use crate::{eval, mtgl, trace};
+
+/// The strings of random traces and properties, as they are written.
+const STRINGS: [&str; 3] = [r#""ok""#, r#""ok""#, r#""no \"go\"""#];
 
 /// Reads a trace and resolves properties against it. Panics, showing both, if either is refused.
 pub fn load(properties: &str, trace: &str) -> (Specification, History) {
@@ -32,9 +39,40 @@ pub fn instantiations(history: &History) -> Vec<(Vec<Literal>, History)> {
             (-10..=40).map(move |value: i64| [earlier.clone(), vec![Literal::Number(value.into())]].concat())
         };
         choices = choices.into_iter().flat_map(extended).collect();
+        choices
+            .retain(|values| history.assumptions.iter().all(|one| eval::is_met(one, values) != Some(false)));
     }
     choices
         .into_iter()
         .filter_map(|values| eval::instantiate(history, &values).map(|found| (values, found)))
         .collect()
+}
+
+fn pick<T: Copy>(random: &mut fastrand::Rng, choices: &[T]) -> T {
+    choices[random.usize(..choices.len())]
+}
+
+#[test]
+fn generated_text_is_valid_and_gives_both_verdicts() {
+    let (mut random, mut holding, mut depending) = (fastrand::Rng::with_seed(1), 0, 0);
+    let verdict = |specification: &Specification, history: &History| {
+        let evaluator = eval::Evaluator::new(history, &specification.properties[0], options(false));
+        evaluator.verdict(evaluator.timeline().start()).unwrap()
+    };
+    for round in 0..600 {
+        let (properties, trace) = (random_property(&mut random, round % 4), random_trace(&mut random, 12));
+        let (specification, history) = load(&properties, &trace);
+        holding += usize::from(verdict(&specification, &history) == crate::base::Verdict::Holds);
+        let longer = trace.clone() + &random_continuation(&mut random, &trace, 4);
+        assert_eq!(load(&random_parametric_property(&mut random, 2), &longer).0.open_parameters.len(), 1);
+    }
+    for _ in 0..40 {
+        let trace = random_symbolic_trace(&mut random, 8);
+        let concrete = instantiations(&trace::read_text("t.trace", &trace).unwrap());
+        let concrete: Vec<_> = concrete.iter().map(|(_, history)| history).collect();
+        let specification = load(&telling_property(&mut random, 1, &concrete), &trace).0;
+        let first = verdict(&specification, concrete[0]);
+        depending += usize::from(concrete.iter().any(|history| verdict(&specification, history) != first));
+    }
+    assert!((200..420).contains(&holding) && depending >= 10, "{holding} hold, {depending} depend");
 }
