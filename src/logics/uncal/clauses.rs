@@ -1,4 +1,4 @@
-//! Conformance as propositional clauses.
+//! Conformance as propositional clauses, which are made on demand.
 //!
 //! A claim says that a node has a type. Each edge of the node gives at most one clause: if the claim is
 //! true, then so is one of some claims about the edge's target. Each root gives a clause without a premise.
@@ -19,86 +19,96 @@ pub type Claim = usize;
 /// The number of a clause. Those of the roots come first, in the order of the roots.
 pub type ClauseId = usize;
 
-/// The clauses that the roots lead to.
-#[derive(Debug, Default)]
-pub struct Clauses {
+/// The clauses of the roots, and of the claims that have been expanded.
+pub struct Clauses<'a> {
+    graph: &'a Graph,
+    schema: &'a Schema,
+    likely: &'a [Atom],
     root_count: usize,
-    claims: Vec<(Node, Atom)>,
-    /// Where the clauses of each claim end.
-    claim_ends: Vec<ClauseId>,
+    numbers: FxHashMap<(u32, u32), u32>,
+    claims: Vec<Subject>,
     clauses: Vec<Clause>,
     alternatives: Vec<Claim>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Clause {
-    edge: Option<u32>,
-    alternatives_end: usize,
+struct Subject {
+    node: u32,
+    atom: u32,
+    clauses: Option<Range<u32>>,
 }
 
-impl Clauses {
-    /// The clauses which say that each of `roots` conforms to the schema.
+struct Clause {
+    cause: Option<(u32, u32)>,
+    alternatives_end: u32,
+}
+
+impl<'a> Clauses<'a> {
+    /// The clauses which say that each of `roots` has the schema's root type.
+    ///
+    /// Where a union has the atom `likely[n]`, it is the first alternative for the node `n` and its copies.
     pub fn new(
-        graph: &Graph,
+        graph: &'a Graph,
         roots: &[Node],
-        schema: &Schema,
+        schema: &'a Schema,
+        likely: &'a [Atom],
         meter: &mut Meter,
-    ) -> Result<Clauses, Exhausted> {
-        let mut clauses = Clauses { root_count: roots.len(), ..Clauses::default() };
-        let mut numbers = FxHashMap::default();
-        let mut add = |clauses: &mut Clauses, edge: Option<EdgeId>, node: Node, atoms: &[Atom]| {
-            for atom in atoms {
-                clauses.alternatives.push(*numbers.entry((node as u32, *atom as u32)).or_insert_with(|| {
-                    clauses.claims.push((node, *atom));
-                    clauses.claims.len() - 1
-                }));
-            }
-            let alternatives_end = clauses.alternatives.len();
-            clauses.clauses.push(Clause { edge: edge.map(|edge| edge as u32), alternatives_end });
+    ) -> Result<Clauses<'a>, Exhausted> {
+        let (numbers, claims, clauses, alternatives) = Default::default();
+        let mut this = Clauses {
+            graph,
+            schema,
+            likely,
+            root_count: roots.len(),
+            numbers,
+            claims,
+            clauses,
+            alternatives,
         };
-        for root in roots {
-            schema.root.iter().try_for_each(|_| meter.step())?;
-            add(&mut clauses, None, *root, &schema.root);
-        }
-        let mut demands = Vec::new();
-        while let Some(&(node, atom)) = clauses.claims.get(clauses.claim_ends.len()) {
-            for id in graph.edge_ids(node) {
-                meter.step()?;
-                match schema.demand(atom, graph.edge(id).label) {
-                    Demand::Nothing => {}
-                    Demand::Absence => {
-                        // This refutes the claim, so its other clauses say nothing more.
-                        demands = vec![(id, Demand::Absence)];
-                        break;
-                    }
-                    demand => demands.push((id, demand)),
-                }
-            }
-            for (id, demand) in demands.drain(..) {
-                let atoms = match demand {
-                    Demand::OneOf(atoms) => atoms,
-                    Demand::SameType => &[atom],
-                    Demand::Nothing | Demand::Absence => &[][..],
-                };
-                atoms.iter().try_for_each(|_| meter.step())?;
-                add(&mut clauses, Some(id), graph.edge(id).target(), atoms);
-            }
-            clauses.claim_ends.push(clauses.clauses.len());
-        }
-        Ok(clauses)
+        roots.iter().try_for_each(|root| this.add(None, *root, &schema.root, meter))?;
+        Ok(this)
     }
 
-    /// All claims.
+    /// Makes the clauses whose premise is this claim, unless they are there.
+    pub fn expand(&mut self, claim: Claim, meter: &mut Meter) -> Result<(), Exhausted> {
+        if self.of_claim(claim).is_some() {
+            return Ok(());
+        }
+        let Subject { node, atom, .. } = self.claims[claim];
+        let same_type = [atom as Atom];
+        let mut demands: Vec<(EdgeId, &[Atom])> = Vec::new();
+        for id in self.graph.edge_ids(node as Node) {
+            meter.step()?;
+            match self.schema.demand(atom as Atom, self.graph.edge(id).label) {
+                Demand::Nothing => {}
+                Demand::SameType => demands.push((id, &same_type)),
+                Demand::OneOf(atoms) => demands.push((id, atoms)),
+                Demand::Absence => {
+                    // This refutes the claim, so its other clauses say nothing more.
+                    demands = vec![(id, &[])];
+                    break;
+                }
+            }
+        }
+        let start = self.clauses.len() as u32;
+        for (id, atoms) in demands {
+            self.add(Some((claim as u32, id as u32)), self.graph.edge(id).target(), atoms, meter)?;
+        }
+        self.claims[claim].clauses = Some(start..self.clauses.len() as u32);
+        Ok(())
+    }
+
+    /// The claims that the clauses so far mention.
     pub fn claims(&self) -> Range<Claim> {
         0..self.claims.len()
     }
 
-    /// The node and the type that a claim is about.
-    pub fn subject(&self, claim: Claim) -> (Node, Atom) {
-        self.claims[claim]
+    /// The node that a claim is about, and the name of the type.
+    pub fn subject(&self, claim: Claim) -> (Node, &'a str) {
+        let Subject { node, atom, .. } = self.claims[claim];
+        (node as Node, &self.schema.atoms[atom as Atom].name)
     }
 
-    /// How many clauses there are.
+    /// How many clauses there are so far.
     pub fn count(&self) -> usize {
         self.clauses.len()
     }
@@ -108,19 +118,44 @@ impl Clauses {
         0..self.root_count
     }
 
-    /// The clauses whose premise is this claim.
-    pub fn of_claim(&self, claim: Claim) -> Range<ClauseId> {
-        claim.checked_sub(1).map_or(self.root_count, |before| self.claim_ends[before])..self.claim_ends[claim]
+    /// The clauses whose premise is this claim, if it has been expanded.
+    pub fn of_claim(&self, claim: Claim) -> Option<Range<ClauseId>> {
+        self.claims[claim].clauses.as_ref().map(|ids| ids.start as ClauseId..ids.end as ClauseId)
     }
 
-    /// The edge that gave a clause, unless a root gave it.
-    pub fn edge(&self, clause: ClauseId) -> Option<EdgeId> {
-        self.clauses[clause].edge.map(|edge| edge as EdgeId)
+    /// The premise of a clause and the edge that gave it, unless a root gave it.
+    pub fn cause(&self, clause: ClauseId) -> Option<(Claim, EdgeId)> {
+        self.clauses[clause].cause.map(|(claim, edge)| (claim as Claim, edge as EdgeId))
     }
 
     /// The claims of which a clause wants one. There are none if its edge is forbidden.
     pub fn alternatives(&self, clause: ClauseId) -> &[Claim] {
         let start = clause.checked_sub(1).map_or(0, |before| self.clauses[before].alternatives_end);
-        &self.alternatives[start..self.clauses[clause].alternatives_end]
+        &self.alternatives[start as usize..self.clauses[clause].alternatives_end as usize]
+    }
+
+    fn add(
+        &mut self,
+        cause: Option<(u32, u32)>,
+        node: Node,
+        atoms: &[Atom],
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
+        if self.clauses.len() + self.alternatives.len() + atoms.len() > Graph::MAX_SIZE {
+            return Err(Exhausted::Memory);
+        }
+        let likely = self.likely.get(self.graph.original(node));
+        let (before, from) = atoms.split_at(atoms.iter().position(|atom| Some(atom) == likely).unwrap_or(0));
+        for atom in from.iter().chain(before) {
+            meter.step()?;
+            let (node, atom) = (node as u32, *atom as u32);
+            let claim = self.numbers.entry((node, atom)).or_insert_with(|| {
+                self.claims.push(Subject { node, atom, clauses: None });
+                self.claims.len() as u32 - 1
+            });
+            self.alternatives.push(*claim as Claim);
+        }
+        self.clauses.push(Clause { cause, alternatives_end: self.alternatives.len() as u32 });
+        Ok(())
     }
 }

@@ -1,12 +1,12 @@
 //! Asks the solver whether a graph conforms to a schema, and explains it if not.
 
-use super::clauses::{Claim, ClauseId, Clauses};
+use super::clauses::{Claim, Clauses};
 use super::graph::{EdgeId, Graph};
 use super::label::{Alphabet, Label};
-use super::refutation::Refutation;
+use super::query::{LARGEST_WHOLE, Query};
 use super::schema::Schema;
+use super::search::Search;
 use crate::base::Budget;
-use crate::smt::{Sort, Term, Terms};
 use crate::solver::{Exporter, SolverChoice, Tuning, Undecided};
 
 /// The most alternatives of a union whose failure is shown.
@@ -39,70 +39,46 @@ impl Checker {
         schema: &Schema,
         alphabet: &Alphabet,
     ) -> Result<Vec<Offence>, Undecided> {
-        let clauses = Clauses::new(graph, &[graph.root], schema, &mut self.budget.meter())?;
-        let description = "sat: the graph conforms to the schema. unsat: it does not.";
-        let Some((refutation, failed)) = self.refute(&clauses, schema, "conforms", description)? else {
-            return Ok(Vec::new());
-        };
+        let clauses = Clauses::new(graph, &[graph.root], schema, &[], &mut self.budget.meter())?;
+        let search = self.decide(clauses, "conforms", "sat: the graph conforms. unsat: it does not.")?;
         let offence = |way: &Vec<(Claim, EdgeId)>| {
             let &(claim, edge) = way.last()?;
             let labels = way.iter().map(|(_, edge)| graph.edge(*edge).label).filter(|l| *l != Label::EPS);
             Some(Offence {
                 path: labels.map(|label| alphabet.spelling(label).to_owned()).collect(),
-                type_name: schema.atoms[clauses.subject(claim).1].name.clone(),
+                type_name: search.clauses.subject(claim).1.to_owned(),
                 offset: graph.edge(edge).origin().unwrap_or(0),
                 edge,
             })
         };
-        let offences: Option<_> = refutation.ways(failed, MOST_OFFENCES).iter().map(offence).collect();
+        let offences: Option<_> = search.ways(MOST_OFFENCES).iter().map(offence).collect();
         offences.ok_or(Undecided("the violation has no offending edge".to_owned()))
     }
 
-    /// Lets the solver decide the clauses. If they fail, it returns why, and the clause of a root that does.
-    pub(super) fn refute<'a>(
+    /// Searches the clauses, and returns the search if the solver gives the same answer.
+    pub(super) fn decide<'a>(
         &self,
-        clauses: &'a Clauses,
-        schema: &Schema,
+        clauses: Clauses<'a>,
         label: &str,
-        description: &str,
-    ) -> Result<Option<(Refutation<'a>, ClauseId)>, Undecided> {
-        let refutation = Refutation::new(clauses, &mut self.budget.meter())?;
-        match (self.is_satisfiable(clauses, schema, label, description)?, refutation.failed_root()) {
-            (true, None) => Ok(None),
-            (false, Some(failed)) => Ok(Some((refutation, failed))),
-            _ => Err(Undecided("the solver's answer did not stand up to a direct check".to_owned())),
-        }
-    }
-
-    fn is_satisfiable(
-        &self,
-        clauses: &Clauses,
-        schema: &Schema,
-        label: &str,
-        description: &str,
-    ) -> Result<bool, Undecided> {
+        meaning: &str,
+    ) -> Result<Search<'a>, Undecided> {
+        let meter = &mut self.budget.meter();
+        let mut search = Search::run(clauses, meter)?;
+        let Query { terms, assertions, is_whole } = Query::new(&mut search, LARGEST_WHOLE, meter)?;
         let mut solver = self.solver.start(Tuning::Incremental)?;
         if let Some(exporter) = &self.exporter {
+            let extent = if is_whole { "" } else { "\nThis is the slice of a larger query that decides it." };
             let description =
-                format!("UnCAL schema conformance. has_T_at_N: node N has the type T.\n{description}");
+                format!("UnCAL schema conformance. nN_T: node N has the type T.\n{meaning}{extent}");
             solver = exporter.record(solver, label, &description);
         }
-        let (mut terms, mut meter) = (Terms::default(), self.budget.meter());
-        let mut variables = Vec::new();
-        for claim in clauses.claims() {
+        for assertion in assertions {
             meter.step()?;
-            let (node, atom) = clauses.subject(claim);
-            variables.push(terms.constant(&format!("has_{}_at_{node}", schema.atoms[atom].name), Sort::Bool));
+            solver.assert(&terms, assertion)?;
         }
-        let of_claims =
-            clauses.claims().flat_map(|claim| clauses.of_claim(claim).map(move |c| (Some(claim), c)));
-        for (premise, clause) in clauses.of_roots().map(|clause| (None, clause)).chain(of_claims) {
-            meter.step()?;
-            let denied = terms.not(premise.map_or(Term::TRUE, |claim| variables[claim]));
-            let alternatives = clauses.alternatives(clause).iter().map(|claim| variables[*claim]);
-            let formula = terms.or(std::iter::once(denied).chain(alternatives));
-            solver.assert(&terms, formula)?;
+        if solver.check(&terms, &[], &self.budget)?.is_sat()? != search.failed_root.is_none() {
+            return Err(Undecided("the solver's answer did not stand up to a direct check".to_owned()));
         }
-        solver.check(&terms, &[], &self.budget)?.is_sat()
+        Ok(search)
     }
 }

@@ -141,7 +141,7 @@ impl Evaluator<'_> {
 
     fn copy(&mut self, function: Function, original: Node) -> Node {
         *self.copies.entry((function, original)).or_insert_with(|| {
-            let copy = self.graph.add_node();
+            let copy = self.graph.add_copy(original);
             self.unfilled.push_back((function, original, copy));
             copy
         })

@@ -23,6 +23,7 @@ pub struct Edge {
 pub struct Graph {
     pub root: Node,
     nodes: Vec<Range<u32>>,
+    originals: Vec<u32>,
     edges: Vec<Edge>,
 }
 
@@ -63,8 +64,21 @@ impl Graph {
 
     /// Adds a node that has no edges yet.
     pub fn add_node(&mut self) -> Node {
+        self.originals.push(self.nodes.len() as u32);
         self.nodes.push(0..0);
         self.nodes.len() - 1
+    }
+
+    /// Adds a node that has no edges yet, and that a program makes of `original`.
+    pub fn add_copy(&mut self, original: Node) -> Node {
+        let copy = self.add_node();
+        self.originals[copy] = self.originals[original];
+        copy
+    }
+
+    /// The first node in the line of copies that ends in this one.
+    pub fn original(&self, node: Node) -> Node {
+        self.originals[node] as Node
     }
 
     /// Adds a node with these edges.

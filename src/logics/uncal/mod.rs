@@ -14,9 +14,10 @@ mod label;
 mod mso;
 mod print;
 mod program;
+mod query;
 mod read;
-mod refutation;
 mod schema;
+mod search;
 mod shrink;
 #[cfg(test)]
 mod tests;

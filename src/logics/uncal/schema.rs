@@ -1,5 +1,7 @@
 //! Schemas: which edges a node of each type may have.
 
+use rustc_hash::FxHashMap;
+
 use super::label::Label;
 
 /// The number of a declared type, or [`Schema::DATA`].
@@ -50,6 +52,14 @@ impl Schema {
             None if declaration.is_open || atom == Schema::DATA && label.is_data() => Demand::Nothing,
             None => Demand::Absence,
         }
+    }
+
+    /// For each atom, a guess at what it has become in `other`: the one of its name, else of its number.
+    pub fn counterparts(&self, other: &Schema) -> Vec<Atom> {
+        let by_name: FxHashMap<&str, Atom> =
+            other.atoms.iter().map(|atom| atom.name.as_str()).zip(0..).collect();
+        let named = self.atoms.iter().map(|atom| by_name.get(atom.name.as_str()));
+        named.enumerate().map(|(number, named)| named.copied().unwrap_or(number)).collect()
     }
 }
 

@@ -9,8 +9,8 @@ use super::clauses::Clauses;
 use super::evaluate::apply;
 use super::graph::{EdgeId, Graph};
 use super::program::Program;
-use super::refutation::Refutation;
 use super::schema::Schema;
+use super::search::Search;
 use crate::base::Exhausted;
 use crate::base::budget::Meter;
 
@@ -49,7 +49,6 @@ fn failing_part(
     meter: &mut Meter,
 ) -> Result<Option<Graph>, Exhausted> {
     let output = apply(program, input.clone(), meter)?;
-    let clauses = Clauses::new(&output, &[output.root], schema, meter)?;
-    let refutation = Refutation::new(&clauses, meter)?;
-    Ok(refutation.failed_root().map(|failed| sources(input, &output, &refutation.edges(failed))))
+    let search = Search::run(Clauses::new(&output, &[output.root], schema, &[], meter)?, meter)?;
+    Ok(search.failing_edges().map(|edges| sources(input, &output, &edges)))
 }

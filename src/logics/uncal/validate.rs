@@ -82,12 +82,14 @@ impl Problem {
         let mut graph = greatest_graph(&self.from, &labels, stand_ins.data, meter)?;
         graph.number_origins();
         let outputs = apply_at(&self.program, &mut graph, &self.from.root, meter)?;
-        let clauses = Clauses::new(&graph, &outputs, &self.to, meter)?;
+        let likely = self.from.counterparts(&self.to);
+        let clauses = Clauses::new(&graph, &outputs, &self.to, &likely, meter)?;
         let description = "The graph is the program's output on the greatest inputs.\n\
                            sat: every legal input gives a legal output. unsat: some does not.";
-        Ok(checker.refute(&clauses, &self.to, "validate", description)?.map(|(refutation, failed)| {
-            graph.root = self.from.root[failed];
-            sources(&graph, &graph, &refutation.edges(failed))
+        let search = checker.decide(clauses, "validate", description)?;
+        Ok(search.failed_root.zip(search.failing_edges()).map(|(root, edges)| {
+            graph.root = self.from.root[root];
+            sources(&graph, &graph, &edges)
         }))
     }
 
