@@ -9,7 +9,7 @@ use crate::base::dot::quote;
 pub fn draw(counterexample: &Counterexample, out: &mut dyn Write) -> io::Result<()> {
     let Counterexample { input, output, offences, alphabet, .. } = counterexample;
     writeln!(out, "digraph counterexample {{")?;
-    writeln!(out, "  graph [fontname=\"Helvetica\", color=gray, nodesep=0.5];")?;
+    writeln!(out, "  graph [fontname=\"Helvetica\", color=gray, margin=20, nodesep=0.5];")?;
     writeln!(out, "  node [shape=circle, label=\"\", width=0.15, style=filled, fillcolor=gray];")?;
     writeln!(out, "  edge [fontname=\"Helvetica\", fontsize=11];")?;
     for (name, graph, offences) in [("input", input, &[][..]), ("output", output, offences)] {
