@@ -10,6 +10,8 @@ mod locks;
 mod pipeline;
 mod quota;
 mod tasks;
+#[cfg(test)]
+mod tests;
 
 use super::Family;
 
