@@ -69,7 +69,7 @@ fn cactus(area: &Area, summary: &Summary) -> Drawn {
     let curves: Vec<Points> = (0..summary.configurations.len()).map(curve).collect();
     let (left, right) = area.split_horizontally(PANEL.0);
     let axes = ["instances solved", "wall time (s)"];
-    lines(&left, "Solved within a time", axes, 0.0..summary.instances.len() as f64 + 0.5, &curves)?;
+    lines(&left, "Solved within a time", axes, 0.0..summary.instances.len().max(5) as f64 + 0.5, &curves)?;
     legend(&right, summary)
 }
 
