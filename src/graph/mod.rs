@@ -1,6 +1,7 @@
 //! The graph with history, and plain look-ups in it. Matching happens elsewhere.
 
 mod history;
+mod restrict;
 mod symbols;
 mod unknowns;
 

@@ -11,9 +11,14 @@ pub enum Format {
     Jsonl,
     /// The text that people write
     Trace,
+    /// The graph with history that `fold` prints
+    History,
 }
 
 /// The format that the content gives away.
 pub fn recognise(input: &Input) -> Result<Format, Diagnostic> {
+    if input.head().contains(super::native::history::FORMAT) {
+        return Ok(Format::History);
+    }
     Ok(if input.head().trim_start().starts_with(['{', '[']) { Format::Jsonl } else { Format::Trace })
 }

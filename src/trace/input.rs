@@ -181,6 +181,13 @@ impl<'a> Input<'a> {
     }
 }
 
+/// The beginning of a text, short enough for a message.
+pub fn excerpt(text: &str) -> String {
+    let line = text.lines().next().unwrap_or_default();
+    let shown = &line[..line.floor_char_boundary(60)];
+    if shown.len() < text.len() { format!("{shown}...") } else { shown.to_owned() }
+}
+
 /// How many line breaks a text has.
 pub fn count_breaks(text: &str) -> usize {
     memchr::memchr_iter(b'\n', text.as_bytes()).count()

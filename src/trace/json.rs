@@ -28,6 +28,39 @@ pub enum Scalar<'a> {
     Text(Cow<'a, str>),
 }
 
+/// The members of an object, each with a scanner at its value.
+pub struct Members<'a> {
+    start: Scanner<'a>,
+    values: Vec<(String, Scanner<'a>)>,
+}
+
+impl<'a> Members<'a> {
+    /// The value of a key, unless it is missing or `null`.
+    pub fn get(&self, key: &str) -> Option<Scanner<'a>> {
+        let mut value = self.values.iter().rfind(|(name, _)| name == key)?.1.clone();
+        (!value.eat_null()).then_some(value)
+    }
+
+    /// The value of a key that must be there.
+    pub fn need(&self, key: &str) -> Result<Scanner<'a>, Diagnostic> {
+        self.get(key).ok_or_else(|| self.start.error(format!("`{key}` is missing")))
+    }
+
+    /// Reads each item of an array that may be missing.
+    pub fn each(
+        &self,
+        key: &str,
+        item: impl FnMut(&mut Scanner<'a>) -> Result<(), Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        self.get(key).map_or(Ok(()), |mut items| items.array(item))
+    }
+
+    /// The keys, in the file's order.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.values.iter().map(|(key, _)| key.as_str())
+    }
+}
+
 impl<'a> Scanner<'a> {
     /// A scanner for a text that starts on line `first_line` of `file`.
     pub fn new(file: &'a str, first_line: usize, text: &'a str) -> Scanner<'a> {
@@ -117,7 +150,8 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes over any value, and gives a scanner that reads it.
-    pub fn defer(&mut self) -> Result<Scanner<'a>, Diagnostic> {
+    fn defer(&mut self) -> Result<Scanner<'a>, Diagnostic> {
+        self.peek();
         let before = self.clone();
         self.skip().map(|()| before)
     }
@@ -127,11 +161,28 @@ impl<'a> Scanner<'a> {
         if self.peek().is_some() { Err(self.expected("nothing more")) } else { Ok(()) }
     }
 
+    /// Reads an object whose members are wanted in another order than the file's.
+    pub fn members(&mut self) -> Result<Members<'a>, Diagnostic> {
+        self.peek();
+        let mut members = Members { start: self.clone(), values: Vec::new() };
+        self.object(|scanner, key| {
+            members.values.push((key.to_owned(), scanner.defer()?));
+            Ok(())
+        })?;
+        Ok(members)
+    }
+
     /// An error on the present line.
     #[cold]
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        self.place(Diagnostic::error(message))
+    }
+
+    /// Puts an error on the present line.
+    #[cold]
+    pub fn place(&self, error: Diagnostic) -> Diagnostic {
         let passed = &self.text[..self.position.min(self.text.trim_end().len())];
-        Diagnostic::error(message).in_file(self.file, Some(self.first_line + count_breaks(passed)))
+        error.in_file(self.file, Some(self.first_line + count_breaks(passed)))
     }
 
     /// The error "expected `what`, found ...".

@@ -7,7 +7,10 @@ mod input;
 mod json;
 mod native;
 mod reading;
+#[cfg(test)]
+mod tests;
 mod time;
+mod write;
 
 use std::path::Path;
 
@@ -15,6 +18,7 @@ pub use folder::Folder;
 pub use format::Format;
 pub use reading::ReadOptions;
 pub use time::{TimeUnit, parse_time, show_time};
+pub use write::{write_dot, write_history, write_jsonl, write_text};
 
 use crate::base::{Diagnostic, files};
 use crate::graph::History;
@@ -32,9 +36,10 @@ pub fn read_text(name: &str, text: &str) -> Result<History, Diagnostic> {
 }
 
 fn read_input(input: Input, options: &ReadOptions) -> Result<(History, Vec<Diagnostic>), Diagnostic> {
-    let mut reading = Reading::new(input.name(), options);
+    let mut reading = Reading::new(input.name(), options)?;
     match options.format.map_or_else(|| format::recognise(&input), Ok)? {
         Format::Jsonl => native::jsonl::read(input, &mut reading)?,
+        Format::History => return native::history::read(&input.into_text()?, reading),
         Format::Trace => native::text::read(input, &mut reading)?,
     }
     reading.finish()

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::time::Stamp;
+use super::time::{Spelling, Stamp};
 use super::{Folder, Format, TimeUnit};
 use crate::base::{Diagnostic, Number};
-use crate::graph::{History, Time};
+use crate::graph::{History, Time, UnknownId};
 
 /// How to read a trace. By default everything is recognised from the content.
 #[derive(Clone, Debug, Default)]
@@ -27,14 +27,16 @@ pub struct ReadOptions {
 /// One trace on its way in.
 pub struct Reading<'a> {
     pub options: &'a ReadOptions,
+    pub spelling: Spelling,
     pub folder: Folder,
     warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Reading<'a> {
     /// The start of a trace that messages call `name`.
-    pub fn new(name: &str, options: &'a ReadOptions) -> Reading<'a> {
-        Reading { options, folder: Folder::new(name), warnings: Vec::new() }
+    pub fn new(name: &str, options: &'a ReadOptions) -> Result<Reading<'a>, Diagnostic> {
+        let spelling = Spelling::new(options.time_format.as_deref())?;
+        Ok(Reading { options, spelling, folder: Folder::new(name), warnings: Vec::new() })
     }
 
     /// What messages call the trace.
@@ -62,11 +64,15 @@ impl<'a> Reading<'a> {
 
     /// Moves the clock to the unknown of this name.
     pub fn clock_to_unknown(&mut self, name: &str) -> Result<(), Diagnostic> {
-        let unknown = self.folder.unknown(name)?;
+        self.folder.clock_to(Time::Unknown(self.unknown_time(name)?))
+    }
+
+    /// The unknown of this name, as a time.
+    pub fn unknown_time(&self, name: &str) -> Result<UnknownId, Diagnostic> {
         if self.options.time_unit.is_some_and(|unit| unit != TimeUnit::S) {
             return Err(self.folder.error("`--time-unit` cannot scale a time that is unknown"));
         }
-        self.folder.clock_to(Time::Unknown(unknown))
+        self.folder.unknown(name)
     }
 
     /// Adds a warning about the trace, or one of its lines.

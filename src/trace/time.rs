@@ -1,8 +1,9 @@
 //! Times as traces and flags spell them.
 
-use super::dates;
-use crate::base::Number;
+use super::dates::{self, DateError, Order};
+use super::input::excerpt;
 use crate::base::number::NumberError;
+use crate::base::{Diagnostic, Number};
 
 /// What a time that is a plain number counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -41,22 +42,118 @@ pub enum Stamp {
     Date(Number),
 }
 
-impl Stamp {
-    /// Reads a number, a fraction or a date.
-    pub fn parse(text: &str) -> Result<Stamp, String> {
-        match text.trim().parse() {
-            Ok(number) => Ok(Stamp::Plain(number)),
-            Err(NumberError::Malformed) => dates::parse(text.trim()).map(Stamp::Date).ok_or_else(|| {
-                format!("`{text}` is not a time: expected a number, a fraction or an ISO 8601 date")
-            }),
-            Err(cause) => Err(cause.to_string()),
+/// How the times of a trace are spelled, as far as that is known.
+#[derive(Clone, Debug, Default)]
+pub struct Spelling {
+    order: Option<Order>,
+    pattern: Option<String>,
+    /// Whether numbers count days since 1899-12-30, as in spreadsheets.
+    counts_days: bool,
+}
+
+impl Spelling {
+    /// What `--time-format` says.
+    pub fn new(format: Option<&str>) -> Result<Spelling, Diagnostic> {
+        let mut spelling = Spelling::default();
+        match format {
+            None => {}
+            Some("day-first") => spelling.order = Some(Order::DayFirst),
+            Some("month-first") => spelling.order = Some(Order::MonthFirst),
+            Some("excel") => spelling.counts_days = true,
+            Some(pattern) if pattern.contains('%') => spelling.pattern = Some(pattern.to_owned()),
+            Some(other) => {
+                let help = "use day-first, month-first, excel, or a pattern such as '%d/%m/%Y %H:%M'";
+                return Err(Diagnostic::error(format!("`{other}` is no time format")).with_help(help));
+            }
         }
+        Ok(spelling)
+    }
+
+    /// Takes the order of day and month, unless it is known, from the first date that has only one.
+    pub fn learn<'a>(&mut self, texts: impl IntoIterator<Item = &'a str>) {
+        let shown_order = |text: &str| {
+            let fits = |order| dates::parse(text, Some(order)).is_ok();
+            // Only a date that starts with a day or a month can tell.
+            let may_tell = text.bytes().take(3).any(|byte| matches!(byte, b'/' | b'-' | b'.'));
+            match may_tell.then(|| (fits(Order::DayFirst), fits(Order::MonthFirst)))? {
+                (true, false) => Some(Order::DayFirst),
+                (false, true) => Some(Order::MonthFirst),
+                _ => None,
+            }
+        };
+        self.order = self.order.or_else(|| texts.into_iter().find_map(shown_order));
+    }
+
+    /// Reads a number, a fraction or a date.
+    #[inline]
+    pub fn stamp(&self, text: &str) -> Result<Stamp, Diagnostic> {
+        let text = text.trim();
+        if let Some(date) = self.pattern.as_ref().and_then(|pattern| dates::parse_by_pattern(text, pattern)) {
+            return Ok(Stamp::Date(date));
+        }
+        match text.parse() {
+            Ok(number) if self.pattern.is_none() => Ok(self.stamp_of_number(number)),
+            Err(cause @ NumberError::TooLong) => Err(Diagnostic::error(cause.to_string())),
+            _ => self.date(text).map(Stamp::Date).map_err(|cause| self.explain(text, cause)),
+        }
+    }
+
+    /// What a number stands for.
+    #[inline]
+    pub fn stamp_of_number(&self, number: Number) -> Stamp {
+        if !self.counts_days {
+            return Stamp::Plain(number);
+        }
+        // Spreadsheets round the fraction of a day, and resolve no more than milliseconds.
+        let milliseconds = &(&number - &25_569.into()) * &86_400_000.into();
+        Stamp::Date(&(&milliseconds + &Number::ratio(1, 2)).floor() * &Number::ratio(1, 1000))
+    }
+
+    /// Reads a date, but no number.
+    pub fn date(&self, text: &str) -> Result<Number, DateError> {
+        let by_pattern = self.pattern.as_ref().and_then(|pattern| dates::parse_by_pattern(text, pattern));
+        by_pattern.map_or_else(|| dates::parse(text, self.order), Ok)
+    }
+
+    /// The error for a text that gave no date.
+    #[cold]
+    pub fn explain(&self, text: &str, cause: DateError) -> Diagnostic {
+        let fits_other_order =
+            [Order::DayFirst, Order::MonthFirst].iter().any(|it| dates::parse(text, Some(*it)).is_ok());
+        let (fault, help) = match (cause, &self.pattern, self.order) {
+            (_, Some(pattern), _) => {
+                (format!("does not fit the pattern `{pattern}`"), "correct `--time-format`")
+            }
+            (DateError::Ambiguous, ..) => (
+                "may have the day or the month first".to_owned(),
+                "pass `--time-format day-first` or `--time-format month-first`",
+            ),
+            (DateError::UnclearZone, ..) => (
+                "has an unknown or ambiguous time zone".to_owned(),
+                "write the zone as an offset, such as +01:00",
+            ),
+            (_, _, Some(order)) if fits_other_order => (
+                format!(
+                    "is no date with the {} first",
+                    if order == Order::DayFirst { "day" } else { "month" }
+                ),
+                "all dates must have one order, which `--time-format` or the first clear date sets",
+            ),
+            _ => (
+                "is not a time".to_owned(),
+                "expected a number, a fraction or a date such as 2024-03-14T15:09:00Z; `--time-format` takes other spellings",
+            ),
+        };
+        Diagnostic::error(format!("`{}` {fault}", excerpt(text))).with_help(help)
     }
 }
 
 /// Reads a number, a fraction, or an ISO 8601 date as seconds since 1970.
 pub fn parse_time(text: &str) -> Result<Number, String> {
-    Stamp::parse(text).map(|(Stamp::Plain(time) | Stamp::Date(time))| time)
+    match Spelling::default().stamp(text) {
+        Ok(Stamp::Plain(time) | Stamp::Date(time)) => Ok(time),
+        Err(error) => Err(format!("{}: expected a number, a fraction or an ISO 8601 date", error.message())),
+    }
 }
 
 /// A time as people read it: a date in UTC if the trace has dates and one is exact, else a number.

@@ -8,7 +8,7 @@ use crate::graph::{ElementId, TextId, Texts, Value};
 use crate::trace::Folder;
 use crate::trace::json::{Scalar, Scanner};
 use crate::trace::reading::Reading;
-use crate::trace::time::Stamp;
+use crate::trace::time::{Spelling, Stamp};
 
 /// The key of the object that stands for an unknown in JSON.
 pub const UNKNOWN_KEY: &str = "$unknown";
@@ -174,14 +174,10 @@ impl Batch {
     }
 
     /// Reads a time: a number, a string or an unknown.
-    pub fn scan_time(
-        &mut self,
-        scanner: &mut Scanner,
-        reading: &super::jsonl::Spelling,
-    ) -> Result<When, Diagnostic> {
+    pub fn scan_time(&mut self, scanner: &mut Scanner, spelling: &Spelling) -> Result<When, Diagnostic> {
         if scanner.peek() != Some(b'{') {
             let text = scanner.name("a time")?;
-            return reading.stamp(&text).map(When::At).map_err(|cause| scanner.error(cause));
+            return spelling.stamp(&text).map(When::At).map_err(|error| scanner.place(error));
         }
         let mut name = None;
         scanner.object(|scanner, key| match key {

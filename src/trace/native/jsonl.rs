@@ -8,17 +8,7 @@ use crate::base::{DeclaredSort, Diagnostic};
 use crate::trace::input::{Input, LineCounter, Lines};
 use crate::trace::json::Scanner;
 use crate::trace::reading::Reading;
-use crate::trace::time::Stamp;
-
-/// How times are spelled.
-pub struct Spelling;
-
-impl Spelling {
-    /// Reads a time.
-    pub fn stamp(&self, text: &str) -> Result<Stamp, String> {
-        Stamp::parse(text)
-    }
-}
+use crate::trace::time::Spelling;
 
 const FIELDS: [&str; 7] = ["time", "op", "id", "type", "from", "to", "attrs"];
 const BATCHES_IN_FLIGHT: usize = 16;
@@ -26,7 +16,8 @@ const PARSER_STACK_BYTES: usize = 16 << 20;
 
 /// Reads changes: one a line, or laid out in any other way, or in one array.
 pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
-    let mut parser = Parser { file: input.name().to_owned(), spelling: Spelling, ignored: None };
+    let mut parser =
+        Parser { file: input.name().to_owned(), spelling: reading.spelling.clone(), ignored: None };
     if !is_one_a_line(input.head()) {
         let (batch, outcome) = parser.document(&input.into_text()?);
         batch.apply(reading)?;

@@ -2,6 +2,7 @@
 
 pub mod assumptions;
 pub mod batch;
+pub mod history;
 pub mod jsonl;
 pub mod text;
 pub mod tokens;

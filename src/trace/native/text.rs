@@ -132,7 +132,7 @@ impl Parser<'_, '_> {
     }
 
     fn clock_to_spelled(&mut self, text: &str) -> Result<(), Diagnostic> {
-        self.reading.clock(Stamp::parse(text).map_err(Diagnostic::error)?)
+        self.reading.clock(self.reading.spelling.stamp(text)?)
     }
 
     fn at_date(&self) -> bool {

@@ -1,0 +1,13 @@
+//! Writes a history as a trace, as a JSON document or as a drawing.
+
+mod dot;
+mod history;
+mod json;
+mod jsonl;
+mod text;
+mod unfold;
+
+pub use dot::write_dot;
+pub use history::write_history;
+pub use jsonl::write_jsonl;
+pub use text::write_text;
