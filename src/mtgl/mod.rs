@@ -8,11 +8,13 @@ mod parser;
 mod resolve;
 mod schema;
 mod specification;
+#[cfg(test)]
+mod tests;
 mod type_graph;
 mod walk;
 mod written;
 
-pub use census::Census;
+pub use census::{Census, TypeCensus};
 pub use formula::*;
 pub use parser::parse;
 pub use resolve::ParameterSetting;

@@ -18,6 +18,23 @@ use crate::{eval, mtgl, trace};
 /// The strings of random traces and properties, as they are written.
 const STRINGS: [&str; 3] = [r#""ok""#, r#""ok""#, r#""no \"go\"""#];
 
+/// The property of Giese, Maximova, Sakizloglou and Schneider: one handler for each task, and a result in time.
+pub const TASK_PROPERTY: &str = r#"property P:
+  forall new (t:Task)-[:on]->(s:System) {
+    exists (h:Handler)-[:on]->(s) where h.t_id = t.id {
+      not exists (h2:Handler)-[:on]->(s) where h2.t_id = t.id
+      until[0, 120]
+      exists (h)<-[:by]-(r:Result {value: "success"})-[:for]->(t)
+    }
+  }
+"#;
+
+/// The first three lines of a trace for [`TASK_PROPERTY`]: a task has just got its handler.
+pub const TASK_STARTED: &str = "@0
+@5 + (S:System)
+@10 + (T:Task {id: 1})-[e1:on]->(S), (H:Handler {t_id: 1})-[e2:on]->(S)
+";
+
 /// Reads a trace and resolves properties against it. Panics, showing both, if either is refused.
 pub fn load(properties: &str, trace: &str) -> (Specification, History) {
     let history = trace::read_text("t.trace", trace).unwrap_or_else(|error| panic!("{error}\n{trace}"));

@@ -188,7 +188,7 @@ impl Parser<'_> {
                     return Err(parser.not_plain());
                 }
                 parser.expect(")")?;
-                return Ok(inner);
+                inner.form
             } else {
                 parser.atom()?
             };
