@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::output;
 use crate::base::Diagnostic;
 use crate::graph::History;
-use crate::trace::{self, Format, ReadOptions, TimeUnit};
+use crate::trace::{self, DecimalMark, Format, ReadOptions, TimeUnit};
 
 /// How to read the trace.
 #[derive(clap::Args, Clone, Debug, Default)]
@@ -17,9 +17,12 @@ pub struct TraceOptions {
     /// What times that are plain numbers count [default: s]
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<TimeUnit>,
-    /// How dates are spelled: day-first, month-first, or a pattern such as '%d/%m/%Y %H:%M'
+    /// How dates are spelled: day-first, month-first, excel, or a pattern such as '%d/%m/%Y %H:%M'
     #[arg(long, value_name = "PATTERN")]
     time_format: Option<String>,
+    /// Whether 1.234 or 1,234 is the number with a fraction in a CSV file
+    #[arg(long, value_name = "MARK")]
+    decimal_mark: Option<DecimalMark>,
     /// The column of a CSV log that names the case
     #[arg(long, value_name = "NAME")]
     case_column: Option<String>,
@@ -42,23 +45,15 @@ impl TraceOptions {
 
     /// Reads a trace with at most this many threads.
     pub fn read_with_threads(&self, path: &Path, threads: Option<usize>) -> Result<History, Diagnostic> {
-        let TraceOptions {
-            format,
-            time_unit,
-            time_format,
-            case_column,
-            activity_column,
-            time_column,
-            signature,
-        } = self.clone();
         let options = ReadOptions {
-            format,
-            time_unit,
-            time_format,
-            case_column,
-            activity_column,
-            time_column,
-            signature,
+            format: self.format,
+            time_unit: self.time_unit,
+            time_format: self.time_format.clone(),
+            decimal_mark: self.decimal_mark,
+            case_column: self.case_column.clone(),
+            activity_column: self.activity_column.clone(),
+            time_column: self.time_column.clone(),
+            signature: self.signature.clone(),
             threads,
         };
         let (history, warnings) = trace::read(path, &options)?;

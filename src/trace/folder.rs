@@ -269,10 +269,19 @@ impl Folder {
         &self.history
     }
 
+    /// The present line, if there is one.
+    pub fn line(&self) -> Option<usize> {
+        (self.line > 0).then_some(self.line as usize)
+    }
+
     /// An error at the present line.
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
-        let line = (self.line > 0).then_some(self.line as usize);
-        Diagnostic::error(message).in_file(&self.history.source, line)
+        self.place(Diagnostic::error(message))
+    }
+
+    /// Puts an error at the present line.
+    pub fn place(&self, error: Diagnostic) -> Diagnostic {
+        error.in_file(&self.history.source, self.line())
     }
 
     /// The graph with history. A trace without any time is an error.

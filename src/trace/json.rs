@@ -46,6 +46,16 @@ impl<'a> Members<'a> {
         self.get(key).ok_or_else(|| self.start.error(format!("`{key}` is missing")))
     }
 
+    /// The string, or the number as it is spelled, of a key that must be there.
+    pub fn text(&self, key: &str) -> Result<Cow<'a, str>, Diagnostic> {
+        self.need(key)?.name("a string")
+    }
+
+    /// The same, of a key that may be missing.
+    pub fn optional_text(&self, key: &str) -> Result<Option<Cow<'a, str>>, Diagnostic> {
+        self.get(key).map(|mut value| value.name("a string")).transpose()
+    }
+
     /// Reads each item of an array that may be missing.
     pub fn each(
         &self,
@@ -53,11 +63,6 @@ impl<'a> Members<'a> {
         item: impl FnMut(&mut Scanner<'a>) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
         self.get(key).map_or(Ok(()), |mut items| items.array(item))
-    }
-
-    /// The keys, in the file's order.
-    pub fn keys(&self) -> impl Iterator<Item = &str> {
-        self.values.iter().map(|(key, _)| key.as_str())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::time::{Spelling, Stamp};
-use super::{Folder, Format, TimeUnit};
+use super::{DecimalMark, Folder, Format, TimeUnit};
 use crate::base::{Diagnostic, Number};
 use crate::graph::{History, Time, UnknownId};
 
@@ -13,8 +13,9 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// What times that are plain numbers count, if not seconds.
     pub time_unit: Option<TimeUnit>,
-    /// How dates are spelled: `day-first`, `month-first`, or a `strftime` pattern.
+    /// How dates are spelled: `day-first`, `month-first`, `excel`, or a `strftime` pattern.
     pub time_format: Option<String>,
+    pub decimal_mark: Option<DecimalMark>,
     pub case_column: Option<String>,
     pub activity_column: Option<String>,
     pub time_column: Option<String>,
@@ -30,13 +31,31 @@ pub struct Reading<'a> {
     pub spelling: Spelling,
     pub folder: Folder,
     warnings: Vec<Diagnostic>,
+    remarks: Vec<Remark>,
+}
+
+/// The most remarks that are kept. Their texts may quote the input, so there could be any number.
+const MAX_REMARKS: usize = 100;
+
+/// Something that is said once, however often it happens.
+struct Remark {
+    text: String,
+    /// How often it happened, if that is worth saying.
+    count: Option<usize>,
+    first_line: Option<usize>,
 }
 
 impl<'a> Reading<'a> {
     /// The start of a trace that messages call `name`.
     pub fn new(name: &str, options: &'a ReadOptions) -> Result<Reading<'a>, Diagnostic> {
         let spelling = Spelling::new(options.time_format.as_deref())?;
-        Ok(Reading { options, spelling, folder: Folder::new(name), warnings: Vec::new() })
+        Ok(Reading {
+            options,
+            spelling,
+            folder: Folder::new(name),
+            warnings: Vec::new(),
+            remarks: Vec::new(),
+        })
     }
 
     /// What messages call the trace.
@@ -80,8 +99,31 @@ impl<'a> Reading<'a> {
         self.warnings.push(warning.in_file(self.name(), line));
     }
 
+    /// Counts one more of what a warning will sum up. It names the folder's line at the first.
+    pub fn count(&mut self, what: &str) {
+        match self.remarks.iter_mut().find(|remark| remark.text == what) {
+            Some(remark) => remark.count = remark.count.map(|count| count + 1),
+            None => self.remarks.push(Remark {
+                text: what.to_owned(),
+                count: Some(1),
+                first_line: self.folder.line(),
+            }),
+        }
+    }
+
+    /// Warns at the folder's line, unless the same was said before.
+    pub fn warn_once(&mut self, text: &str) {
+        if self.remarks.len() < MAX_REMARKS && self.remarks.iter().all(|remark| remark.text != text) {
+            self.remarks.push(Remark { text: text.to_owned(), count: None, first_line: self.folder.line() });
+        }
+    }
+
     /// The history and the warnings.
     pub fn finish(mut self) -> Result<(History, Vec<Diagnostic>), Diagnostic> {
+        for Remark { text, count, first_line } in std::mem::take(&mut self.remarks) {
+            let text = count.map_or_else(|| text.clone(), |count| format!("{text} ({count} in all)"));
+            self.warn(first_line, Diagnostic::warning(text));
+        }
         if let Some(warning) = self.doubt_about_unit() {
             self.warn(None, warning);
         }

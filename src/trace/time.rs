@@ -84,6 +84,11 @@ impl Spelling {
         self.order = self.order.or_else(|| texts.into_iter().find_map(shown_order));
     }
 
+    /// Whether a pattern is given, so that digits alone are a date too.
+    pub fn has_pattern(&self) -> bool {
+        self.pattern.is_some()
+    }
+
     /// Reads a number, a fraction or a date.
     #[inline]
     pub fn stamp(&self, text: &str) -> Result<Stamp, Diagnostic> {

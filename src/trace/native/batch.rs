@@ -103,17 +103,17 @@ impl Fields {
 impl Batch {
     /// Folds the changes.
     pub fn apply(&self, reading: &mut Reading) -> Result<(), Diagnostic> {
-        self.changes.iter().try_for_each(|change| self.apply_one(change, reading))
+        self.changes.iter().try_for_each(|change| self.apply_one(change, reading).map(drop))
     }
 
-    /// Folds one change.
-    pub fn apply_one(&self, change: &Change, reading: &mut Reading) -> Result<(), Diagnostic> {
+    /// Folds one change, and gives the element that it adds or changes.
+    pub fn apply_one(&self, change: &Change, reading: &mut Reading) -> Result<Option<ElementId>, Diagnostic> {
         let text = |id| self.texts.get(id);
         reading.folder.at_line(change.line);
         self.move_clock(&change.time, reading)?;
         let folder = &mut reading.folder;
         let element = match change.operation {
-            Operation::Clock => return Ok(()),
+            Operation::Clock => return Ok(None),
             Operation::Add { id, type_name, ends: None } => folder.add_node(text(id), text(type_name))?,
             Operation::Add { id, type_name, ends: Some((from, to)) } => {
                 folder.add_edge(text(id), text(type_name), text(from), text(to))?
@@ -123,11 +123,17 @@ impl Batch {
                 folder.rename(text(id), text(to))?;
                 folder.element(text(to))?
             }
-            Operation::Delete { id } => return folder.delete(text(id)),
-            Operation::Declare { name, sort } => return folder.declare(text(name), sort).map(drop),
-            Operation::Assume { condition } => return assumptions::assume_text(text(condition), folder),
+            Operation::Delete { id } => return folder.delete(text(id)).map(|()| None),
+            Operation::Declare { name, sort } => return folder.declare(text(name), sort).map(|_| None),
+            Operation::Assume { condition } => {
+                return assumptions::assume_text(text(condition), folder).map(|()| None);
+            }
         };
-        self.assign(change.attributes.clone(), element, folder)
+        for (key, given) in &self.attributes[change.attributes.clone()] {
+            let (key, value) = (folder.symbol(text(*key)), self.value(given, folder)?);
+            folder.assign(element, key, value);
+        }
+        Ok(Some(element))
     }
 
     /// Moves the clock to a time of this batch.
@@ -137,20 +143,6 @@ impl Batch {
             When::At(stamp) => reading.clock(stamp.clone()),
             When::Unknown(name) => reading.clock_to_unknown(self.texts.get(*name)),
         }
-    }
-
-    /// Gives an element some of this batch's attributes.
-    pub fn assign(
-        &self,
-        range: Range<usize>,
-        element: ElementId,
-        folder: &mut Folder,
-    ) -> Result<(), Diagnostic> {
-        for (key, given) in &self.attributes[range] {
-            let (key, value) = (folder.symbol(self.texts.get(*key)), self.value(given, folder)?);
-            folder.assign(element, key, value);
-        }
-        Ok(())
     }
 
     /// What is given, as a value of the history.

@@ -30,7 +30,7 @@ pub fn read(text: &str, mut reading: Reading) -> Result<(History, Vec<Diagnostic
         let error = version.error(format!("this graph with history is not of version {VERSION}"));
         return Err(error.with_help("read it with the version of tempograph that wrote it, or a newer one"));
     }
-    let source = document.get("source").map(|mut source| source.name("a name")).transpose()?;
+    let source = document.optional_text("source")?;
     let has_dates =
         document.get("dates").map(|mut it| it.scalar("a Boolean")).transpose()? == Some(Scalar::Bool(true));
     let mut reader = Reader {
@@ -96,8 +96,7 @@ impl Reader<'_, '_> {
         document.each("unknowns", |unknown| {
             self.enter(unknown);
             let unknown = unknown.members()?;
-            let (name, sort) =
-                (unknown.need("name")?.name("a name")?, scan_sort(&mut unknown.need("sort")?)?);
+            let (name, sort) = (unknown.text("name")?, scan_sort(&mut unknown.need("sort")?)?);
             self.reading.folder.declare(&name, sort).map(drop)
         })?;
         document.each("assumptions", |condition| {
@@ -160,8 +159,8 @@ impl Reader<'_, '_> {
         let is_edge = members.get("from").or(members.get("to")).is_some();
         let deleted = members.get("dts").map(|time| self.moment(time)).transpose()?;
         let element = Element {
-            id: self.built.ids.push(&members.need("id")?.name("an id")?),
-            type_name: self.reading.folder.symbol(&members.need("type")?.name("a type")?),
+            id: self.built.ids.push(&members.text("id")?),
+            type_name: self.reading.folder.symbol(&members.text("type")?),
             ends: if is_edge { Some((end("from")?, end("to")?)) } else { None },
             created: self.moment(members.need("cts")?)?,
             deleted,
@@ -181,8 +180,7 @@ impl Reader<'_, '_> {
         members.each("renames", |rename| {
             let rename = rename.members()?;
             last = self.change_time(&rename, last, deleted)?;
-            let (to, line) =
-                (self.built.ids.push(&rename.need("to")?.name("an id")?), self.source_line(&rename, "line")?);
+            let (to, line) = (self.built.ids.push(&rename.text("to")?), self.source_line(&rename, "line")?);
             self.built.renames.push(Rename { element: id, moment: last, id: to, line });
             Ok(())
         })?;

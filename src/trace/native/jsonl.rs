@@ -93,7 +93,7 @@ impl Parser {
 
     fn document(&mut self, text: &str) -> (Batch, Result<(), Diagnostic>) {
         let (file, mut batch) = (self.file.clone(), Batch::default());
-        let outcome = each_row(&file, text, |scanner, line| self.change(scanner, line, &mut batch));
+        let outcome = each_row(&file, 1, text, |scanner, line| self.change(scanner, line, &mut batch));
         (batch, outcome)
     }
 
@@ -141,10 +141,11 @@ impl Parser {
 /// Calls `row` with each top-level value of a text, or each item of a top-level array, and its line.
 pub fn each_row<'a>(
     file: &'a str,
+    first_line: usize,
     text: &'a str,
     mut row: impl FnMut(&mut Scanner<'a>, usize) -> Result<(), Diagnostic>,
 ) -> Result<(), Diagnostic> {
-    let (mut scanner, mut lines) = (Scanner::new(file, 1, text), LineCounter::new(text, 1));
+    let (mut scanner, mut lines) = (Scanner::new(file, first_line, text), LineCounter::new(text, first_line));
     let mut one = |scanner: &mut Scanner<'a>| {
         let line = lines.line_at(scanner.position());
         row(scanner, line)

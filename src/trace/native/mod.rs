@@ -4,5 +4,6 @@ pub mod assumptions;
 pub mod batch;
 pub mod history;
 pub mod jsonl;
+pub mod snapshots;
 pub mod text;
 pub mod tokens;

@@ -1,0 +1,8 @@
+//! The formats of other tools, and how they map to graphs. `docs/formats.md` states each mapping.
+
+pub mod cases;
+pub mod gexf;
+pub mod mapping;
+pub mod monpoly;
+pub mod ocel;
+pub mod xes;
