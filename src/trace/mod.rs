@@ -19,10 +19,11 @@ use std::path::Path;
 
 pub use folder::Folder;
 pub use format::Format;
+pub use native::tokens::spell_name;
 pub use reading::ReadOptions;
 pub use table::DecimalMark;
 pub use time::{TimeUnit, parse_time, show_time};
-pub use write::{write_dot, write_history, write_jsonl, write_text};
+pub use write::{spell_time, spell_value, write_dot, write_history, write_jsonl, write_text};
 
 use crate::base::{Diagnostic, files};
 use crate::graph::History;

@@ -10,4 +10,4 @@ mod unfold;
 pub use dot::write_dot;
 pub use history::write_history;
 pub use jsonl::write_jsonl;
-pub use text::write_text;
+pub use text::{spell_time, spell_value, write_text};
