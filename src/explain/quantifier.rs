@@ -1,0 +1,319 @@
+//! Claims about `exists` and `forall`: the match that decides, or what came nearest to one.
+
+use super::build::Builder;
+use super::wording::printable;
+use super::{Claim, Event, Reason};
+use crate::base::Number;
+use crate::eval::{Binding, End, Evaluated, Occurrence, Stretch, Truth};
+use crate::mtgl::{Direction, ExpressionKind, Formula, FormulaKind, Mode, Pattern};
+
+/// The parts of a quantified formula.
+#[derive(Clone, Copy)]
+pub(super) struct Quantifier<'a> {
+    pub universal: bool,
+    pub mode: &'a Mode,
+    pub pattern: &'a Pattern,
+    pub body: &'a Formula,
+}
+
+impl<'a> Quantifier<'a> {
+    pub fn of(formula: &'a Formula) -> Option<Quantifier<'a>> {
+        let FormulaKind::Quantified { universal, mode, pattern, body } = &formula.kind else { return None };
+        Some(Quantifier { universal: *universal, mode, pattern, body })
+    }
+
+    fn has_body(&self) -> bool {
+        !matches!(self.body.kind, FormulaKind::Constant(true))
+    }
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn quantifier(
+        &self,
+        formula: &'a Formula,
+        binding: &Binding,
+        at: &Number,
+    ) -> Evaluated<Claim> {
+        let quantifier = Quantifier::of(formula).expect("the formula is quantified");
+        let Quantifier { universal, mode, pattern, body } = quantifier;
+        let mut claim = self.claim(formula, binding, at)?;
+        let window = self.evaluator.reach(mode, binding, at)?;
+        let Some(window) = window.clone().filter(|window| !window.is_empty()) else {
+            return Ok(self.empty_window(claim, window));
+        };
+        claim.window = mode.window().map(|_| window.clone());
+        let (mut matches, mut misses) = (Vec::new(), Vec::new());
+        for found in self.evaluator.occurrences_within(mode, &window, pattern, binding)? {
+            if !self.passes(pattern, &found)? {
+                misses.push(found);
+            } else if self.evaluator.truth(body, &found.binding, &found.time)? == claim.truth {
+                if claim.truth.negated_if(universal) == Truth::Holds {
+                    return self.decided_by(quantifier, claim, found);
+                }
+                matches.push(found);
+            }
+        }
+        let quoted = self.quote_pattern(pattern);
+        if claim.truth == Truth::Pending && matches.is_empty() {
+            let text = match universal {
+                true => format!(
+                    "no match of {quoted} has failed so far; more may come {}",
+                    self.deadline(&window)
+                ),
+                false => format!("still waiting for a fitting match of {quoted}, {}", self.deadline(&window)),
+            };
+            return Ok(claim.because(Reason::Waiting, text));
+        }
+        if matches.is_empty() {
+            return self.without_match(formula, claim, &window, &misses);
+        }
+        let mut claim = self.each_match(quantifier, claim, &window, &matches)?;
+        if claim.truth == Truth::Violated && self.could_still_come(quantifier, binding) {
+            self.note_early_end(&mut claim, &window);
+        }
+        Ok(claim)
+    }
+
+    pub(super) fn passes(&self, pattern: &'a Pattern, found: &Occurrence) -> Evaluated<bool> {
+        Ok(self.evaluator.truth(&pattern.filter, &found.binding, &found.time)? == Truth::Holds)
+    }
+
+    pub(super) fn empty_window(&self, claim: Claim, window: Option<Stretch>) -> Claim {
+        let cause = match window {
+            Some(_) => format!("as seen from {}", self.time(&claim.time)),
+            None => format!("because a bound has no value at {}", self.time(&claim.time)),
+        };
+        let text = format!("the window of `{}` is empty {cause}", claim.formula);
+        claim.because(Reason::EmptyWindow, text)
+    }
+
+    /// One match is a witness, or a counterexample.
+    fn decided_by(
+        &self,
+        quantifier: Quantifier<'a>,
+        mut claim: Claim,
+        found: Occurrence,
+    ) -> Evaluated<Claim> {
+        let Quantifier { universal, pattern, body, .. } = quantifier;
+        let (names, outcome) =
+            (self.names(pattern, &found.binding, &found.time), if universal { " and fails" } else { "" });
+        let arrival = self.present(quantifier, &mut claim, &found);
+        if quantifier.has_body() && !matches!(body.kind, FormulaKind::Constant(_)) {
+            claim.children.push(self.why(body, &found.binding, &found.time)?);
+        }
+        let text = format!("{names} matches {}{outcome}: {arrival}", self.quote_pattern(pattern));
+        Ok(claim.because(Reason::Match, text))
+    }
+
+    /// No match decides, so the first few are shown.
+    fn each_match(
+        &self,
+        Quantifier { pattern, body, .. }: Quantifier<'a>,
+        mut claim: Claim,
+        window: &Stretch,
+        matches: &[Occurrence],
+    ) -> Evaluated<Claim> {
+        let (room, quoted, during) = (self.room(), self.quote_pattern(pattern), self.within(window, &claim));
+        for (index, found) in matches.iter().take(room).enumerate() {
+            let mut child = self.why(body, &found.binding, &found.time)?;
+            if matches.len() > 1 {
+                child.text =
+                    format!("for {}: {}", self.names(pattern, &found.binding, &found.time), child.text);
+            }
+            claim.elements.extend(self.involve(&pattern.fresh, &found.binding, &found.time));
+            claim.children.push(Claim { is_aside: index > 0, ..child });
+        }
+        let first = self.names(pattern, &matches[0].binding, &matches[0].time);
+        let mut text = match (matches.len(), claim.truth) {
+            (1, Truth::Pending) => format!("{first} matches {quoted} and is pending"),
+            (1, Truth::Holds) => format!("only {first} matches {quoted}{during}, and for it the body holds"),
+            (1, Truth::Violated) => {
+                format!("only {first} matches {quoted}{during}, and for it the body fails")
+            }
+            (count, Truth::Pending) => format!("{count} matches of {quoted} are pending"),
+            (count, Truth::Holds) => format!("all {count} matches of {quoted}{during} hold"),
+            (count, Truth::Violated) => format!("all {count} matches of {quoted}{during} fail"),
+        };
+        if matches.len() > room {
+            text += &format!(" (the first {room} shown)");
+        }
+        Ok(claim.because(Reason::Matches, text))
+    }
+
+    /// Nothing in the window passes the filter.
+    fn without_match(
+        &self,
+        formula: &'a Formula,
+        mut claim: Claim,
+        window: &Stretch,
+        misses: &[Occurrence],
+    ) -> Evaluated<Claim> {
+        let quantifier = Quantifier::of(formula).expect("the formula is quantified");
+        let (quoted, binding) = (self.quote_pattern(quantifier.pattern), claim.binding.clone());
+        let absence = format!("nothing matches {quoted} {}", self.during(window));
+        let looks_ahead = matches!(quantifier.mode, Mode::New(_) | Mode::Ended(_));
+        let first_deletion = binding.held().filter_map(|(_, element)| self.timeline().deleted(element)).min();
+        if let Some(time) = first_deletion.filter(|time| looks_ahead && !window.ends_before(time)) {
+            return self.gone(formula, claim, time, &format!(", before any match of {quoted}"));
+        }
+        if let Some((found, reason)) = self.mistimed(quantifier, window, &binding)? {
+            let arrival = self.present(quantifier, &mut claim, &found);
+            let text = match (reason, &window.to) {
+                (Reason::Late, Some(to)) if looks_ahead => {
+                    format!(
+                        "the deadline for {quoted} passed at {}; the next match came later: {arrival}",
+                        self.time(&to.time)
+                    )
+                }
+                (Reason::Late, _) => format!("{absence}; the next match came later: {arrival}"),
+                _ => format!("{absence}; the last match came earlier: {arrival}"),
+            };
+            claim = claim.because(reason, text);
+        } else {
+            claim.children.extend(self.nearest_miss(quantifier.pattern, misses)?);
+            let text = absence + &self.shut_out_by_holding(quantifier, &binding, window)?;
+            claim = claim.because(Reason::Absent, text);
+        }
+        if !quantifier.universal && self.could_still_come(quantifier, &binding) {
+            self.note_early_end(&mut claim, window);
+        }
+        Ok(claim)
+    }
+
+    fn could_still_come(&self, quantifier: Quantifier<'a>, binding: &Binding) -> bool {
+        matches!(quantifier.mode, Mode::New(_) | Mode::Ended(_))
+            && binding.held().all(|(_, element)| self.timeline().deleted(element).is_none())
+    }
+
+    /// The first match after the window of an `exists new` or the like, or else the last before it.
+    fn mistimed(
+        &self,
+        Quantifier { universal, mode, pattern, .. }: Quantifier<'a>,
+        window: &Stretch,
+        binding: &Binding,
+    ) -> Evaluated<Option<(Occurrence, Reason)>> {
+        if universal || matches!(mode, Mode::Now) {
+            return Ok(None);
+        }
+        for (direction, reason) in [(Direction::Future, Reason::Late), (Direction::Past, Reason::Early)] {
+            let Some(outside) = beyond(window, direction) else { continue };
+            let mut nearest_first = self.evaluator.occurrences_within(mode, &outside, pattern, binding)?;
+            if direction == Direction::Past {
+                nearest_first.reverse();
+            }
+            for found in nearest_first {
+                if self.passes(pattern, &found)? {
+                    return Ok(Some((found, reason)));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Why the candidate that fails the fewest parts of the filter is no match.
+    fn nearest_miss(&self, pattern: &'a Pattern, misses: &[Occurrence]) -> Evaluated<Option<Claim>> {
+        let tests = if let FormulaKind::And(parts) = &pattern.filter.kind { &parts[..] } else { &[] };
+        let mut nearest: Option<(usize, &Occurrence)> = None;
+        for miss in misses {
+            let mut failed = 0;
+            for test in tests {
+                failed += usize::from(self.evaluator.truth(test, &miss.binding, &miss.time)? != Truth::Holds);
+            }
+            nearest = nearest.filter(|(fewest, _)| *fewest <= failed).or(Some((failed, miss)));
+        }
+        let Some((_, miss)) = nearest else { return Ok(None) };
+        let mut claim = self.why(&pattern.filter, &miss.binding, &miss.time)?.aside();
+        claim.text =
+            format!("{} comes close, but {}", self.names(pattern, &miss.binding, &miss.time), claim.text);
+        claim.elements.extend(self.involve(&pattern.fresh, &miss.binding, &miss.time));
+        Ok(Some(claim))
+    }
+
+    /// A remark, if there would be a match but for the elements that are held already.
+    fn shut_out_by_holding(
+        &self,
+        quantifier: Quantifier<'a>,
+        binding: &Binding,
+        window: &Stretch,
+    ) -> Evaluated<String> {
+        let Quantifier { mode, pattern, .. } = quantifier;
+        let held: Vec<_> = binding.held().map(|(variable, _)| variable).collect();
+        for found in self.evaluator.occurrences_within(mode, window, pattern, &binding.releasing(&held))? {
+            let is_taken =
+                |element| pattern.fresh.iter().any(|fresh| found.binding.element(*fresh) == element);
+            if let Some((variable, element)) = binding.held().find(|(_, element)| is_taken(*element))
+                && self.passes(pattern, &found)?
+            {
+                return Ok(format!(
+                    " ({} would, but is held already)",
+                    self.held_element(variable, element, &found.time)
+                ));
+            }
+        }
+        Ok(String::new())
+    }
+
+    /// Puts a match into a claim, and says what made it one: "Handler H2 appeared at 12 (trace line 7)".
+    pub(super) fn present(
+        &self,
+        quantifier: Quantifier<'a>,
+        claim: &mut Claim,
+        found: &Occurrence,
+    ) -> String {
+        let (event, what) = self.arrival(quantifier, &claim.binding, found);
+        let text = format!("{what} at {}", self.event(&event));
+        claim.elements = self.involve(&quantifier.pattern.fresh, &found.binding, &found.time);
+        (claim.event, claim.matched) = (Some(event), Some(found.binding.clone()));
+        text
+    }
+
+    /// The last change that a match needed.
+    fn arrival(
+        &self,
+        Quantifier { mode, pattern, .. }: Quantifier<'a>,
+        outer: &Binding,
+        found: &Occurrence,
+    ) -> (Event, String) {
+        let (history, at) = (self.history, &found.time);
+        let own = if pattern.fresh.is_empty() { &pattern.bound } else { &pattern.fresh };
+        // Of the elements that come or go at one time, a node says more than its edges.
+        let mut elements: Vec<_> = own.iter().map(|variable| found.binding.element(*variable)).collect();
+        elements.sort_by_key(|element| history.element(*element).ends.is_some());
+        if matches!(mode, Mode::Ended(_)) {
+            let deletions = elements.iter().filter_map(|element| Some((self.deleted(*element)?, *element)));
+            let (event, element) =
+                deletions.min_by(|one, other| one.0.time.cmp(&other.0.time)).expect("it has ended");
+            return (event, format!("{} was deleted", self.element(element, at)));
+        }
+        let newest = elements.into_iter().rev().max_by_key(|element| history.element(*element).created);
+        let newest = newest.expect("a pattern has an element");
+        let is_namesake =
+            |other| other != newest && history.element(other).type_name == history.element(newest).type_name;
+        let is_second = history.element(newest).ends.is_none()
+            && outer.held().filter(|(_, held)| is_namesake(*held)).count() == 1
+            && pattern.variables().all(|variable| !is_namesake(found.binding.element(variable)));
+        let article = if is_second && matches!(mode, Mode::Now) { "second " } else { "" };
+        let mut last = (self.created(newest), format!("{article}{} appeared", self.element(newest, at)));
+        if matches!(mode, Mode::Now) {
+            pattern.filter.each_expression(&mut |term| {
+                if let ExpressionKind::Attribute { element, key, .. } = &term.kind
+                    && let Some(element) = found.binding.get(*element)
+                    && let Some(set) = self.timeline().assignment(element, key, at)
+                    && let event = Event::new(self.timeline().time(set.moment), set.line)
+                    && last.0.time < event.time
+                    && event.time <= *at
+                    && set.moment > history.element(element).created
+                {
+                    last = (event, format!("{}.{} was set", self.id(element, at), printable(key)));
+                }
+            });
+        }
+        last
+    }
+}
+
+/// All times past a window's end in a direction, if it has one.
+pub(super) fn beyond(window: &Stretch, direction: Direction) -> Option<Stretch> {
+    let end = window.ends(direction).1?;
+    Some(Stretch::towards(direction, End { time: end.time.clone(), closed: !end.closed }, None))
+}

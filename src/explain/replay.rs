@@ -1,0 +1,197 @@
+//! Checks a finished explanation with a fresh evaluator, knowing nothing of how it was built.
+
+use super::instance::Outer;
+use super::quantifier::Quantifier;
+use super::{Claim, Explanation, Failure, Question, Reason, subformulas};
+use crate::base::{Number, Verdict};
+use crate::eval::{Binding, End, Evaluated, Evaluator, Occurrence, Stretch, Truth, Until};
+use crate::graph::History;
+use crate::mtgl::{Formula, Mode, Property};
+
+struct Replay<'a> {
+    evaluator: Evaluator<'a>,
+    subformulas: Vec<&'a Formula>,
+    at: &'a Number,
+}
+
+/// Confirms each claim's truth, its window, and that its match, moment and children fit its reason.
+pub(super) fn replay(
+    property: &Property,
+    history: &History,
+    question: &Question,
+    explanation: &Explanation,
+) -> Result<(), Failure> {
+    let evaluator = Evaluator::new(history, property, question.options.clone());
+    let replay = Replay { evaluator, subformulas: subformulas(&property.formula), at: &question.at };
+    let root = &explanation.root;
+    let verdict = match root.reason {
+        Reason::Instance => Verdict::from(root.truth),
+        _ => replay.evaluator.verdict(&question.at)?,
+    };
+    if verdict != explanation.verdict {
+        return Err(Failure::NotConfirmed(format!("the verdict is `{}`", explanation.verdict)));
+    }
+    for (_, claim) in explanation.claims() {
+        if !replay.confirms(claim)? {
+            return Err(Failure::NotConfirmed(claim.text.clone()));
+        }
+    }
+    Ok(())
+}
+
+impl<'a> Replay<'a> {
+    fn confirms(&self, claim: &Claim) -> Evaluated<bool> {
+        let (evaluator, formula) = (&self.evaluator, self.subformulas[claim.subformula]);
+        let is_judgeable = claim.time >= *evaluator.timeline().start()
+            && evaluator.held_are_alive(&claim.binding, &claim.time) != Truth::Violated;
+        if !is_judgeable
+            || evaluator.truth(formula, &claim.binding, &claim.time)? != claim.truth
+            || !claim.children.iter().all(|child| extends(&child.binding, &claim.binding))
+            || claim.beyond_end
+                && !claim.window.as_ref().is_some_and(|it| it.reaches_past(evaluator.timeline().end()))
+        {
+            return Ok(false);
+        }
+        if claim.reason == Reason::Instance {
+            return self.confirms_instance(claim);
+        }
+        match (Quantifier::of(formula), Until::of(formula)) {
+            _ if evaluator.is_unknown(&claim.time) => Ok(true),
+            (Some(quantifier), _) => self.confirms_quantifier(claim, quantifier),
+            (_, Some(until)) => self.confirms_temporal(claim, until),
+            _ => Ok(claim.children.iter().all(|child| child.time == claim.time)),
+        }
+    }
+
+    fn confirms_instance(&self, claim: &Claim) -> Evaluated<bool> {
+        let Some(Outer { quantifier, always, .. }) = Outer::of(self.evaluator.property()) else {
+            return Ok(false);
+        };
+        let unbound = Binding::default();
+        let window = match always {
+            Some(always) => self.evaluator.window(always.window, always.direction, &unbound, self.at)?,
+            None => self.evaluator.reach(quantifier.mode, &unbound, self.at)?,
+        };
+        let judged = |time: &Number| -> Evaluated<Option<Truth>> {
+            if !window.as_ref().is_some_and(|window| window.contains(time)) {
+                return Ok(None);
+            }
+            let found = self.matches(quantifier, &Stretch::point(time.clone()), &unbound)?;
+            let own = found.into_iter().find(|found| found.binding == claim.binding);
+            own.map(|own| self.evaluator.truth(quantifier.body, &own.binding, time)).transpose()
+        };
+        for stretch in &claim.fails_during {
+            let ends = stretch.from.iter().chain(&stretch.to).map(|end| end.time.clone());
+            for time in ends.chain([stretch.sample()]) {
+                if (judged(&time)? == Some(Truth::Violated)) != stretch.contains(&time) {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(judged(&claim.time)? == Some(claim.truth))
+    }
+
+    fn confirms_quantifier(&self, claim: &Claim, quantifier: Quantifier<'a>) -> Evaluated<bool> {
+        let reach = self.evaluator.reach(quantifier.mode, &claim.binding, &claim.time)?;
+        let Some(window) = reach.filter(|window| !window.is_empty()) else {
+            return Ok(claim.reason == Reason::EmptyWindow);
+        };
+        let (matches, sought) = (
+            self.matches(quantifier, &window, &claim.binding)?,
+            claim.truth.negated_if(quantifier.universal),
+        );
+        let is_shown = |found: &Occurrence| claim.matched.as_ref() == Some(&found.binding);
+        let is_about_a_match = |child: &Claim| {
+            matches.iter().any(|found| found.time == child.time && extends(&child.binding, &found.binding))
+        };
+        let fits = match (claim.reason, &claim.event) {
+            (Reason::Match, _) => {
+                let Some(shown) = matches.iter().find(|found| is_shown(found)) else { return Ok(false) };
+                sought == Truth::Holds
+                    && self.evaluator.truth(quantifier.body, &shown.binding, &shown.time)? == claim.truth
+            }
+            (Reason::Matches, _) => sought != Truth::Holds && claim.children.iter().all(is_about_a_match),
+            (Reason::Late | Reason::Early, Some(event)) => {
+                let then = self.matches(quantifier, &Stretch::point(event.time.clone()), &claim.binding)?;
+                matches.is_empty()
+                    && is_outside(claim.reason, &window, &event.time)
+                    && then.iter().any(is_shown)
+            }
+            (Reason::Gone, _) => matches.is_empty() && self.confirms_gone(claim, &window),
+            (Reason::Absent, _) => matches.is_empty(),
+            (Reason::Waiting, _) => sought == Truth::Pending,
+            _ => false,
+        };
+        Ok(fits && (matches!(quantifier.mode, Mode::Now) || claim.window == Some(window)))
+    }
+
+    fn confirms_temporal(&self, claim: &Claim, until: Until<'a>) -> Evaluated<bool> {
+        let window = self.evaluator.window(until.window, until.direction, &claim.binding, &claim.time)?;
+        let Some(window) = window.filter(|window| !window.is_empty()) else {
+            return Ok(claim.reason == Reason::EmptyWindow);
+        };
+        let sought = claim.truth.negated_if(until.dual);
+        let truth = |operand, child: &Claim| self.evaluator.truth(operand, &claim.binding, &child.time);
+        let fits = match (claim.reason, claim.children.first(), until.left) {
+            (Reason::Reached, Some(child), _) => {
+                sought == Truth::Holds
+                    && window.contains(&child.time)
+                    && truth(until.right, child)? == claim.truth
+            }
+            (Reason::Interrupted, Some(child), Some(left)) => {
+                let origin = End { time: claim.time.clone(), closed: true };
+                let way = Stretch::towards(until.direction, origin, window.ends(until.direction).1.cloned());
+                sought == Truth::Violated
+                    && way.contains(&child.time)
+                    && truth(left, child)? == Truth::Violated
+            }
+            (Reason::Late | Reason::Early, Some(child), _) => {
+                sought == Truth::Violated
+                    && is_outside(claim.reason, &window, &child.time)
+                    && truth(until.right, child)? == Truth::Holds
+            }
+            (Reason::Gone, ..) => sought == Truth::Violated && self.confirms_gone(claim, &window),
+            (Reason::Absent, ..) => sought == Truth::Violated,
+            (Reason::Waiting, ..) => sought == Truth::Pending,
+            _ => false,
+        };
+        Ok(fits && claim.window == Some(window))
+    }
+
+    /// Whether the claim's element is held, and its life ends or begins, short of the window's far end, as said.
+    fn confirms_gone(&self, claim: &Claim, window: &Stretch) -> bool {
+        let (Some(event), [involved]) = (&claim.event, &claim.elements[..]) else { return false };
+        let (timeline, element) = (self.evaluator.timeline(), involved.element);
+        let is_deletion = timeline.deleted(element) == Some(&event.time) && !window.ends_before(&event.time);
+        let is_creation = *timeline.created(element) == event.time
+            && window.from.as_ref().is_none_or(|from| from.time < event.time);
+        claim.binding.held().any(|(_, held)| held == element) && (is_deletion || is_creation)
+    }
+
+    /// The matches in a window that pass the filter.
+    fn matches(
+        &self,
+        quantifier: Quantifier<'a>,
+        window: &Stretch,
+        binding: &Binding,
+    ) -> Evaluated<Vec<Occurrence>> {
+        let mut passing = Vec::new();
+        for found in
+            self.evaluator.occurrences_within(quantifier.mode, window, quantifier.pattern, binding)?
+        {
+            if self.evaluator.truth(&quantifier.pattern.filter, &found.binding, &found.time)? == Truth::Holds
+            {
+                passing.push(found);
+            }
+        }
+        Ok(passing)
+    }
+}
+
+fn extends(inner: &Binding, outer: &Binding) -> bool {
+    outer.elements().all(|(variable, element)| inner.get(variable) == Some(element))
+}
+
+fn is_outside(reason: Reason, window: &Stretch, time: &Number) -> bool {
+    if reason == Reason::Late { window.ends_before(time) } else { window.starts_after(time) }
+}
