@@ -1,6 +1,7 @@
 //! Limits on time and memory that long computations poll.
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// How long a piece of work may still run, and how much memory the process may use meanwhile.
@@ -15,6 +16,20 @@ pub struct Budget {
 pub enum Exhausted {
     Time,
     Memory,
+    /// The user has asked to stop.
+    Interrupt,
+}
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Ends every budget of this process, for good.
+pub fn interrupt() {
+    INTERRUPTED.store(true, Ordering::SeqCst);
+}
+
+/// Whether [`interrupt`] has been called.
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::SeqCst)
 }
 
 /// Beyond this a deadline is as good as none, and adding it to the clock cannot overflow.
@@ -48,6 +63,9 @@ impl Budget {
 
     /// Fails once a limit is passed. With a memory cap it costs a system call, so hot loops use a [`Meter`].
     pub fn check(&self) -> Result<(), Exhausted> {
+        if is_interrupted() {
+            return Err(Exhausted::Interrupt);
+        }
         if self.remaining().is_zero() {
             return Err(Exhausted::Time);
         }
@@ -105,6 +123,7 @@ impl fmt::Display for Exhausted {
         f.pad(match self {
             Exhausted::Time => "timeout",
             Exhausted::Memory => "memory limit",
+            Exhausted::Interrupt => "interrupted",
         })
     }
 }

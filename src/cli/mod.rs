@@ -85,6 +85,7 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
+    crate::process::claim_executable();
     let command = Cli::parse().command;
     let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| run(command));
     let exit = match worker.map(|worker| worker.join()) {

@@ -13,6 +13,13 @@ pub struct SolverOptions {
     /// z3 (in this process), z3-cli, cvc5, yices, or a command that speaks SMT-LIB
     #[arg(long, default_value_t, value_name = "SOLVER")]
     pub solver: SolverChoice,
+    #[command(flatten)]
+    pub limits: LimitOptions,
+}
+
+/// The limits on time and memory.
+#[derive(clap::Args, Clone, Debug)]
+pub struct LimitOptions {
     /// The time for each property or question
     #[arg(long, default_value = "60", value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Duration,
@@ -28,6 +35,13 @@ impl SolverOptions {
         Ok(self.solver.clone())
     }
 
+    /// The budget of one property or question, starting now.
+    pub fn budget(&self) -> Budget {
+        self.limits.budget()
+    }
+}
+
+impl LimitOptions {
     /// The cap on memory, in bytes.
     pub fn memory_bytes(&self) -> u64 {
         self.memory.unwrap_or_else(crate::base::budget::default_memory_bytes)

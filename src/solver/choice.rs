@@ -25,12 +25,21 @@ pub enum Tuning {
     /// Many small queries, or a few large ones, in one incremental solver.
     #[default]
     Incremental,
+    /// As `Incremental`, where every atom is a Boolean or compares a difference of two integers with a literal.
+    Differences,
     /// One query with quantifiers over numbers or Booleans, which gains from preprocessing.
     Quantified,
     /// Quantifiers over uninterpreted sorts with finitely many members.
     FiniteModels,
     /// Quantifiers that are instantiated by their triggers alone. `Sat` shows as `Unknown` with a candidate.
     Triggers,
+}
+
+impl Tuning {
+    /// Whether one solver takes many queries, so that its assertions stand in an outer scope.
+    pub(super) fn is_incremental(self) -> bool {
+        matches!(self, Tuning::Incremental | Tuning::Differences)
+    }
 }
 
 impl SolverChoice {

@@ -109,10 +109,13 @@ fn string(rest: &str) -> Scanned {
     for (at, byte) in rest.bytes().enumerate().skip(1).take_while(|(_, byte)| *byte != b'\n') {
         if byte == b'"' && !escaped {
             let invalid = |_| {
-                let help = r#"strings are as in JSON: write \\ for a backslash and \t for a tab"#;
+                let help = r#"strings are as in JSON: write \\ for a backslash"#;
                 (at + 1, Diagnostic::error("invalid escape or control character in a string").with_help(help))
             };
-            return Ok((TokenKind::Text(serde_json::from_str(&rest[..=at]).map_err(invalid)?), at + 1));
+            return Ok((
+                TokenKind::Text(serde_json::from_str(&rest[..=at].replace('\t', "\\t")).map_err(invalid)?),
+                at + 1,
+            ));
         }
         escaped = byte == b'\\' && !escaped;
     }

@@ -92,7 +92,7 @@ impl Dialect {
     /// Whether the outermost assertions stand outside any scope, so that `(reset)` must drop them. Z3
     /// preprocesses only there; and the others differ in whether they answer `(reset)`.
     pub fn avoids_outer_scope(&self) -> bool {
-        self.choice == SolverChoice::Z3Cli && self.tuning != Tuning::Incremental
+        self.choice == SolverChoice::Z3Cli && !self.tuning.is_incremental()
     }
 
     /// The names to offer the solver for `logic`, best first, or why it cannot decide it.

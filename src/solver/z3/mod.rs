@@ -41,7 +41,7 @@ impl InProcess {
         let solver = errors::guarded(|| {
             let solver = z3::Solver::new();
             solver.set_params(&parameters(tuning));
-            if tuning == Tuning::Incremental {
+            if tuning.is_incremental() {
                 // A scope around everything makes `reset` a mere `pop`.
                 solver.push();
             }
@@ -97,6 +97,10 @@ impl InProcess {
 fn parameters(tuning: Tuning) -> Params {
     let mut parameters = Params::new();
     parameters.set_bool("ctrl_c", false);
+    if tuning == Tuning::Differences {
+        parameters.set_bool("auto_config", false);
+        parameters.set_u32("smt.arith.solver", 1);
+    }
     if tuning == Tuning::Triggers {
         parameters.set_bool("smt.mbqi", false);
         parameters.set_bool("smt.candidate_models", true);
@@ -130,7 +134,7 @@ impl Solver for InProcess {
             *self = InProcess::start(self.tuning)?;
         }
         self.call(|this| {
-            if this.tuning == Tuning::Incremental {
+            if this.tuning.is_incremental() {
                 this.solver.pop(this.depth + 1);
                 this.solver.push();
             } else {
