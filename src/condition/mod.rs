@@ -1,0 +1,290 @@
+//! Nested graph conditions over a graph with history.
+//!
+//! There is no temporal operator here: a point in time is a variable like any other, and every constraint
+//! names the time at which it applies. Conditions have two truth values.
+
+mod analysis;
+mod print;
+
+pub use analysis::{Equality, Piece};
+use serde::Serialize;
+
+use crate::base::{Comparison, DeclaredSort, Literal, Span, ValueSort};
+
+/// A closed condition with its variables.
+#[derive(Clone, Debug, Serialize)]
+pub struct Reduction {
+    pub variables: Vec<VariableInfo>,
+    /// The only free variable: the time of evaluation.
+    pub origin: Variable,
+    pub parameters: Vec<Parameter>,
+    pub condition: Condition,
+    /// How many different [`Key`]s it reads.
+    #[serde(skip)]
+    pub keys: usize,
+    /// How many [`Site`]s it has.
+    #[serde(skip)]
+    pub sites: usize,
+}
+
+/// An index into `Reduction::variables`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+pub struct Variable(pub u32);
+
+/// The number of a quantifier or total within its reduction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Site(pub u32);
+
+/// What a variable is.
+#[derive(Clone, Debug, Serialize)]
+pub struct VariableInfo {
+    /// Unique within the reduction.
+    pub name: String,
+    pub kind: Kind,
+}
+
+/// What a variable ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Node,
+    Edge,
+    Time,
+    Value,
+}
+
+/// A parameter without a value.
+#[derive(Clone, Debug, Serialize)]
+pub struct Parameter {
+    pub name: String,
+    pub sort: DeclaredSort,
+}
+
+/// A condition on the graph with history.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Condition {
+    Constant(bool),
+    Not(Box<Condition>),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+    /// False if a side is missing.
+    Compare {
+        left: Term,
+        comparison: Comparison,
+        right: Term,
+    },
+    Same(Variable, Variable),
+    Alive {
+        element: Variable,
+        at: Variable,
+    },
+    /// The time is not after the trace's end.
+    Observed(Variable),
+    #[serde(rename = "exists")]
+    Match(Box<Match>),
+    #[serde(rename = "exists_time")]
+    Instant(Box<Instant>),
+    Let {
+        variable: Variable,
+        value: Term,
+        body: Box<Condition>,
+    },
+}
+
+/// Some match of a pattern meets `body`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Match {
+    pub pattern: Pattern,
+    pub body: Condition,
+}
+
+/// Elements, their structure, and when they must be alive.
+#[derive(Clone, Debug, Serialize)]
+pub struct Pattern {
+    #[serde(skip)]
+    pub site: Site,
+    #[serde(skip)]
+    pub span: Span,
+    /// The variables that it binds. They differ from one another and from `apart_from`.
+    pub fresh: Vec<Variable>,
+    pub apart_from: Vec<Variable>,
+    pub types: Vec<(Variable, Vec<String>)>,
+    pub links: Vec<Link>,
+    pub anchor: Anchor,
+    /// The anchor's time: bound outside for `Anchor::At`, else by the match.
+    pub time: Variable,
+    /// The elements that are alive at `time`.
+    pub alive: Vec<Variable>,
+    /// The elements that are alive just before `time`.
+    pub alive_before: Vec<Variable>,
+    /// A condition without quantifiers.
+    pub filter: Condition,
+}
+
+/// An edge and its ends.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Link {
+    pub edge: Variable,
+    pub from: Variable,
+    pub to: Variable,
+    pub directed: bool,
+}
+
+/// How a match is tied to time.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Anchor {
+    /// The time is given.
+    At,
+    /// The time is the greatest `cts` of the fresh elements, and lies in the window.
+    Birth(Window),
+    /// The time is their least `dts`, and lies in the window.
+    End(Window),
+}
+
+/// Some time in a range, at which the elements `alive` are alive, meets `body`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Instant {
+    #[serde(skip)]
+    pub site: Site,
+    #[serde(skip)]
+    pub span: Span,
+    pub time: Variable,
+    pub range: Range,
+    pub alive: Vec<Variable>,
+    pub body: Condition,
+}
+
+/// A set of times.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Range {
+    /// The times of a window that are not before the trace's start.
+    Window(Window),
+    /// From `origin`, which is included, towards `goal`, which is not.
+    Between { origin: Variable, direction: Direction, goal: Variable },
+}
+
+/// The times whose distance from `origin` is not negative and lies between two bounds.
+/// It is empty if a bound is missing.
+#[derive(Clone, Debug, Serialize)]
+pub struct Window {
+    pub origin: Variable,
+    pub direction: Direction,
+    pub near: Bound,
+    pub far: Option<Bound>,
+}
+
+/// On which side of its origin a range lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Direction {
+    Later,
+    Earlier,
+}
+
+/// One end of a window.
+#[derive(Clone, Debug, Serialize)]
+pub struct Bound {
+    pub distance: Term,
+    pub closed: bool,
+}
+
+/// A value, which may be missing.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Term {
+    Literal(Literal),
+    /// An index into `Reduction::parameters`.
+    Parameter(usize),
+    /// What a `Let` has bound.
+    Variable(Variable),
+    Attribute {
+        element: Variable,
+        key: Key,
+        at: Variable,
+    },
+    #[serde(rename = "cts")]
+    Created(Variable),
+    Arithmetic(Box<Term>, Operator, Box<Term>),
+    /// The sum over all matches of a pattern, to which a missing summand adds nothing.
+    #[serde(rename = "sum")]
+    Total {
+        pattern: Box<Pattern>,
+        summand: Box<Term>,
+    },
+}
+
+/// An arithmetic operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum Operator {
+    #[serde(rename = "+")]
+    Add,
+    #[serde(rename = "-")]
+    Subtract,
+    #[serde(rename = "*")]
+    Multiply,
+}
+
+/// An attribute's key, and the sort of its values. A value of another sort counts as missing.
+#[derive(Clone, Debug, Serialize)]
+pub struct Key {
+    pub name: String,
+    pub sort: ValueSort,
+    /// Its number within the reduction.
+    #[serde(skip)]
+    pub slot: usize,
+}
+
+impl Variable {
+    /// Its place in any table by variable.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Reduction {
+    /// What a variable is.
+    pub fn variable(&self, variable: Variable) -> &VariableInfo {
+        &self.variables[variable.index()]
+    }
+}
+
+impl Condition {
+    /// The negation, without a double one.
+    pub fn negated(self) -> Condition {
+        match self {
+            Condition::Constant(truth) => Condition::Constant(!truth),
+            Condition::Not(inner) => *inner,
+            other => Condition::Not(Box::new(other)),
+        }
+    }
+
+    /// The conjunction, without constants among its parts.
+    pub fn all(parts: impl IntoIterator<Item = Condition>) -> Condition {
+        Condition::junction(parts, true, Condition::All)
+    }
+
+    /// The disjunction, without constants among its parts.
+    pub fn any(parts: impl IntoIterator<Item = Condition>) -> Condition {
+        Condition::junction(parts, false, Condition::Any)
+    }
+
+    fn junction(
+        parts: impl IntoIterator<Item = Condition>,
+        neutral: bool,
+        join: fn(Vec<Condition>) -> Condition,
+    ) -> Condition {
+        let mut kept = Vec::new();
+        for part in parts {
+            match part {
+                Condition::Constant(truth) if truth == neutral => {}
+                Condition::Constant(_) => return part,
+                _ => kept.push(part),
+            }
+        }
+        if kept.len() > 1 { join(kept) } else { kept.pop().unwrap_or(Condition::Constant(neutral)) }
+    }
+}

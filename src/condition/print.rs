@@ -1,0 +1,194 @@
+//! Conditions as indented text.
+
+use std::fmt;
+
+use super::*;
+
+impl fmt::Display for Reduction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.lines(&self.condition).iter().try_for_each(|line| writeln!(f, "{line}"))
+    }
+}
+
+/// A name as the property language writes it.
+fn quoted(name: &str) -> String {
+    let is_plain = name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '\'')
+        && name.starts_with(|c: char| !c.is_numeric());
+    if is_plain { name.to_owned() } else { format!("`{}`", name.replace('`', "``")) }
+}
+
+fn indented(lines: Vec<String>) -> impl Iterator<Item = String> {
+    lines.into_iter().map(|line| format!("  {line}"))
+}
+
+impl Reduction {
+    fn name(&self, variable: Variable) -> String {
+        quoted(&self.variable(variable).name)
+    }
+
+    fn names(&self, variables: &[Variable]) -> String {
+        variables.iter().map(|variable| self.name(*variable)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn lines(&self, condition: &Condition) -> Vec<String> {
+        if !Piece::Condition(condition).contains(|piece| {
+            matches!(
+                piece,
+                Piece::Condition(Condition::Match(_) | Condition::Instant(_) | Condition::Let { .. })
+            )
+        }) {
+            return vec![self.plain(condition)];
+        }
+        let (head, constraints, body) = match condition {
+            Condition::Not(inner) => {
+                let mut lines = self.lines(inner);
+                lines[0].insert_str(0, "not ");
+                return lines;
+            }
+            Condition::All(parts) | Condition::Any(parts) => {
+                let head = if matches!(condition, Condition::All(_)) { "all of" } else { "any of" };
+                let parts = parts.iter().flat_map(|part| self.lines(part)).collect();
+                return std::iter::once(head.to_owned()).chain(indented(parts)).collect();
+            }
+            Condition::Match(found) => (
+                format!("exists {}", self.structure(&found.pattern)),
+                self.constraints(&found.pattern),
+                &found.body,
+            ),
+            Condition::Instant(instant) => {
+                let head = format!("exists {} in {}", self.name(instant.time), self.range(&instant.range));
+                let mut constraints = Vec::from_iter(self.alive("alive", &instant.alive, instant.time));
+                if instant.window().is_some_and(|window| window.direction == Direction::Earlier) {
+                    constraints.push(format!("start <= {}", self.name(instant.time)));
+                }
+                (head, constraints, &instant.body)
+            }
+            Condition::Let { variable, value, body } => {
+                (format!("let {} = {}", self.name(*variable), self.term(value)), Vec::new(), &**body)
+            }
+            _ => return vec![self.plain(condition)],
+        };
+        let conjuncts =
+            body.conjuncts().into_iter().filter(|part| !matches!(part, Condition::Constant(true)));
+        let inner = constraints.into_iter().chain(conjuncts.flat_map(|part| self.lines(part))).collect();
+        std::iter::once(head).chain(indented(inner)).collect()
+    }
+
+    /// A condition without quantifiers, on one line.
+    fn plain(&self, condition: &Condition) -> String {
+        let joined = |parts: &[Condition], word| {
+            format!("({})", parts.iter().map(|part| self.plain(part)).collect::<Vec<_>>().join(word))
+        };
+        match condition {
+            Condition::Constant(truth) => truth.to_string(),
+            Condition::Not(inner) => format!("not {}", self.plain(inner)),
+            Condition::All(parts) => joined(parts, " and "),
+            Condition::Any(parts) => joined(parts, " or "),
+            Condition::Compare { left, comparison, right } => {
+                format!("{} {} {}", self.term(left), comparison.symbol(), self.term(right))
+            }
+            Condition::Same(left, right) => format!("{} = {}", self.name(*left), self.name(*right)),
+            Condition::Alive { element, at } => {
+                format!("alive({}) at {}", self.name(*element), self.name(*at))
+            }
+            Condition::Observed(time) => format!("{} <= end", self.name(*time)),
+            _ => self.lines(condition).join(" "),
+        }
+    }
+
+    fn structure(&self, pattern: &Pattern) -> String {
+        let mut shown = Vec::new();
+        let mut element = |variable: Variable| {
+            let types = pattern.types_of(variable).filter(|_| !shown.contains(&variable));
+            shown.push(variable);
+            let types =
+                types.map(|types| types.iter().map(|name| quoted(name)).collect::<Vec<_>>().join("|"));
+            format!("{}{}", self.name(variable), types.map_or(String::new(), |types| format!(":{types}")))
+        };
+        let mut paths: Vec<String> = Vec::new();
+        for link in &pattern.links {
+            let (from, edge, to) = (element(link.from), element(link.edge), element(link.to));
+            paths.push(format!("({from})-[{edge}]-{}({to})", if link.directed { ">" } else { "" }));
+        }
+        let is_linked = |variable: &Variable| {
+            pattern.links.iter().any(|link| [link.from, link.edge, link.to].contains(variable))
+        };
+        let mut lone = pattern.fresh.clone();
+        lone.extend(
+            pattern.types.iter().map(|(typed, _)| *typed).filter(|typed| !pattern.fresh.contains(typed)),
+        );
+        paths.extend(
+            lone.into_iter().filter(|node| !is_linked(node)).map(|node| format!("({})", element(node))),
+        );
+        if paths.is_empty() { "nothing new".to_owned() } else { paths.join(", ") }
+    }
+
+    fn constraints(&self, pattern: &Pattern) -> Vec<String> {
+        let (fresh, time) = (self.names(&pattern.fresh), self.name(pattern.time));
+        let mut lines = Vec::new();
+        if !pattern.apart_from.is_empty() && !pattern.fresh.is_empty() {
+            lines.push(format!("{fresh} apart from {}", self.names(&pattern.apart_from)));
+        }
+        match &pattern.anchor {
+            Anchor::At => {}
+            Anchor::Birth(window) => {
+                lines.push(format!("{time} = max cts({fresh}) in {}", self.window(window)))
+            }
+            Anchor::End(window) => {
+                lines.push(format!("{time} = min dts({fresh}) in {}", self.window(window)))
+            }
+        }
+        lines.extend(self.alive("alive", &pattern.alive, pattern.time));
+        lines.extend(self.alive("alive_before", &pattern.alive_before, pattern.time));
+        let tests =
+            pattern.filter.conjuncts().into_iter().filter(|test| !matches!(test, Condition::Constant(true)));
+        lines.extend(tests.map(|test| self.plain(test)));
+        lines
+    }
+
+    fn alive(&self, word: &str, elements: &[Variable], time: Variable) -> Option<String> {
+        (!elements.is_empty()).then(|| format!("{word}({}) at {}", self.names(elements), self.name(time)))
+    }
+
+    fn range(&self, range: &Range) -> String {
+        match range {
+            Range::Window(window) => self.window(window),
+            Range::Between { origin, direction: Direction::Later, goal } => {
+                format!("[{}, {})", self.name(*origin), self.name(*goal))
+            }
+            Range::Between { origin, goal, .. } => format!("({}, {}]", self.name(*goal), self.name(*origin)),
+        }
+    }
+
+    fn window(&self, window: &Window) -> String {
+        let (origin, later) = (self.name(window.origin), window.direction == Direction::Later);
+        let end = |bound: &Bound| match &bound.distance {
+            Term::Literal(Literal::Number(distance)) if distance.is_zero() => origin.clone(),
+            distance => format!("{origin} {} {}", if later { '+' } else { '-' }, self.term(distance)),
+        };
+        let near = (end(&window.near), window.near.closed);
+        let endless = (if later { "inf" } else { "-inf" }.to_owned(), false);
+        let far = window.far.as_ref().map_or(endless, |far| (end(far), far.closed));
+        let (low, high) = if later { (near, far) } else { (far, near) };
+        format!("{}{}, {}{}", if low.1 { '[' } else { '(' }, low.0, high.0, if high.1 { ']' } else { ')' })
+    }
+
+    fn term(&self, term: &Term) -> String {
+        match term {
+            Term::Literal(literal) => literal.to_string(),
+            Term::Parameter(index) => quoted(&self.parameters[*index].name),
+            Term::Variable(variable) => self.name(*variable),
+            Term::Attribute { element, key, at } => {
+                format!("{}.{}@{}", self.name(*element), quoted(&key.name), self.name(*at))
+            }
+            Term::Created(element) => format!("cts({})", self.name(*element)),
+            Term::Arithmetic(left, operator, right) => {
+                format!("({} {} {})", self.term(left), ["+", "-", "*"][*operator as usize], self.term(right))
+            }
+            Term::Total { pattern, summand } => {
+                let constraints = self.constraints(pattern).join("; ");
+                format!("sum({} for {}: {constraints})", self.term(summand), self.structure(pattern))
+            }
+        }
+    }
+}
