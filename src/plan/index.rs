@@ -1,0 +1,200 @@
+//! Indexes of one history, each built when it is first asked for and shared by all properties.
+
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::postings::{Postings, Run};
+use super::{Clock, Timelines};
+use crate::base::{Number, ValueSort};
+use crate::condition::{Key, Kind, Link, Pattern, Variable};
+use crate::graph::{Element, ElementId, History, Symbol, Value};
+
+/// A history with its clock and indexes.
+#[derive(Debug)]
+pub struct Index<'a> {
+    pub history: &'a History,
+    pub clock: Clock,
+    classes: Shared<Class, Members>,
+    adjacency: Shared<(Class, Side), Postings>,
+    values: Shared<(Class, String, ValueSort), ValueIndex>,
+    timelines: Shared<(String, ValueSort), Timelines>,
+}
+
+type Shared<K, V> = Mutex<FxHashMap<K, Arc<V>>>;
+
+/// The types that an element may have; `None` for any.
+pub type Types = Option<Vec<Symbol>>;
+
+/// The elements that a variable can stand for, judging by types alone.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Class {
+    pub kind: Kind,
+    pub types: Types,
+    /// For an edge, the types of the two ends of its link.
+    pub ends: [Types; 2],
+    /// Whether the edge must run from the first of those to the second.
+    pub directed: bool,
+}
+
+/// The ends at which an adjacency list files an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    Source,
+    Target,
+    Both,
+}
+
+/// The members of a class that are ever alive.
+#[derive(Debug)]
+pub struct Members {
+    by_creation: Postings,
+    by_deletion: OnceLock<Postings>,
+}
+
+/// The members of a class that ever have a given value for one key.
+#[derive(Debug)]
+pub struct ValueIndex {
+    lists: FxHashMap<Value, u32>,
+    postings: Postings,
+}
+
+/// Whether an element has one of the types.
+#[inline]
+pub fn admits(types: &Types, element: &Element) -> bool {
+    types.as_ref().is_none_or(|types| types.contains(&element.type_name))
+}
+
+impl Class {
+    /// Whether two nodes have the types of its link's ends.
+    pub fn joins(&self, history: &History, from: ElementId, to: ElementId) -> bool {
+        admits(&self.ends[0], history.element(from)) && admits(&self.ends[1], history.element(to))
+    }
+
+    fn contains(&self, history: &History, element: &Element) -> bool {
+        let fits = |from, to| self.joins(history, from, to);
+        admits(&self.types, element)
+            && element.deleted != Some(element.created)
+            && match element.ends {
+                None => self.kind == Kind::Node,
+                Some((source, target)) => {
+                    self.kind == Kind::Edge
+                        && (fits(source, target) || !self.directed && fits(target, source))
+                }
+            }
+    }
+}
+
+impl Members {
+    /// All of them, in order of creation.
+    pub fn all(&self) -> Run<'_> {
+        self.by_creation.list(0)
+    }
+
+    /// Those that are deleted, in order of deletion.
+    pub fn deleted(&self, history: &History) -> Run<'_> {
+        let sorted = || {
+            let deleted = self.all().filter(|member| history.element(*member).deleted.is_some());
+            let mut entries: Vec<(u32, ElementId)> = deleted.map(|member| (0, member)).collect();
+            entries.sort_by_key(|(_, member)| history.element(*member).deleted);
+            Postings::new(history, 1, &entries)
+        };
+        self.by_deletion.get_or_init(sorted).list(0)
+    }
+}
+
+impl ValueIndex {
+    /// The members that ever have a value; none for a value that the history does not have.
+    #[inline]
+    pub fn with(&self, value: Option<&Value>) -> Run<'_> {
+        let list = value.and_then(|value| self.lists.get(value));
+        list.map_or_else(|| self.postings.nothing(), |list| self.postings.list(*list))
+    }
+}
+
+impl<'a> Index<'a> {
+    /// Indexes nothing yet. With `skew`, each time but the start may be off by that much.
+    pub fn new(history: &'a History, skew: Option<&Number>) -> Index<'a> {
+        Index {
+            history,
+            clock: Clock::new(history, skew),
+            classes: Shared::default(),
+            adjacency: Shared::default(),
+            values: Shared::default(),
+            timelines: Shared::default(),
+        }
+    }
+
+    /// The symbols of those type names that the history has.
+    pub fn types(&self, names: Option<Vec<String>>) -> Types {
+        names.map(|names| names.iter().filter_map(|name| self.history.symbols.find(name)).collect())
+    }
+
+    /// The class of a pattern's node or, with its link, of an edge.
+    pub fn class(&self, pattern: &Pattern, variable: Variable, link: Option<&Link>) -> Class {
+        let types = |variable| self.types(pattern.types_of(variable));
+        Class {
+            kind: if link.is_some() { Kind::Edge } else { Kind::Node },
+            types: types(variable),
+            ends: link.map_or([None, None], |link| [types(link.from), types(link.to)]),
+            directed: link.is_none_or(|link| link.directed),
+        }
+    }
+
+    /// The members of a class.
+    pub fn members(&self, class: &Class) -> Arc<Members> {
+        let history = self.history;
+        shared(&self.classes, class.clone(), || {
+            let members = history.element_ids().filter(|id| class.contains(history, history.element(*id)));
+            let entries: Vec<(u32, ElementId)> = members.map(|member| (0, member)).collect();
+            Members { by_creation: Postings::new(history, 1, &entries), by_deletion: OnceLock::new() }
+        })
+    }
+
+    /// The edges of a class, in lists numbered by the node at one side.
+    pub fn adjacency(&self, class: &Class, side: Side) -> Arc<Postings> {
+        shared(&self.adjacency, (class.clone(), side), || {
+            let mut entries = Vec::new();
+            for edge in self.members(class).all() {
+                let Some((source, target)) = self.history.element(edge).ends else { continue };
+                entries.push((if side == Side::Target { target.0 } else { source.0 }, edge));
+                if side == Side::Both && source != target {
+                    entries.push((target.0, edge));
+                }
+            }
+            Postings::new(self.history, self.history.elements.len(), &entries)
+        })
+    }
+
+    /// The members of a class by their values for a key.
+    pub fn values(&self, class: &Class, key: &Key) -> Arc<ValueIndex> {
+        shared(&self.values, (class.clone(), key.name.clone(), key.sort), || {
+            let timelines = self.timelines(key);
+            let mut lists: FxHashMap<Value, u32> = FxHashMap::default();
+            let (mut entries, mut own) = (Vec::new(), Vec::new());
+            for member in self.members(class).all() {
+                for value in timelines.of(member).iter().filter_map(|(_, value)| value.clone()) {
+                    let next = lists.len() as u32;
+                    own.push(*lists.entry(value).or_insert(next));
+                }
+                own.sort_unstable();
+                own.dedup();
+                entries.extend(own.drain(..).map(|list| (list, member)));
+            }
+            ValueIndex { postings: Postings::new(self.history, lists.len(), &entries), lists }
+        })
+    }
+
+    /// The values of a key over time.
+    pub fn timelines(&self, key: &Key) -> Arc<Timelines> {
+        shared(&self.timelines, (key.name.clone(), key.sort), || {
+            Timelines::new(self.history, &key.name, key.sort)
+        })
+    }
+}
+
+fn shared<K: Eq + Hash, V>(cache: &Shared<K, V>, key: K, build: impl FnOnce() -> V) -> Arc<V> {
+    let mut cache = cache.lock().unwrap_or_else(PoisonError::into_inner);
+    Arc::clone(cache.entry(key).or_insert_with(|| Arc::new(build())))
+}
