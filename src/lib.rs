@@ -3,13 +3,17 @@
 mod base;
 mod bench;
 mod cli;
+mod condition;
+mod encode;
 mod eval;
 mod explain;
 mod graph;
 mod lint;
 mod logics;
 mod mtgl;
+mod plan;
 mod process;
+mod reduce;
 mod smt;
 mod solver;
 mod syntax;

@@ -1,0 +1,177 @@
+//! The ways in which a pattern's variables get their elements: from an expansion, by trying all, or by
+//! quantifiers over the sorts.
+
+use super::{Element, Translator};
+use crate::condition::{Kind, Pattern, Variable};
+use crate::encode::Rule;
+use crate::encode::sorts::Guarded;
+use crate::graph::ElementId;
+use crate::plan::Scope;
+use crate::smt::Term;
+use crate::solver::Undecided;
+
+/// One way to bind a pattern's fresh variables.
+pub struct Candidate {
+    pub elements: Vec<Element>,
+    /// That they have the pattern's types and links, and are apart.
+    pub structure: Term,
+    /// What is left for a quantifier to bind, and its trigger.
+    pub variables: Vec<Term>,
+    pub trigger: Vec<Term>,
+    pub scope: Scope,
+}
+
+/// What a pattern's matches are needed for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    /// The formula is true if one exists.
+    Some,
+    /// The formula is true if none exists.
+    None,
+    /// They are added up, so each must stand by itself.
+    Each,
+}
+
+impl<'t> Translator<'t> {
+    pub(super) fn candidates(
+        &mut self,
+        pattern: &'t Pattern,
+        need: Need,
+    ) -> Result<Vec<Candidate>, Undecided> {
+        if let (Some(expanded), Some(expansion)) = (&self.expanded, self.claim.expansion) {
+            let scopes = expanded.candidates.get(&(self.scope, pattern.site)).into_iter().flatten();
+            return Ok(scopes.map(|scope| self.known(expansion.tuple(*scope), Term::TRUE, *scope)).collect());
+        }
+        if let Some((_, tuple)) = self.claim.slice.focus.filter(|(outer, _)| outer.site == pattern.site) {
+            return Ok(vec![self.focused(pattern, tuple)]);
+        }
+        if self.has_sorts && need != Need::Each {
+            return Ok(self.quantified(pattern, need).into_iter().collect());
+        }
+        let mut order = pattern.fresh.clone();
+        order.sort_by_key(|variable| self.kind(*variable) != Kind::Edge);
+        let mut found = Vec::new();
+        self.try_all(pattern, &order, 0, &mut found)?;
+        Ok(found)
+    }
+
+    fn known(&self, tuple: &[ElementId], structure: Term, scope: Scope) -> Candidate {
+        let elements = tuple.iter().copied().map(Element::Known).collect();
+        Candidate { elements, structure, variables: Vec::new(), trigger: Vec::new(), scope }
+    }
+
+    /// The one match of a slice, as constants of the sorts.
+    fn focused(&mut self, pattern: &'t Pattern, tuple: &[ElementId]) -> Candidate {
+        let mut candidate = self.known(tuple, Term::TRUE, self.scope);
+        for (index, variable) in pattern.fresh.iter().enumerate() {
+            if let Some(domain) = self.domain(pattern, *variable) {
+                let kind = self.kind(*variable);
+                candidate.elements[index] =
+                    Element::Chosen(self.builder().constant(kind, tuple[index]), domain);
+            }
+        }
+        candidate
+    }
+
+    /// The elements over which the solver chooses a fresh variable, unless there are none.
+    fn domain(&mut self, pattern: &'t Pattern, variable: Variable) -> Option<crate::encode::sorts::Domain> {
+        let kind = self.kind(variable);
+        match self.claim.prepared.filter(|_| self.rules.has(Rule::Guards)) {
+            Some(prepared) => Guarded { builder: self.builder(), prepared, pattern }.domain(variable),
+            None => self.builder().whole(kind),
+        }
+    }
+
+    fn quantified(&mut self, pattern: &'t Pattern, need: Need) -> Option<Candidate> {
+        let mut variables = Vec::new();
+        for variable in &pattern.fresh {
+            let (domain, kind) = (self.domain(pattern, *variable)?, self.kind(*variable));
+            let sort = self.builder().sort(kind);
+            let hint = &self.claim.reduction.variable(*variable).name;
+            variables.push(self.vocabulary.terms.variable(hint, sort));
+            self.elements[variable.index()] = Element::Chosen(variables[variables.len() - 1], domain);
+        }
+        let (mut constraints, mut trigger, mut typed) = (Vec::new(), Vec::new(), Vec::new());
+        let mut needs_links = true;
+        if let Some(prepared) = self.claim.prepared.filter(|_| self.rules.has(Rule::Guards)) {
+            let elements = self.elements.clone();
+            let mut guarded = Guarded { builder: self.builder(), prepared, pattern };
+            if need == Need::Some {
+                (constraints, typed) = guarded.cases(&elements);
+            } else {
+                constraints = guarded.guards(&elements);
+                (needs_links, typed) = (false, pattern.types.iter().map(|(typed, _)| *typed).collect());
+                let terms = &self.vocabulary.terms;
+                let binds = |guard: &&Term| {
+                    terms.children(**guard).iter().any(|argument| variables.contains(argument))
+                };
+                trigger.extend(constraints.iter().filter(binds).filter(|_| self.rules.has(Rule::Triggers)));
+            }
+        }
+        constraints.push(self.structure(pattern, &typed, needs_links));
+        let elements = pattern.fresh.iter().map(|variable| self.element(*variable)).collect();
+        Some(Candidate {
+            elements,
+            structure: self.terms().and(constraints),
+            variables,
+            trigger,
+            scope: self.scope,
+        })
+    }
+
+    /// That the bound variables of a pattern have its types, unless `typed`, and links, and are apart.
+    fn structure(&mut self, pattern: &Pattern, typed: &[Variable], needs_links: bool) -> Term {
+        let untyped = pattern.types.iter().filter(|(variable, _)| !typed.contains(variable));
+        let mut constraints: Vec<Term> =
+            untyped.map(|(variable, types)| self.has_type(*variable, types)).collect();
+        constraints.extend(pattern.links.iter().filter(|_| needs_links).map(|link| self.joins(link)));
+        for (index, variable) in pattern.fresh.iter().enumerate() {
+            for other in pattern.fresh[..index].iter().chain(&pattern.apart_from) {
+                let same = self.same(*variable, *other);
+                constraints.push(self.terms().not(same));
+            }
+        }
+        self.terms().and(constraints)
+    }
+
+    /// Binds the variables of `order` from `next` on to all elements that do not plainly fail.
+    fn try_all(
+        &mut self,
+        pattern: &Pattern,
+        order: &[Variable],
+        next: usize,
+        found: &mut Vec<Candidate>,
+    ) -> Result<(), Undecided> {
+        let Some(variable) = order.get(next).copied() else {
+            let structure = self.structure(pattern, &[], true);
+            if structure != Term::FALSE {
+                let elements = pattern.fresh.iter().map(|variable| self.element(*variable)).collect();
+                found.push(Candidate { elements, ..self.known(&[], structure, self.scope) });
+            }
+            return Ok(());
+        };
+        let link = pattern
+            .links
+            .iter()
+            .find(|link| pattern.fresh.contains(&link.edge) && [link.from, link.to].contains(&variable));
+        let mut options = match link.map(|link| self.element(link.edge)) {
+            Some(Element::Known(edge)) => {
+                self.world.ends(edge).concat().into_iter().map(|(_, end)| end).collect()
+            }
+            _ => self.world.members(self.kind(variable)),
+        };
+        options.sort_unstable();
+        options.dedup();
+        let types = pattern.types_of(variable);
+        for option in options {
+            self.meter.step()?;
+            self.elements[variable.index()] = Element::Known(option);
+            let is_taken = |other: &Variable| self.element(*other) == Element::Known(option);
+            let is_free = !order[..next].iter().chain(&pattern.apart_from).any(is_taken);
+            if is_free && types.as_ref().is_none_or(|types| self.has_type(variable, types) != Term::FALSE) {
+                self.try_all(pattern, order, next + 1, found)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,138 @@
+//! Element quantifiers and totals.
+
+use std::rc::Rc;
+
+use super::candidates::{Candidate, Need};
+use super::instants::Bounds;
+use super::{Element, Time, Translated, Translator};
+use crate::condition::{self, Anchor, Match, Pattern};
+use crate::encode::regions::Numbers;
+use crate::smt::{Quantifier, Sort, Term};
+use crate::solver::Undecided;
+
+impl<'t> Translator<'t> {
+    pub(super) fn matched(&mut self, found: &'t Match, positive: bool) -> Translated {
+        let window = found.pattern.window().map(|window| self.bounds(window)).transpose()?;
+        self.some_match(&found.pattern, positive, |this| {
+            let parts =
+                [this.anchored(&found.pattern, window.as_ref())?, this.condition(&found.body, positive)?];
+            Ok(this.terms().and(parts))
+        })
+    }
+
+    /// That some binding of a pattern has its structure and meets what `rest` builds under it.
+    pub(super) fn some_match(
+        &mut self,
+        pattern: &'t Pattern,
+        positive: bool,
+        mut rest: impl FnMut(&mut Self) -> Translated,
+    ) -> Translated {
+        let mut cases = Vec::new();
+        for candidate in self.candidates(pattern, if positive { Need::Some } else { Need::None })? {
+            let rest = self.under(pattern, &candidate, &mut rest)?;
+            let body = self.terms().and([candidate.structure, rest]);
+            cases.push(self.exists(candidate.variables, candidate.trigger, body, positive));
+        }
+        Ok(self.terms().or(cases))
+    }
+
+    /// An existential quantifier, written as the universal one that it is in effect unless `positive`.
+    pub(super) fn exists(
+        &mut self,
+        variables: Vec<Term>,
+        trigger: Vec<Term>,
+        body: Term,
+        positive: bool,
+    ) -> Term {
+        let body = self.terms().signed(positive, body);
+        let quantified = self.terms().quantify(Quantifier { universal: !positive, variables, trigger, body });
+        self.terms().signed(positive, quantified)
+    }
+
+    fn under<T>(
+        &mut self,
+        pattern: &Pattern,
+        candidate: &Candidate,
+        inside: impl FnOnce(&mut Self) -> Result<T, Undecided>,
+    ) -> Result<T, Undecided> {
+        self.meter.step()?;
+        pattern
+            .fresh
+            .iter()
+            .zip(&candidate.elements)
+            .for_each(|(variable, element)| self.elements[variable.index()] = *element);
+        let outer = std::mem::replace(&mut self.scope, candidate.scope);
+        let result = inside(self);
+        self.scope = outer;
+        result
+    }
+
+    /// Binds the time of a bound match, and says that it meets its constraints on time and its filter.
+    pub(super) fn anchored(&mut self, pattern: &'t Pattern, window: Option<&Bounds>) -> Translated {
+        let mut constraints = Vec::new();
+        if let Some(window) = window {
+            let is_end = matches!(pattern.anchor, Anchor::End(_));
+            let term = if is_end {
+                let end = self.first_deletion(&pattern.fresh);
+                constraints.push(end.present);
+                end.value
+            } else {
+                let creations = self.creations(&pattern.fresh);
+                self.latest(creations)
+            };
+            constraints.push(window.contain(self.terms(), term));
+            self.times[pattern.time.index()] =
+                Time { term, values: Rc::new(self.anchor_values(pattern, is_end)) };
+        }
+        let time = self.time(pattern.time);
+        constraints
+            .extend([self.alive(&pattern.alive, time, false), self.alive(&pattern.alive_before, time, true)]);
+        constraints.push(self.condition(&pattern.filter, true)?);
+        Ok(self.terms().and(constraints))
+    }
+
+    /// Where times are points: the times that a bound match's birth, or end, can have.
+    fn anchor_values(&self, pattern: &Pattern, is_end: bool) -> Numbers {
+        let (Some(regions), Some(prepared)) = (&self.regions, self.claim.prepared) else {
+            return Numbers::new();
+        };
+        let known = |variable: &condition::Variable| match self.element(*variable) {
+            Element::Known(element) => Some(prepared.history().element(element)),
+            Element::Chosen(..) => None,
+        };
+        let Some(lives) = pattern.fresh.iter().map(known).collect::<Option<Vec<_>>>() else {
+            return regions.changes(&pattern.decisive(), is_end);
+        };
+        let moment = match is_end {
+            true => lives.iter().filter_map(|life| life.deleted).min(),
+            false => lives.iter().map(|life| life.created).max(),
+        };
+        moment.map(|moment| regions.time(moment)).into_iter().collect()
+    }
+
+    pub(super) fn total(&mut self, pattern: &'t Pattern, summand: &'t condition::Term) -> Translated {
+        let zero = self.terms().real(0);
+        let mut amounts = Vec::new();
+        if let Some(merged) =
+            self.expanded.as_ref().and_then(|all| all.merged.get(&(self.scope, pattern.site)).copied())
+        {
+            let (now, initial) = (self.time(pattern.origin()), self.terms().real(merged.initial.clone()));
+            amounts.push(self.vocabulary.define("running_total", initial));
+            for (time, strictly, amount) in &merged.steps {
+                let (time, terms) = (self.world.time(self.vocabulary, time), self.terms());
+                let has_come = if *strictly { terms.less(time, now) } else { terms.at_most(time, now) };
+                let amount = terms.real(amount.clone());
+                amounts.push(terms.ite(has_come, amount, zero));
+            }
+        }
+        let window = pattern.window().map(|window| self.bounds(window)).transpose()?;
+        for candidate in self.candidates(pattern, Need::Each)? {
+            let (matches, amount) = self.under(pattern, &candidate, |this| {
+                Ok((this.anchored(pattern, window.as_ref())?, this.term(summand)?))
+            })?;
+            let counts = self.terms().and([candidate.structure, matches, amount.present]);
+            amounts.push(self.terms().ite(counts, amount.value, zero));
+        }
+        Ok(self.terms().sum(Sort::Real, amounts))
+    }
+}

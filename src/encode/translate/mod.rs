@@ -1,0 +1,225 @@
+//! The translation of conditions that all encodings share.
+
+mod candidates;
+mod elements;
+mod instants;
+mod matches;
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::regions::{Numbers, Regions};
+use super::sorts::{Domain, Sorts};
+use super::vocabulary::Partial;
+use super::world::Landmark;
+use super::{Claim, Encoder, Rule, Rules, Times, Vocabulary, World};
+use crate::base::Budget;
+use crate::base::budget::Meter;
+use crate::condition::{self, Condition, Link, Operator, Piece, Site, Variable};
+use crate::graph::ElementId;
+use crate::plan::{Period, Scope, Steps};
+use crate::smt::{Term, Terms};
+use crate::solver::Undecided;
+
+/// An element in a formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Element {
+    /// The encoder has chosen it.
+    Known(ElementId),
+    /// The solver chooses it from a domain.
+    Chosen(Term, Domain),
+}
+
+/// A time in a formula and, where times are points, the values that it can have.
+#[derive(Clone, Debug)]
+struct Time {
+    term: Term,
+    values: Rc<Numbers>,
+}
+
+/// An expansion, arranged for look-ups.
+#[derive(Default)]
+struct Expanded<'t> {
+    candidates: FxHashMap<(Scope, Site), Vec<Scope>>,
+    limits: FxHashMap<(Scope, Site), &'t Period>,
+    merged: FxHashMap<(Scope, Site), &'t Steps>,
+    reads: FxHashMap<(ElementId, usize), Range<usize>>,
+}
+
+struct Translator<'t> {
+    vocabulary: &'t mut Vocabulary,
+    world: &'t mut dyn World,
+    sorts: &'t mut Sorts,
+    has_real_quantifiers: &'t mut bool,
+    claim: Claim<'t>,
+    rules: Rules,
+    /// Whether the solver chooses elements.
+    has_sorts: bool,
+    time_style: Times,
+    /// Present where times are points.
+    regions: Option<Regions<'t>>,
+    expanded: Option<Expanded<'t>>,
+    /// The links that bind the condition's edges. They hold wherever their edge is bound.
+    links: Vec<Link>,
+    meter: Meter,
+    scope: Scope,
+    elements: Vec<Element>,
+    times: Vec<Time>,
+    values: Vec<Partial>,
+    /// With test points, a quantifier is met again and again at the same time.
+    shared: FxHashMap<(Site, Scope, Vec<Term>), Term>,
+    free_variables: FxHashMap<Site, Rc<[Variable]>>,
+}
+
+type Translated = Result<Term, Undecided>;
+
+/// The formula of a claim.
+pub fn translate<W: World>(encoder: &mut Encoder<W>, claim: Claim, budget: &Budget) -> Translated {
+    let concrete =
+        claim.prepared.filter(|prepared| encoder.rules.has(Rule::Points) && prepared.is_concrete());
+    let time_style = if concrete.is_some() { Times::PointSorts } else { encoder.encoding.times };
+    let with_points = claim.prepared.filter(|_| time_style != Times::Reals);
+    let regions =
+        with_points.map(|prepared| Regions::new(prepared, claim.slice.root, claim.expansion, budget.meter()));
+    let origin_values = with_points.and_then(|prepared| prepared.scene.origin().single().cloned());
+    let origin = Time {
+        term: encoder.world.landmark(&mut encoder.vocabulary, Landmark::Origin),
+        values: Rc::new(origin_values.into_iter().collect()),
+    };
+    let mut links = Vec::new();
+    Piece::Condition(claim.slice.root).walk(&mut |piece| {
+        if let Piece::Pattern(pattern) = piece {
+            links.extend(pattern.links.iter().filter(|link| pattern.fresh.contains(&link.edge)));
+        }
+    });
+    let count = claim.reduction.variables.len();
+    let mut translator = Translator {
+        vocabulary: &mut encoder.vocabulary,
+        world: &mut encoder.world,
+        sorts: &mut encoder.sorts,
+        has_real_quantifiers: &mut encoder.has_real_quantifiers,
+        claim,
+        rules: encoder.rules,
+        has_sorts: encoder.encoding.elements != super::Elements::Expanded,
+        time_style,
+        regions,
+        expanded: claim.expansion.map(|expansion| Expanded {
+            candidates: expansion.by_site(),
+            limits: expansion.limits().iter().map(|(scope, site, limit)| ((*scope, *site), limit)).collect(),
+            merged: expansion.merged().iter().map(|(scope, site, steps)| ((*scope, *site), steps)).collect(),
+            reads: expansion.reads(),
+        }),
+        links,
+        meter: budget.meter(),
+        scope: Scope::TOP,
+        elements: vec![Element::Known(ElementId(0)); count],
+        times: vec![origin; count],
+        values: vec![Partial::of(Term::FALSE); count],
+        shared: FxHashMap::default(),
+        free_variables: FxHashMap::default(),
+    };
+    let formula = translator.condition(claim.slice.root, claim.truth)?;
+    Ok(translator.terms().signed(claim.truth, formula))
+}
+
+impl<'t> Translator<'t> {
+    fn terms(&mut self) -> &mut Terms {
+        &mut self.vocabulary.terms
+    }
+
+    fn time(&self, variable: Variable) -> Term {
+        self.times[variable.index()].term
+    }
+
+    /// A condition that stands under an even number of negations if `positive`, else under an odd one.
+    fn condition(&mut self, condition: &'t Condition, positive: bool) -> Translated {
+        self.meter.step()?;
+        Ok(match condition {
+            Condition::Constant(truth) => Term::truth(*truth),
+            Condition::Not(inner) => {
+                let inner = self.condition(inner, !positive)?;
+                self.terms().not(inner)
+            }
+            Condition::All(parts) | Condition::Any(parts) => {
+                let parts: Vec<Term> =
+                    parts.iter().map(|part| self.condition(part, positive)).collect::<Result<_, _>>()?;
+                if matches!(condition, Condition::All(_)) {
+                    self.terms().and(parts)
+                } else {
+                    self.terms().or(parts)
+                }
+            }
+            Condition::Compare { left, comparison, right } => {
+                let (left, right) = (self.term(left)?, self.term(right)?);
+                let outcome = self.terms().compare(left.value, *comparison, right.value);
+                self.terms().and([left.present, right.present, outcome])
+            }
+            Condition::Same(left, right) => self.same(*left, *right),
+            Condition::Alive { element, at } => self.alive(&[*element], self.time(*at), false),
+            Condition::Observed(time) => {
+                let (time, end) = (self.time(*time), self.world.landmark(self.vocabulary, Landmark::End));
+                self.terms().at_most(time, end)
+            }
+            Condition::Match(found) => {
+                self.sharing(condition, found.pattern.site, |this| this.matched(found, positive))?
+            }
+            Condition::Instant(instant) => {
+                self.sharing(condition, instant.site, |this| this.instant(instant, positive))?
+            }
+            Condition::Let { variable, value, body } => {
+                self.values[variable.index()] = self.term(value)?;
+                self.condition(body, positive)?
+            }
+        })
+    }
+
+    fn sharing(
+        &mut self,
+        condition: &'t Condition,
+        site: Site,
+        translate: impl FnOnce(&mut Self) -> Translated,
+    ) -> Translated {
+        if self.time_style != Times::TestPoints {
+            return translate(self);
+        }
+        let free = self
+            .free_variables
+            .entry(site)
+            .or_insert_with(|| Piece::Condition(condition).free_variables().into());
+        let inputs = free.iter().flat_map(|variable| {
+            let value = self.values[variable.index()];
+            [self.times[variable.index()].term, value.present, value.value]
+        });
+        let key = (site, self.scope, inputs.collect());
+        if let Some(known) = self.shared.get(&key) {
+            return Ok(*known);
+        }
+        let formula = translate(self)?;
+        self.shared.insert(key, formula);
+        Ok(formula)
+    }
+
+    fn term(&mut self, term: &'t condition::Term) -> Result<Partial, Undecided> {
+        Ok(match term {
+            condition::Term::Literal(literal) => Partial::of(self.vocabulary.literal(literal)),
+            condition::Term::Parameter(index) => {
+                Partial::of(self.vocabulary.parameter(&self.claim.reduction.parameters, *index))
+            }
+            condition::Term::Variable(variable) => self.values[variable.index()],
+            condition::Term::Attribute { element, key, at } => self.attribute(*element, key, self.time(*at)),
+            condition::Term::Created(element) => Partial::of(self.created(*element)),
+            condition::Term::Arithmetic(left, operator, right) => {
+                let (left, right) = (self.term(left)?, self.term(right)?);
+                let value = match operator {
+                    Operator::Add => self.terms().add(left.value, right.value),
+                    Operator::Subtract => self.terms().subtract(left.value, right.value),
+                    Operator::Multiply => self.terms().multiply(left.value, right.value),
+                };
+                Partial { present: self.terms().and([left.present, right.present]), value }
+            }
+            condition::Term::Total { pattern, summand } => Partial::of(self.total(pattern, summand)?),
+        })
+    }
+}

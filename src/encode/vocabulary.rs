@@ -1,0 +1,144 @@
+//! The terms of one problem, with its constants for strings and parameters.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::{DeclaredSort, Literal, Number, ValueSort};
+use crate::condition::Parameter;
+use crate::smt::{Sort, Term, Terms};
+use crate::solver::ModelValue;
+
+/// An arena of terms, and the axioms that define its constants.
+///
+/// Strings are only compared for equality, so each is a constant with a number of its own. A number that
+/// no string has stands for some other string.
+#[derive(Debug, Default)]
+pub struct Vocabulary {
+    pub terms: Terms,
+    axioms: Vec<Term>,
+    texts: FxHashMap<String, (Term, Number)>,
+    parameters: FxHashMap<usize, Term>,
+}
+
+/// A value that may be missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Partial {
+    pub present: Term,
+    pub value: Term,
+}
+
+impl Partial {
+    /// A value that is there.
+    pub fn of(value: Term) -> Partial {
+        Partial { present: Term::TRUE, value }
+    }
+
+    /// No value of a sort.
+    pub fn missing(terms: &mut Terms, sort: ValueSort) -> Partial {
+        Partial {
+            present: Term::FALSE,
+            value: if sort == ValueSort::Bool { Term::FALSE } else { terms.real(0) },
+        }
+    }
+
+    /// `self` if `condition` holds, else `other`.
+    pub fn or_else(self, terms: &mut Terms, condition: Term, other: Partial) -> Partial {
+        let value = match (self.present, other.present) {
+            (Term::FALSE, _) => other.value,
+            (_, Term::FALSE) => self.value,
+            _ => terms.ite(condition, self.value, other.value),
+        };
+        Partial { present: terms.ite(condition, self.present, other.present), value }
+    }
+}
+
+/// The SMT sort of values of a sort.
+pub fn smt_sort(sort: ValueSort) -> Sort {
+    if sort == ValueSort::Bool { Sort::Bool } else { Sort::Real }
+}
+
+impl Vocabulary {
+    /// Adds an axiom.
+    pub fn assume(&mut self, axiom: Term) {
+        self.axioms.extend((axiom != Term::TRUE).then_some(axiom));
+    }
+
+    /// The axioms that were added since the last call.
+    pub fn take_axioms(&mut self) -> Vec<Term> {
+        std::mem::take(&mut self.axioms)
+    }
+
+    /// A new constant that an axiom makes equal to `value`. The term builders cannot fold it away.
+    pub fn define(&mut self, hint: &str, value: Term) -> Term {
+        let constant = self.terms.constant(hint, self.terms.sort(value));
+        let definition = self.terms.equal(constant, value);
+        self.assume(definition);
+        constant
+    }
+
+    /// The constant of a string.
+    pub fn text(&mut self, text: &str) -> Term {
+        if let Some((constant, _)) = self.texts.get(text) {
+            return *constant;
+        }
+        let code = Number::from(self.texts.len() as i64 + 1);
+        let literal = self.terms.real(code.clone());
+        let constant = self.define(&format!("text_{text}"), literal);
+        self.texts.insert(text.to_owned(), (constant, code));
+        constant
+    }
+
+    /// The term of a constant.
+    pub fn literal(&mut self, literal: &Literal) -> Term {
+        match literal {
+            Literal::Number(number) => self.terms.real(number.clone()),
+            Literal::Text(text) => self.text(text),
+            Literal::Bool(truth) => Term::truth(*truth),
+        }
+    }
+
+    /// A new free value of a sort. An integer is given as a real.
+    pub fn free(&mut self, hint: &str, sort: DeclaredSort) -> Term {
+        if sort != DeclaredSort::Int {
+            return self.terms.constant(hint, smt_sort(sort.value_sort()));
+        }
+        let integer = self.terms.constant(hint, Sort::Int);
+        self.terms.int_to_real(integer)
+    }
+
+    /// The free value of an open parameter.
+    pub fn parameter(&mut self, parameters: &[Parameter], index: usize) -> Term {
+        if !self.parameters.contains_key(&index) {
+            let free = self.free(&format!("param_{}", parameters[index].name), parameters[index].sort);
+            self.parameters.insert(index, free);
+        }
+        self.parameters[&index]
+    }
+
+    /// The term of a parameter, if some formula uses it.
+    pub fn used_parameter(&self, index: usize) -> Option<Term> {
+        self.parameters.get(&index).copied()
+    }
+
+    /// What a model's value for a term of `sort` stands for. `is_taken` tells the strings to steer clear of
+    /// when it stands for a string that no formula mentions.
+    pub fn decode(
+        &self,
+        value: &ModelValue,
+        sort: ValueSort,
+        is_taken: impl Fn(&str) -> bool,
+    ) -> Option<Literal> {
+        match (value, sort) {
+            (ModelValue::Bool(truth), ValueSort::Bool) => Some(Literal::Bool(*truth)),
+            (ModelValue::Number(number), ValueSort::Number) => Some(Literal::Number(number.clone())),
+            (ModelValue::Number(code), ValueSort::Text) => {
+                let known = self.texts.iter().find(|(_, (_, own))| own == code).map(|(text, _)| text.clone());
+                let mut other = format!("s{code}");
+                while self.texts.contains_key(&other) || is_taken(&other) {
+                    other.push('_');
+                }
+                Some(Literal::Text(known.unwrap_or(other)))
+            }
+            _ => None,
+        }
+    }
+}
