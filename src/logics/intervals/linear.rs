@@ -85,7 +85,9 @@ impl Linear {
 
     /// Its exact value.
     pub fn value(&self, value_of: impl Fn(Unknown) -> Number) -> Number {
-        let add = |sum: Number, (unknown, factor): &(Unknown, i128)| &sum + &(&whole(*factor) * &value_of(*unknown));
+        let add = |sum: Number, (unknown, factor): &(Unknown, i128)| {
+            &sum + &(&whole(*factor) * &value_of(*unknown))
+        };
         self.parts.iter().fold(self.constant.clone(), add)
     }
 

@@ -189,6 +189,13 @@ impl Formulas {
         found
     }
 
+    /// Whether every inequality in `roots` is a difference.
+    pub fn are_differences(&self, roots: &[Signed]) -> bool {
+        let is_sum = |formula| matches!(self.shape(formula), Shape::Sum(_));
+        !self.nodes.iter().any(|node| matches!(node, Node::Sum(_)))
+            || !self.closure(roots, |_| false).into_iter().any(is_sum)
+    }
+
     fn intern(&mut self, node: Node) -> Signed {
         *self.known.entry(node).or_insert_with_key(|node| {
             self.nodes.push(node.clone());

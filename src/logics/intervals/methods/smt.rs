@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Finding, Method, Optimum, Scope, Task};
 use crate::base::{Budget, Number};
-use crate::logics::intervals::linear::{Difference, Linear, ORIGIN, whole};
+use crate::logics::intervals::linear::{Linear, ORIGIN, whole};
 use crate::logics::intervals::reduction::Reduction;
 use crate::logics::intervals::schedule::Schedule;
 use crate::logics::intervals::signed::{Shape, Signed};
@@ -22,6 +22,7 @@ pub struct Smt {
 /// A running solver, and what it has asserted for good.
 struct Session {
     solver: Box<dyn Solver>,
+    tuning: Tuning,
     base: Option<Base>,
     terms: Terms,
     /// A constant for each unknown. Times count from the first, so that bounds are differences too.
@@ -56,7 +57,7 @@ impl Smt {
         if term.never_falls() {
             return Ok(false);
         }
-        self.within(reduction, task, |session| {
+        self.within(reduction, task, Some(term), |session| {
             let ray = session.ray(reduction, &task.roots(reduction), term);
             session.solver.assert(&session.terms, ray)?;
             session.check(task.scope, None, &task.budget)
@@ -68,10 +69,16 @@ impl Smt {
         &mut self,
         reduction: &Reduction,
         task: Task,
+        objective: Option<&Linear>,
         work: impl FnOnce(&mut Session) -> Result<T, Undecided>,
     ) -> Result<T, Undecided> {
         task.budget.check()?;
-        let mut session = self.session.take().map_or_else(|| self.start(reduction), Ok)?;
+        let is_difference = |term: &Linear| term.parts().is_empty() || term.ends().is_some();
+        let only_differences =
+            objective.is_none_or(is_difference) && reduction.formulas.are_differences(&task.roots(reduction));
+        let tuning = if only_differences { Tuning::Differences } else { Tuning::Incremental };
+        let running = self.session.take().filter(|session| session.tuning == tuning);
+        let mut session = running.map_or_else(|| self.start(reduction, tuning), Ok)?;
         session.prepare(reduction, task.scope, &task.budget)?;
         session.solver.push()?;
         session.assert(reduction, task.formulas, &task.budget)?;
@@ -81,8 +88,8 @@ impl Smt {
         Ok(result)
     }
 
-    fn start(&self, reduction: &Reduction) -> Result<Session, Undecided> {
-        let mut solver = self.choice.start(Tuning::Incremental)?;
+    fn start(&self, reduction: &Reduction, tuning: Tuning) -> Result<Session, Undecided> {
+        let mut solver = self.choice.start(tuning)?;
         if let Some(exporter) = &self.exporter {
             let description = format!(
                 "A step towards the result `{}` of tempograph intervals.\n\
@@ -99,7 +106,16 @@ impl Smt {
         let points = declare(&reduction.names.unknowns, "", Sort::Int);
         let booleans = declare(&reduction.names.booleans, "", Sort::Bool);
         let guards = declare(&reduction.names.constraints, "use_", Sort::Bool);
-        Ok(Session { solver, base: None, terms, points, booleans, guards, translated: FxHashMap::default() })
+        Ok(Session {
+            solver,
+            tuning,
+            base: None,
+            terms,
+            points,
+            booleans,
+            guards,
+            translated: FxHashMap::default(),
+        })
     }
 }
 
@@ -113,7 +129,7 @@ impl Method for Smt {
     }
 
     fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Undecided> {
-        self.within(reduction, task, |session| {
+        self.within(reduction, task, None, |session| {
             if session.check(task.scope, None, &task.budget)? {
                 return Ok(Finding::Solution(session.schedule()?));
             }
@@ -138,7 +154,7 @@ impl Method for Smt {
             return Ok(Optimum::Unbounded);
         }
         let reduction = &*reduction;
-        self.within(reduction, task, |session| {
+        self.within(reduction, task, Some(term), |session| {
             // No solution is below `floor`.
             let (mut floor, mut stride) = (None::<Number>, Number::ZERO);
             loop {
@@ -265,7 +281,7 @@ impl Session {
                 self.terms.and([self.translated[&formula], never_falls])
             };
             let term = match reduction.formulas.shape(formula) {
-                Shape::Difference(difference) => keep(&Difference::slack(difference)),
+                Shape::Difference(difference) => keep(&difference.slack()),
                 Shape::Sum(term) => keep(term),
                 Shape::All(parts) => self.terms.and(parts.map(|part| lasting[&part])),
                 Shape::Any(parts) => self.terms.or(parts.map(|part| lasting[&part])),
