@@ -24,7 +24,9 @@ fn results_of(run: &Run) -> Vec<Value> {
 }
 
 fn results(text: &str, method: &str) -> Vec<Value> {
-    results_of(&run(text, &["--json", "--method", method]))
+    let run = run(text, &["--json", "--method", method]);
+    assert_eq!(run.stderr, "", "{method}:\n{text}");
+    results_of(&run)
 }
 
 /// The fields of results that must be the same under every method.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::linear::{Difference, Linear, ORIGIN, Unknown};
-use super::problem::{Declared, Formula, Problem};
+use super::problem::{Declared, Formula, Hull, Problem};
 use super::relation::{Convex, Interval, Relation};
 use super::signed::{Formulas, Shape, Signed};
 use crate::base::Comparison;
@@ -17,6 +17,9 @@ pub struct Reduction {
     pub booleans: usize,
     /// The built-in facts.
     pub facts: Signed,
+    /// The same in parts: that times are not negative and lengths positive, and each hull's definition.
+    pub basic_facts: Signed,
+    pub hulls: Vec<(Hull, Signed)>,
     /// The named constraints, in file order.
     pub constraints: Vec<Signed>,
     pub lemmas: Vec<Lemma>,
@@ -59,6 +62,8 @@ impl Reduction {
             unknowns: problem.unknowns.len(),
             booleans: problem.booleans,
             facts: Signed::TRUE,
+            basic_facts: Signed::TRUE,
+            hulls: Vec::new(),
             constraints: Vec::new(),
             lemmas: Vec::new(),
             names: Names::of(problem),
@@ -68,8 +73,14 @@ impl Reduction {
         reduction.add_workloads(problem);
         let mut facts: Vec<Signed> = (1..reduction.unknowns).map(|x| reduction.apart(x, ORIGIN, 0)).collect();
         facts.extend(problem.intervals().map(|interval| reduction.apart(interval.end, interval.start, 1)));
-        facts.extend(problem.hulls.iter().map(|hull| reduction.hull(hull.whole, &hull.members)));
-        reduction.facts = reduction.formulas.all(facts);
+        reduction.basic_facts = reduction.formulas.all(facts);
+        reduction.hulls = problem
+            .hulls
+            .iter()
+            .map(|hull| (hull.clone(), reduction.hull(hull.whole, &hull.members)))
+            .collect();
+        let definitions = reduction.hulls.iter().map(|(_, definition)| *definition);
+        reduction.facts = reduction.formulas.all(definitions.chain([reduction.basic_facts]));
         reduction
     }
 

@@ -20,6 +20,12 @@ impl Schedule {
         (&self.numbers[interval.start], &self.numbers[interval.end])
     }
 
+    /// The earliest start and the latest end of some intervals, if there are any.
+    pub fn extent(&self, members: &[Interval]) -> Option<(&Number, &Number)> {
+        let times = || members.iter().map(|member| self.times(*member));
+        times().map(|(start, _)| start).min().zip(times().map(|(_, end)| end).max())
+    }
+
     /// The value of a term.
     pub fn value(&self, term: &Linear) -> Number {
         term.value(|unknown| self.numbers[unknown].clone())
@@ -30,11 +36,7 @@ impl Schedule {
         self.numbers[ORIGIN].is_zero()
             && self.numbers.iter().all(|number| number.is_integer() && !number.is_negative())
             && problem.intervals().map(|interval| self.times(interval)).all(|(start, end)| start < end)
-            && problem.hulls.iter().all(|hull| {
-                let members = || hull.members.iter().map(|member| self.times(*member));
-                let extent = members().map(|times| times.0).min().zip(members().map(|times| times.1).max());
-                extent == Some(self.times(hull.whole))
-            })
+            && problem.hulls.iter().all(|hull| self.extent(&hull.members) == Some(self.times(hull.whole)))
     }
 
     /// Whether a formula is true.

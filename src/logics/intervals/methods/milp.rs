@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use super::linear_program::{Proposal, propose};
 use super::smt::Smt;
-use super::{Finding, Method, Optimum, Task};
+use super::{Finding, Method, Optimum, Scope, Task};
 use crate::logics::intervals::linear::Linear;
+use crate::logics::intervals::problem::Hull;
 use crate::logics::intervals::reduction::Reduction;
 use crate::logics::intervals::schedule::Schedule;
-use crate::logics::intervals::signed::Evaluator;
+use crate::logics::intervals::signed::{Evaluator, Shape, Signed};
 use crate::solver::Undecided;
 
 /// The method `milp`, which also solves the linear branches of the tableau.
@@ -36,13 +37,23 @@ impl Milp {
         if self.failure.is_some() {
             return None;
         }
-        let roots = task.roots(reduction);
+        let (needed, idle_hulls) = without_idle_hulls(reduction, task, objective);
         // Half of the time stays for the confirmation, or for solving it all again.
-        match propose(reduction, &roots, objective, self.patience.min(task.budget.remaining() / 2)) {
-            Proposal::Point(point) => {
+        match propose(reduction, &needed, objective, self.patience.min(task.budget.remaining() / 2)) {
+            Proposal::Point(mut point) => {
+                for hull in idle_hulls.into_iter().rev() {
+                    if let Some((start, end)) = point.extent(&hull.members) {
+                        (point.numbers[hull.whole.start], point.numbers[hull.whole.end]) =
+                            (start.clone(), end.clone());
+                    }
+                }
                 let mut evaluator = Evaluator::default();
                 evaluator.restart(&reduction.formulas);
-                if roots.iter().all(|root| evaluator.holds(&reduction.formulas, *root, &point)) {
+                if task
+                    .roots(reduction)
+                    .iter()
+                    .all(|root| evaluator.holds(&reduction.formulas, *root, &point))
+                {
                     return Some(point);
                 }
                 self.failure = Some("proposed an inexact schedule");
@@ -100,4 +111,38 @@ impl Method for Milp {
     fn note(&self) -> Option<String> {
         self.failure.map(|why| format!("good_lp {why}, so the SMT solver took over"))
     }
+}
+
+/// What a task's program needs, and the hulls that it does not mention, outermost first.
+///
+/// Their definitions would only multiply the branches of good_lp's search.
+fn without_idle_hulls<'a>(
+    reduction: &'a Reduction,
+    task: Task,
+    objective: Option<&Linear>,
+) -> (Vec<Signed>, Vec<&'a Hull>) {
+    let (mut needed, mut idle) = (task.demands(reduction), Vec::new());
+    if task.scope == Scope::Nothing {
+        return (needed, idle);
+    }
+    let mut is_used = vec![false; reduction.unknowns];
+    let mut mention = |term: &Linear| term.parts().iter().for_each(|(unknown, _)| is_used[*unknown] = true);
+    objective.into_iter().for_each(&mut mention);
+    for formula in reduction.formulas.closure(&needed, |_| false) {
+        match reduction.formulas.shape(formula) {
+            Shape::Difference(difference) => mention(&difference.slack()),
+            Shape::Sum(term) => mention(term),
+            _ => {}
+        }
+    }
+    for (hull, definition) in reduction.hulls.iter().rev() {
+        if is_used[hull.whole.start] || is_used[hull.whole.end] {
+            needed.push(*definition);
+            hull.members.iter().for_each(|member| is_used[member.start] = true);
+        } else {
+            idle.push(hull);
+        }
+    }
+    needed.push(reduction.basic_facts);
+    (needed, idle)
 }

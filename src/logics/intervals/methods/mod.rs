@@ -118,12 +118,18 @@ impl Scope<'_> {
 }
 
 impl Task<'_> {
-    /// Everything that a solution must satisfy.
-    fn roots(&self, reduction: &Reduction) -> Vec<Signed> {
-        let facts = (self.scope != Scope::Nothing).then_some(reduction.facts);
+    /// Its constraints and its own formulas.
+    fn demands(&self, reduction: &Reduction) -> Vec<Signed> {
         let constraints =
             self.scope.constraints(reduction).into_iter().map(|index| reduction.constraints[index]);
-        facts.into_iter().chain(constraints).chain(self.formulas.iter().copied()).collect()
+        constraints.chain(self.formulas.iter().copied()).collect()
+    }
+
+    /// Everything that a solution must satisfy.
+    fn roots(&self, reduction: &Reduction) -> Vec<Signed> {
+        let mut roots = self.demands(reduction);
+        roots.extend((self.scope != Scope::Nothing).then_some(reduction.facts));
+        roots
     }
 
     /// A fully expanded branch on which a solution lies.

@@ -74,8 +74,11 @@ impl Smt {
     ) -> Result<T, Undecided> {
         task.budget.check()?;
         let is_difference = |term: &Linear| term.parts().is_empty() || term.ends().is_some();
-        let only_differences =
-            objective.is_none_or(is_difference) && reduction.formulas.are_differences(&task.roots(reduction));
+        // Constraints that are switched off are in the solver all the same.
+        let asserted =
+            if task.scope == Scope::Nothing { task } else { Task { scope: Scope::Ontology, ..task } };
+        let only_differences = objective.is_none_or(is_difference)
+            && reduction.formulas.are_differences(&asserted.roots(reduction));
         let tuning = if only_differences { Tuning::Differences } else { Tuning::Incremental };
         let running = self.session.take().filter(|session| session.tuning == tuning);
         let mut session = running.map_or_else(|| self.start(reduction, tuning), Ok)?;
