@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::exit::Exit;
-use super::options::{SolverOptions, one_from_stdin};
+use super::options::{LimitOptions, SolverOptions, one_from_stdin};
 use super::{Outcome, output};
 use crate::base::{Diagnostic, Source, Span, Verdict, files};
 use crate::logics::uncal::{self, Alphabet, Checker, Counterexample, Encoding, Offence, Problem};
@@ -38,7 +38,7 @@ struct Run {
     /// A graph file or a JSON document, or - for standard input
     graph: PathBuf,
     #[command(flatten)]
-    limits: SolverOptions,
+    limits: LimitOptions,
 }
 
 #[derive(clap::Args, Debug)]

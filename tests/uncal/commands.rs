@@ -33,6 +33,11 @@ fn labels_data_and_eps_never_meet() {
 }
 
 #[test]
+fn a_string_may_hold_a_tab() {
+    assert_eq!(run("$db", "root {\"a\tb\": {}}", &[]).stdout, "root {\"a\tb\": {}}\n");
+}
+
+#[test]
 fn a_chain_of_else_if_has_no_limit_and_its_first_match_wins() {
     let cases: String =
         (0..2000).map(|n| format!("if $l = a{} then {{b{n}: &1}} else\n", n % 1000)).collect();

@@ -32,8 +32,9 @@ fn schema(rng: &mut Rng, most_types: usize) -> Schema {
     };
     let declared = |rng: &mut Rng| Type {
         fields: NAMES
+            .map(|label| (rng.u8(..4) > 0).then(|| (label, union(rng))))
             .into_iter()
-            .filter_map(|label| (rng.u8(..4) > 0).then(|| (label, union(rng))))
+            .flatten()
             .collect(),
         is_open: rng.u8(..4) == 0,
     };

@@ -52,7 +52,7 @@ impl Alphabet {
         for c in text.chars() {
             match c {
                 '"' | '\\' => spelling.extend(['\\', c]),
-                _ if c.is_control() => drop(write!(spelling, "\\u{:04x}", u32::from(c))),
+                _ if c.is_control() && c != '\t' => drop(write!(spelling, "\\u{:04x}", u32::from(c))),
                 _ => spelling.push(c),
             }
         }

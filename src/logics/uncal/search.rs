@@ -171,8 +171,10 @@ impl<'a> Search<'a> {
         way
     }
 
+    /// The alternative that fails farthest down, and among equals the one that fits the most leading edges.
     fn deepest(&self, clause: ClauseId) -> Option<Claim> {
         let alternatives = self.clauses.alternatives(clause).iter().rev().copied();
-        alternatives.max_by_key(|claim| self.reason(*claim).map(|(_, depth)| depth))
+        let edge = |clause| self.clauses.cause(clause).map(|(_, edge)| edge);
+        alternatives.max_by_key(|claim| self.reason(*claim).map(|(clause, depth)| (depth, edge(clause))))
     }
 }
