@@ -59,7 +59,11 @@ impl Status {
 
 impl From<Exhausted> for Status {
     fn from(limit: Exhausted) -> Status {
-        if limit == Exhausted::Time { Status::Timeout } else { Status::Memout }
+        match limit {
+            Exhausted::Time => Status::Timeout,
+            Exhausted::Memory => Status::Memout,
+            Exhausted::Interrupt => Status::Unknown,
+        }
     }
 }
 

@@ -13,6 +13,7 @@ use crate::base::{Diagnostic, files};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+type Figure = fn(Cost) -> f64;
 type Points = Vec<(f64, f64)>;
 
 const FONT: &str = "sans-serif";
@@ -76,7 +77,7 @@ fn cactus(area: &Area, summary: &Summary) -> Drawn {
 /// Time and memory against size.
 fn scaling(area: &Area, summary: &Summary, series: &Series) -> Drawn {
     let panels = area.split_by_breakpoints([PANEL.0, 2 * PANEL.0], [0_u32; 0]);
-    let figures: [(&str, fn(Cost) -> f64); 2] = [
+    let figures: [(&str, Figure); 2] = [
         ("wall time (s)", |cost| cost.wall_seconds),
         ("peak memory (MiB)", |cost| cost.peak_memory_bytes / f64::from(1 << 20)),
     ];

@@ -1,9 +1,9 @@
-//! What a process group and its descendants use now. Without `/proc` there is nothing to see.
+//! What processes and their descendants use now. Without `/proc` there is nothing to see.
 
 use std::fs;
 use std::time::Duration;
 
-/// The processes of a group, and all that descend from them.
+/// Some processes, and all that descend from them.
 #[derive(Debug, Default)]
 pub struct Census {
     pub resident_bytes: u64,
@@ -23,11 +23,19 @@ struct Process {
 
 impl Census {
     /// Counts the group that `leader` leads, without the leader itself.
-    pub fn of(leader: libc::pid_t) -> Census {
+    pub fn of_group(leader: libc::pid_t) -> Census {
+        Census::of(|process| process.group == leader && process.id != leader)
+    }
+
+    /// Counts one process.
+    pub fn of_process(id: u32) -> Census {
+        Census::of(|process| process.id as u32 == id)
+    }
+
+    fn of(is_root: impl Fn(&Process) -> bool) -> Census {
         let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
         let all = entries.filter_map(|entry| Process::read(entry.file_name().to_str()?.parse().ok()?));
-        let (mut members, mut others): (Vec<_>, Vec<_>) =
-            all.filter(|process| process.id != leader).partition(|process| process.group == leader);
+        let (mut members, mut others): (Vec<_>, Vec<_>) = all.partition(is_root);
         let mut next = 0;
         while let Some(parent) = members.get(next).map(|member| member.id) {
             members.extend(others.extract_if(.., |process| process.parent == parent));

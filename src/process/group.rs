@@ -34,7 +34,7 @@ impl Group {
 
     /// What the members and their descendants use now.
     pub fn census(&self) -> Census {
-        Census::of(self.id())
+        Census::of_group(self.id())
     }
 
     /// Kills the members, and the groups that their descendants have opened.

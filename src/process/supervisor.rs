@@ -15,6 +15,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Ending;
+use super::census::Census;
 use super::expressions::next_expression;
 use super::group::Group;
 use crate::base::{Budget, Exhausted};
@@ -91,7 +92,7 @@ fn converse(mut solver: Command) -> io::Result<Option<String>> {
     thread::Builder::new().spawn(move || ends.send(pass_answers(&shared, output)).is_ok())?;
     thread::Builder::new().spawn(move || last_words_sender.send(tail(errors)).is_ok())?;
 
-    let end = watch(&group, &dialogue, &end);
+    let end = watch(&dialogue, &end);
     // From here on no late answer may get through.
     lock(&dialogue).owed.clear();
     group.kill();
@@ -107,7 +108,7 @@ fn converse(mut solver: Command) -> io::Result<Option<String>> {
 }
 
 /// Waits for the dialogue to end, or for a limit to pass while an answer is owed.
-fn watch(group: &Group, dialogue: &Shared, end: &Receiver<End>) -> End {
+fn watch(dialogue: &Shared, end: &Receiver<End>) -> End {
     let (client, mut counted) = (parent_id(), Instant::now());
     let running = || Some(lock(dialogue)).filter(|dialogue| !dialogue.owed.is_empty())?.budget;
     loop {
@@ -122,7 +123,8 @@ fn watch(group: &Group, dialogue: &Shared, end: &Receiver<End>) -> End {
         }
         if counted.elapsed() >= BETWEEN_CENSUSES {
             counted = Instant::now();
-            if budget.memory_bytes().is_some_and(|cap| group.census().resident_bytes > cap) {
+            // The cap is on the client together with all its solvers, of which each thread may have some.
+            if budget.memory_bytes().is_some_and(|cap| Census::of_process(client).resident_bytes > cap) {
                 return End::Failed(Exhausted::Memory.to_string());
             }
         }

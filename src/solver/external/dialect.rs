@@ -72,21 +72,25 @@ impl Dialect {
         }
     }
 
-    /// Whether the options depend on the solver's version.
+    /// Whether it gets options, which may depend on its version.
     pub fn has_options(&self) -> bool {
-        self.choice == SolverChoice::Z3Cli && self.tuning == Tuning::Triggers
+        self.choice == SolverChoice::Z3Cli && matches!(self.tuning, Tuning::Triggers | Tuning::Differences)
     }
 
     /// The options of a solver that [has some](Dialect::has_options), as Z3 gets them in this process.
-    pub fn options(version: &str) -> &'static [(&'static str, &'static str)] {
-        const ALL: [(&str, &str); 5] = [
+    pub fn options(&self, version: &str) -> &'static [(&'static str, &'static str)] {
+        const TRIGGERS: [(&str, &str); 5] = [
             (":smt.mbqi", "false"),
             (":smt.candidate_models", "true"),
             (":auto_config", "false"),
             (":smt.case_split", "3"),
             (":smt.arith.solver", "2"),
         ];
-        if version.starts_with("4.8.") { &ALL } else { &ALL[..2] }
+        match self.tuning {
+            Tuning::Differences => &[(":auto_config", "false"), (":smt.arith.solver", "1")],
+            _ if version.starts_with("4.8.") => &TRIGGERS,
+            _ => &TRIGGERS[..2],
+        }
     }
 
     /// Whether the outermost assertions stand outside any scope, so that `(reset)` must drop them. Z3

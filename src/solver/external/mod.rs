@@ -12,7 +12,8 @@ mod tests;
 use std::time::Duration;
 
 use super::{Answer, ModelValue, Solver, SolverChoice, SolverError, Tuning, sexpr};
-use crate::base::Budget;
+use crate::base::budget::is_interrupted;
+use crate::base::{Budget, Exhausted};
 use crate::process::supervisor::CANNOT_START;
 use crate::smt::{Term, Terms};
 use dialect::{Dialect, Needs};
@@ -85,6 +86,10 @@ impl External {
                 outgrown = session.needs;
             }
         }
+        // Ctrl-C reaches the supervisor too, and its solver must not start over.
+        if is_interrupted() {
+            return Err(Failure::Limit(Exhausted::Interrupt));
+        }
         let mut session = Session::open(&self.dialect, needs_of(self.scopes.concat()).and(outgrown), budget)?;
         let answer = session.check(terms, &self.scopes, assumptions, budget)?;
         self.session = Some(session);
@@ -144,11 +149,12 @@ impl Solver for External {
     fn check(&mut self, terms: &Terms, assumptions: &[Term], budget: &Budget) -> Result<Answer, SolverError> {
         self.last = None;
         if budget.remaining().is_zero() {
-            return Ok(crate::base::Exhausted::Time.into());
+            return Ok(Exhausted::Time.into());
         }
         let answer = match self.decide(terms, assumptions, &[], budget) {
             Ok(answer) => answer,
             Err(Failure::Limit(limit)) => return Ok(limit.into()),
+            Err(_) if is_interrupted() => return Ok(Exhausted::Interrupt.into()),
             Err(failure) => return Err(explain(&self.dialect, failure)),
         };
         let assumptions = assumptions.to_vec();

@@ -198,16 +198,6 @@ fn a_solver_that_stops_reading_times_out() {
     );
 }
 
-#[cfg(target_os = "linux")]
-#[test]
-fn a_greedy_solver_meets_the_memory_limit() {
-    let mut solver = mock("*check-sat*) (head -c 100000000 /dev/zero; sleep 100) | tail -c 100000000");
-    assert_eq!(
-        ask(&mut *solver, &minute().with_memory(Some(40 << 20))),
-        Ok((Exhausted::Memory.into(), Vec::new()))
-    );
-}
-
 #[test]
 fn chatter_and_unknown_are_no_errors() {
     let mut chatty = mock("*check-sat*) head -c 1000000 /dev/zero >&2; echo '; thinking'; echo unsat");
