@@ -1,0 +1,18 @@
+//! The exact shortcuts around the plain encoding. None changes an answer.
+
+/// A shortcut that `--without` switches off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Rule {
+    /// Cut formulas that need more or fewer edges than the graph has
+    Bounds,
+    /// Match an operand of single edges instead of splitting for it
+    SingleEdge,
+    /// Take a variable's values from the edges that must mention it
+    MatchingValues,
+    /// Decide reachability by search, flows and cuts
+    Reachability,
+    /// Drop `true` beside an operand that more edges never falsify
+    UpwardClosure,
+    /// Run an edge-by-edge transducer over the edges in one order only
+    Edgewise,
+}
