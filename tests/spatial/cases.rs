@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use crate::support::{self, Scratch};
 
-const RULES: [&str; 6] =
-    ["bounds", "single-edge", "matching-values", "reachability", "upward-closure", "edgewise"];
+const RULES: [&str; 7] =
+    ["bounds", "single-edge", "matching-values", "reachability", "upward-closure", "edgewise", "tables"];
 
 /// Any valid witness will do, so only its shape is compared. The property tests check its content.
 fn without_choices(mut results: Value) -> Value {
@@ -55,9 +55,10 @@ fn shared_cases_pass() {
 #[test]
 fn shared_cases_pass_without_each_rule() {
     for rule in RULES {
-        // Plain unfolding is out of its depth on graphs of six edges.
-        let too_slow: &[&str] = if rule == "single-edge" { &["dominators", "parity"] } else { &[] };
-        run_shared_cases(&["--without", rule], too_slow);
+        // Without matching, the trails of `dominators` take minutes. No rule applies to `refusals`.
+        let skipped: &[&str] =
+            if rule == "single-edge" { &["dominators", "refusals"] } else { &["refusals"] };
+        run_shared_cases(&["--without", rule], skipped);
     }
 }
 

@@ -20,6 +20,7 @@ mod query;
 mod report;
 mod rules;
 mod session;
+mod subgraphs;
 #[cfg(test)]
 mod tests;
 

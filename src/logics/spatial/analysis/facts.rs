@@ -35,8 +35,8 @@ impl Facts {
     }
 }
 
-/// The facts about all formulas. A recursive call starts out as upward closed and without captured
-/// variables, and takes both from its definition's body in each later round.
+/// The facts about all formulas. A recursive call starts out as `false` does: upward closed, true of no
+/// size and without captured variables. In each later round it takes these from its definition's body.
 pub fn infer(program: &Program) -> Vec<Facts> {
     let mut previous = Vec::new();
     loop {
@@ -129,9 +129,12 @@ impl Inference<'_> {
                 let definition = &self.program.definitions[call.definition];
                 if call.is_recursive {
                     (facts.is_downward, facts.ignores_graph) = (false, false);
+                    facts.sizes[1] = Size::NONE;
                     if let Some(body) = self.previous.get(definition.body.0) {
                         (facts.free, facts.open) = (body.free.clone(), body.open.clone());
                         facts.is_upward = body.is_upward;
+                        // An upper bound could grow for ever.
+                        facts.sizes[1] = Size::sum([body.size(true), Size::ANY]);
                     }
                     facts.open.push(call.definition);
                 } else {

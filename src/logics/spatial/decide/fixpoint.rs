@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Checker, Key};
 use crate::logics::spatial::index::Part;
 use crate::logics::spatial::program::{Call, FormulaId};
+use crate::logics::spatial::rules::Rule;
 use crate::logics::spatial::session::Attempt;
 
 /// The calls of one recursion that have been reached.
@@ -58,6 +59,12 @@ impl Checker<'_, '_> {
             }
         }
         Ok(holds)
+    }
+
+    /// Whether a graph of this size has so few subgraphs that a table can hold them all. That beats
+    /// unfolding a recursion that splits without spending edges, which is exponential in its many levels.
+    pub(super) fn tabulates(&self, size: usize) -> bool {
+        size <= 12 && self.session.uses(Rule::Tables)
     }
 
     fn table(&mut self, call: &Call) -> &mut Table {

@@ -1,11 +1,13 @@
 //! Compositions on a concrete graph: operands of single edges are matched, and the solver places the rest.
 
 use super::{Checker, MAX_CACHED, encode};
+use crate::logics::spatial::analysis::Size;
 use crate::logics::spatial::graph::Edge;
 use crate::logics::spatial::index::Part;
 use crate::logics::spatial::program::{Formula, FormulaId};
 use crate::logics::spatial::rules::Rule;
 use crate::logics::spatial::session::Attempt;
+use crate::logics::spatial::subgraphs::subgraphs;
 
 /// Looks at a match, and says whether the search is over.
 type Visitor<'v, C> = &'v mut dyn FnMut(&mut C, &[Edge]) -> Attempt<bool>;
@@ -38,6 +40,10 @@ impl Checker<'_, '_> {
         {
             parts = self.split(&all_but(operands, position), part)?;
             parts.iter_mut().for_each(|parts| parts.insert(position, Part::nil()));
+        } else if self.tabulates(size)
+            && operands.iter().any(|operand| self.analysis.unsettled(*operand).next().is_some())
+        {
+            parts = self.try_subgraphs(operands, part)?;
         } else {
             parts = self.ask_solver(operands, part)?;
         }
@@ -97,6 +103,19 @@ impl Checker<'_, '_> {
         self.each_match(*first, part, &mut |this, edges| {
             this.each_joint_match(rest, &part.minus(edges), &[taken, edges].concat(), visit)
         })
+    }
+
+    /// Tries each split in turn, so that the operands can read the table of a recursion around them.
+    fn try_subgraphs(&mut self, operands: &[FormulaId], part: &Part) -> Attempt<Option<Vec<Part>>> {
+        for subgraph in subgraphs(&self.index.extract(part), Size::ANY) {
+            let first = Part::only(subgraph.edges());
+            if self.holds(operands[0], &first)?
+                && let Some(rest) = self.split(&operands[1..], &part.minus(subgraph.edges()))?
+            {
+                return Ok(Some([vec![first], rest].concat()));
+            }
+        }
+        Ok(None)
     }
 
     fn ask_solver(&mut self, operands: &[FormulaId], part: &Part) -> Attempt<Option<Vec<Part>>> {

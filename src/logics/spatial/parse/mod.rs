@@ -247,7 +247,12 @@ impl<'a> Parser<'a> {
     fn edge<T>(&mut self, mut read: impl FnMut(&mut Self, Kind) -> Parsed<T>) -> Parsed<[T; 3]> {
         let mut position = |position: usize, end: &str| {
             let value = read(self, KINDS[position])?;
-            self.cursor.expect(end).map(|_| value)
+            self.cursor.expect(end).map(|_| value).map_err(|error| {
+                match self.cursor.is(".") || self.cursor.is(":") {
+                    true => error.with_help("a name with punctuation goes in double quotes"),
+                    false => error,
+                }
+            })
         };
         Ok([position(0, "(")?, position(1, ",")?, position(2, ")")?])
     }

@@ -1,7 +1,6 @@
 //! Queries and transducers. Their outputs are enumerated, and a `Checker` decides their guards.
 
 mod outputs;
-mod subgraphs;
 mod table;
 
 pub use outputs::Outputs;
@@ -15,6 +14,7 @@ use super::index::{Index, Part};
 use super::program::{FormulaId, Query, Scope, Transducer, Variable};
 use super::rules::Rule;
 use super::session::{Attempt, Session};
+use super::subgraphs::subgraphs;
 use table::{Application, Table};
 
 /// A built graph may have this many edges, or the square of the largest given graph's size.
@@ -162,17 +162,16 @@ impl Evaluator<'_, '_> {
             least: input.size().saturating_sub(rest_size.most),
             most: input.size().saturating_sub(rest_size.least),
         };
-        let outputs =
-            self.union(subgraphs::subgraphs(input, Size::meet([first_size, spare])), |this, part| {
-                this.session.work(part.size())?;
-                let left = this.transduce(first, &Index::new(part.clone()))?;
-                if left == Outputs::NONE {
-                    return Ok(left);
-                }
-                this.session.work(input.size())?;
-                let right = this.compose(&rest, &difference(input.edges(), part.edges()).collect())?;
-                Outputs::product(&[left, right], this.max_edges, this.session)
-            })?;
+        let outputs = self.union(subgraphs(input, Size::meet([first_size, spare])), |this, part| {
+            this.session.work(part.size())?;
+            let left = this.transduce(first, &Index::new(part.clone()))?;
+            if left == Outputs::NONE {
+                return Ok(left);
+            }
+            this.session.work(input.size())?;
+            let right = this.compose(&rest, &difference(input.edges(), part.edges()).collect())?;
+            Outputs::product(&[left, right], this.max_edges, this.session)
+        })?;
         self.session.leave();
         Ok(outputs)
     }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 pub const MAX_SCOPE: usize = 3;
 
 /// Definitions that random formulas call: reachability in several forms, and recursions that only resemble it.
-pub const LIBRARY: [&str; 10] = [
+pub const LIBRARY: [&str; 12] = [
     "has[x, y]: x != y and somewhere exists z, label l. l(x, z) or l(z, x)",
     "link[x, y]: a(x, y) or a(y, x)",
     "reach[x, y]: x = y or exists z, label l. l(x, z) | reach[z, y]",
@@ -16,6 +16,8 @@ pub const LIBRARY: [&str; 10] = [
     "path[x, y]: x = y and nil or exists z, label l. l(x, z) | path[z, y]",
     "jump[x, y]: x = y or exists z. a(p, z) and x != z | jump[z, y] or (a(p, q) and x != z) | jump[z, y]",
     "even[x, y]: x = y or exists z. a(x, z) | (exists x. link[z, x] | even[x, y])",
+    "chain[x, y]: a(x, y) or exists z. chain[x, z] | chain[z, y]",
+    "star[x, y]: nil or a(x, y) or star[y, x] | star[x, y]",
     "walk[x, y]: x = y or exists z. somewhere a(x, z) and walk[z, y]",
 ];
 

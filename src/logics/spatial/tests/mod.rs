@@ -93,7 +93,7 @@ fn compare(cases: u64, edges: usize, outcomes: &[&str], item: fn(&mut Generator)
 }
 
 fn session(settings: &Settings) -> Session<'_> {
-    Session::new(settings, "test", Budget::new(Duration::from_secs(5)))
+    Session::new(settings, "test", Budget::new(Duration::from_secs(1)))
 }
 
 /// The literal semantics of a file's one item, evaluated once.

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Checker;
+use crate::logics::spatial::analysis::Size;
 use crate::logics::spatial::assignments::Assignments;
 use crate::logics::spatial::environment::Values;
 use crate::logics::spatial::graph::{Edge, Graph, Kind, copies};
@@ -19,6 +20,7 @@ use crate::logics::spatial::index::Part;
 use crate::logics::spatial::program::{Call, Formula, FormulaId, Variable};
 use crate::logics::spatial::rules::Rule;
 use crate::logics::spatial::session::Attempt;
+use crate::logics::spatial::subgraphs::subgraphs;
 use crate::smt::{Sort, Term, Terms};
 
 /// Asks the solver for a split of `part` whose pieces satisfy the operands.
@@ -145,7 +147,7 @@ impl Encoder<'_, '_, '_> {
             Formula::Call(call) => {
                 let parameters = &analysis.program.definitions[call.definition].parameters;
                 let saved = self.checker.environment.pass(parameters, &call.arguments);
-                let term = self.call(call, subgraph, truth)?;
+                let term = self.call(formula, call, subgraph, truth)?;
                 self.checker.environment.restore(parameters, &saved);
                 term
             }
@@ -197,7 +199,7 @@ impl Encoder<'_, '_, '_> {
     }
 
     /// Recursion unfolds from `false`. One that spends edges ends when the capacity is used up.
-    fn call(&mut self, call: &Call, subgraph: Subgraph, truth: bool) -> Attempt<Term> {
+    fn call(&mut self, formula: FormulaId, call: &Call, subgraph: Subgraph, truth: bool) -> Attempt<Term> {
         let analysis = self.checker.analysis;
         let body = analysis.program.definitions[call.definition].body;
         if let Some(reachability) = self.checker.reachability(call) {
@@ -208,6 +210,9 @@ impl Encoder<'_, '_, '_> {
         }
         if analysis.shapes[call.definition].spends_edges {
             return self.encode(body, subgraph, truth);
+        }
+        if !analysis.shapes[call.definition].keeps_graph && self.checker.tabulates(self.graph.size()) {
+            return self.tabulated(formula, call, subgraph, truth);
         }
         let outer = self.levels.get(&call.definition).copied();
         let levels = outer.filter(|_| call.is_recursive).unwrap_or_else(|| self.exact_levels(call, subgraph));
@@ -221,6 +226,23 @@ impl Encoder<'_, '_, '_> {
             None => self.levels.remove(&call.definition),
         };
         Ok(term)
+    }
+
+    /// That the subgraph is one of those on which a call has the value `truth`.
+    fn tabulated(
+        &mut self,
+        formula: FormulaId,
+        call: &Call,
+        subgraph: Subgraph,
+        truth: bool,
+    ) -> Attempt<Term> {
+        let mut cases = Vec::new();
+        for candidate in subgraphs(self.graph, Size { least: 0, most: subgraph.capacity }) {
+            if self.checker.fixed_point(formula, call, &Part::only(candidate.edges()))? == truth {
+                cases.push(self.is_exactly(candidate.edges(), subgraph, true)?);
+            }
+        }
+        Ok(self.terms.or(cases))
     }
 
     /// Once the smaller graphs are settled, each level settles a further tuple of arguments or all are.

@@ -1,7 +1,7 @@
 //! The distinct subgraphs of a graph.
 
-use crate::logics::spatial::analysis::Size;
-use crate::logics::spatial::graph::{Edge, Graph, copies};
+use super::analysis::Size;
+use super::graph::{Edge, Graph, copies};
 
 /// Each subgraph of `graph` that has an admitted size, once. Of several copies the first ones are taken.
 pub fn subgraphs(graph: &Graph, size: Size) -> impl Iterator<Item = Graph> {
