@@ -15,6 +15,6 @@ pub enum Rule {
     UpwardClosure,
     /// Run an edge-by-edge transducer over the edges in one order only
     Edgewise,
-    /// On a small graph, tabulate a recursion that splits without spending edges instead of unfolding it
+    /// On a small graph, tabulate a recursion that splits it freely instead of unfolding it
     Tables,
 }

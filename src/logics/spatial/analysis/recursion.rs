@@ -3,12 +3,14 @@
 use super::{Analysis, Need, Size};
 use crate::logics::spatial::program::{Atom, Call, Definition, Formula, FormulaId, Variable};
 
-/// What all recursive calls of a definition have in common. It holds vacuously if there are none.
+/// Where the recursive calls of a definition stand, if it has any.
 pub struct Shape {
     /// Each stands beside an operand that needs an edge, and so is on a smaller graph.
     pub spends_edges: bool,
     /// None is under a split or another recursion.
     pub keeps_graph: bool,
+    /// Some call is under a composition of two or more operands that cannot be listed.
+    pub splits_freely: bool,
     /// The positions of the parameters that some call does not pass on as they are.
     pub changing: Vec<usize>,
     pub reachability: Option<Reachability>,
@@ -41,8 +43,13 @@ impl Shape {
     pub(super) fn of(analysis: &Analysis, index: usize) -> Shape {
         let definition = &analysis.program.definitions[index];
         let walk = Walk { analysis, index, definition };
-        let mut shape =
-            Shape { spends_edges: true, keeps_graph: true, changing: Vec::new(), reachability: None };
+        let mut shape = Shape {
+            spends_edges: true,
+            keeps_graph: true,
+            splits_freely: false,
+            changing: Vec::new(),
+            reachability: None,
+        };
         walk.visit_calls(definition.body, false, false, &mut shape);
         if let [position] = shape.changing[..] {
             shape.reachability = walk.reachability(position);
@@ -80,6 +87,8 @@ impl Walk<'_> {
                 let spends =
                     |operand: &FormulaId| usize::from(self.analysis.facts(*operand).size(true).least > 0);
                 let spenders: usize = operands.iter().map(spends).sum();
+                let unlisted = operands.iter().filter(|operand| !self.analysis.facts(**operand).is_listable);
+                shape.splits_freely |= unlisted.count() > 1;
                 for operand in operands {
                     self.visit_calls(*operand, has_spent || spenders > spends(operand), true, shape);
                 }

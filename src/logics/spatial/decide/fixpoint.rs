@@ -62,7 +62,7 @@ impl Checker<'_, '_> {
     }
 
     /// Whether a graph of this size has so few subgraphs that a table can hold them all. That beats
-    /// unfolding a recursion that splits without spending edges, which is exponential in its many levels.
+    /// unfolding a recursion that splits freely, where no two calls could share a term.
     pub(super) fn tabulates(&self, size: usize) -> bool {
         size <= 12 && self.session.uses(Rule::Tables)
     }

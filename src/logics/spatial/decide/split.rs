@@ -41,7 +41,7 @@ impl Checker<'_, '_> {
             parts = self.split(&all_but(operands, position), part)?;
             parts.iter_mut().for_each(|parts| parts.insert(position, Part::nil()));
         } else if self.tabulates(size)
-            && operands.iter().any(|operand| self.analysis.unsettled(*operand).next().is_some())
+            && operands.iter().any(|operand| !self.analysis.facts(*operand).open.is_empty())
         {
             parts = self.try_subgraphs(operands, part)?;
         } else {
@@ -107,7 +107,9 @@ impl Checker<'_, '_> {
 
     /// Tries each split in turn, so that the operands can read the table of a recursion around them.
     fn try_subgraphs(&mut self, operands: &[FormulaId], part: &Part) -> Attempt<Option<Vec<Part>>> {
-        for subgraph in subgraphs(&self.index.extract(part), Size::ANY) {
+        let most = self.index.size(part) - self.analysis.total_size(&operands[1..]).least;
+        let size = Size::meet([self.analysis.facts(operands[0]).size(true), Size { least: 0, most }]);
+        for subgraph in subgraphs(&self.index.extract(part), size) {
             let first = Part::only(subgraph.edges());
             if self.holds(operands[0], &first)?
                 && let Some(rest) = self.split(&operands[1..], &part.minus(subgraph.edges()))?

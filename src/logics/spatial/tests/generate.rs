@@ -14,12 +14,15 @@ pub const LIBRARY: [&str; 12] = [
     "back[x, y]: y != r and (x = y or (exists z. z != q and (a(z, y) | back[x, z])) or exists z. b(y, z) | back[x, z])",
     "away[x, y]: x != y and x != p or exists z. (a(x, z) and z != y) | away[z, y]",
     "path[x, y]: x = y and nil or exists z, label l. l(x, z) | path[z, y]",
-    "jump[x, y]: x = y or exists z. a(p, z) and x != z | jump[z, y] or (a(p, q) and x != z) | jump[z, y]",
+    "jump[x, y]: x = y or exists z. (a(p, z) and x != z) | jump[z, y]",
     "even[x, y]: x = y or exists z. a(x, z) | (exists x. link[z, x] | even[x, y])",
+    "walk[x, y]: x = y or exists z. somewhere a(x, z) and walk[z, y]",
     "chain[x, y]: a(x, y) or exists z. chain[x, z] | chain[z, y]",
     "star[x, y]: nil or a(x, y) or star[y, x] | star[x, y]",
-    "walk[x, y]: x = y or exists z. somewhere a(x, z) and walk[z, y]",
 ];
+
+/// How many of them can be unfolded on more than two edges or so.
+const TAME: usize = 10;
 
 pub struct Generator {
     pub random: Rng,
@@ -107,8 +110,12 @@ impl Generator {
     }
 
     pub fn library_call(&mut self) -> String {
-        let definition = self.pick(&LIBRARY);
+        let definition = self.pick(&LIBRARY[..TAME]);
         format!("{}[{}, {}]", definition.split('[').next().unwrap(), self.name(), self.name())
+    }
+
+    pub fn branching_call(&mut self) -> String {
+        format!("{}[{}, {}]", self.pick(&["chain", "star"]), self.name(), self.name())
     }
 
     pub fn query(&mut self, depth: usize) -> String {

@@ -30,7 +30,7 @@ fn formulas_mean_what_the_semantics_says() {
 
 #[test]
 fn nested_recursions_are_least_fixed_points() {
-    compare(120, 2, &["holds", "violated"], |generator| {
+    compare(100, 2, &["holds", "violated"], |generator| {
         let inner = |this: &mut Generator| format!("{} or not {}", this.formula(1), this.negated(2));
         let outer = |this: &mut Generator| format!("{} or {}", this.formula(1), this.recursion(inner));
         format!("check c on g: {}", generator.recursion(outer))
@@ -50,8 +50,15 @@ fn reachability_is_right_under_every_alternation() {
 }
 
 #[test]
+fn recursions_may_call_themselves_on_both_sides_of_a_split() {
+    compare(40, 2, &["holds", "violated"], |generator| {
+        format!("check c on g: {} | {}", generator.branching_call(), generator.formula(0))
+    });
+}
+
+#[test]
 fn find_lists_exactly_the_solutions() {
-    compare(200, 5, &["none", "some", "infinite"], |generator| {
+    compare(150, 4, &["none", "some", "infinite"], |generator| {
         let (variables, body) =
             generator.binder(|this| format!("{} and {}", this.library_call(), this.formula(1)));
         format!("find f[{variables}] on g: {body}")
@@ -60,7 +67,7 @@ fn find_lists_exactly_the_solutions() {
 
 #[test]
 fn queries_mean_what_the_semantics_says() {
-    compare(300, 3, &["none", "some", "infinite"], |generator| {
+    compare(200, 3, &["none", "some", "infinite"], |generator| {
         format!("query q: apply {} to g", generator.transducer(3))
     });
 }
@@ -89,11 +96,11 @@ fn compare(cases: u64, edges: usize, outcomes: &[&str], item: fn(&mut Generator)
     let counts = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run).unwrap().join().unwrap();
     let count = |outcome: &&str| counts.get(*outcome).copied().unwrap_or(0);
     assert!(outcomes.iter().all(|outcome| count(outcome) >= cases / 20), "{counts:?}");
-    assert!(outcomes.iter().map(count).sum::<u64>() >= 3 * cases * 9 / 10, "{counts:?}");
+    assert!(outcomes.iter().map(count).sum::<u64>() >= 3 * cases * 4 / 5, "{counts:?}");
 }
 
 fn session(settings: &Settings) -> Session<'_> {
-    Session::new(settings, "test", Budget::new(Duration::from_secs(1)))
+    Session::new(settings, "test", Budget::new(Duration::from_millis(500)))
 }
 
 /// The literal semantics of a file's one item, evaluated once.

@@ -208,11 +208,14 @@ impl Encoder<'_, '_, '_> {
                 Err(holds) => Ok(Term::truth(holds == truth)),
             };
         }
-        if analysis.shapes[call.definition].spends_edges {
-            return self.encode(body, subgraph, truth);
-        }
-        if !analysis.shapes[call.definition].keeps_graph && self.checker.tabulates(self.graph.size()) {
+        let shape = &analysis.shapes[call.definition];
+        let unfolds_well = !shape.splits_freely && (shape.spends_edges || shape.keeps_graph);
+        let is_closed = analysis.facts(formula).open.is_empty();
+        if !unfolds_well && is_closed && self.checker.tabulates(self.graph.size()) {
             return self.tabulated(formula, call, subgraph, truth);
+        }
+        if shape.spends_edges {
+            return self.encode(body, subgraph, truth);
         }
         let outer = self.levels.get(&call.definition).copied();
         let levels = outer.filter(|_| call.is_recursive).unwrap_or_else(|| self.exact_levels(call, subgraph));
@@ -238,7 +241,7 @@ impl Encoder<'_, '_, '_> {
     ) -> Attempt<Term> {
         let mut cases = Vec::new();
         for candidate in subgraphs(self.graph, Size { least: 0, most: subgraph.capacity }) {
-            if self.checker.fixed_point(formula, call, &Part::only(candidate.edges()))? == truth {
+            if self.checker.call(formula, call, &Part::only(candidate.edges()))? == truth {
                 cases.push(self.is_exactly(candidate.edges(), subgraph, true)?);
             }
         }
