@@ -18,7 +18,7 @@ pub const LIBRARY: [&str; 12] = [
     "even[x, y]: x = y or exists z. a(x, z) | (exists x. link[z, x] | even[x, y])",
     "walk[x, y]: x = y or exists z. somewhere a(x, z) and walk[z, y]",
     "chain[x, y]: a(x, y) or exists z. chain[x, z] | chain[z, y]",
-    "star[x, y]: nil or a(x, y) or star[y, x] | star[x, y]",
+    "star[x, y]: nil or link[x, y] or star[x, y] | star[x, y]",
 ];
 
 /// How many of them can be unfolded on more than two edges or so.

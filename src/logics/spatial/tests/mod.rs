@@ -51,7 +51,7 @@ fn reachability_is_right_under_every_alternation() {
 
 #[test]
 fn recursions_may_call_themselves_on_both_sides_of_a_split() {
-    compare(40, 2, &["holds", "violated"], |generator| {
+    compare(40, 3, &["holds", "violated"], |generator| {
         format!("check c on g: {} | {}", generator.branching_call(), generator.formula(0))
     });
 }
