@@ -206,6 +206,9 @@ impl Folder {
 
     /// Declares an unknown.
     pub fn declare(&mut self, name: &str, sort: DeclaredSort) -> Result<UnknownId, Diagnostic> {
+        if name.contains(char::is_control) {
+            return Err(self.error("the name of an unknown cannot have control characters"));
+        }
         if self.unknowns.contains_key(name) {
             return Err(self.error(format!("the unknown `{name}` is declared twice")));
         }

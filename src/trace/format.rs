@@ -1,6 +1,6 @@
 //! The formats of traces, and how their beginnings tell them apart.
 
-use super::input::Input;
+use super::input::{Input, content_lines, count_breaks};
 use super::json::Scanner;
 use super::native::history;
 use super::{ReadOptions, table};
@@ -39,19 +39,17 @@ pub enum Format {
 /// The format that the content gives away.
 pub fn recognise(input: &Input, options: &ReadOptions) -> Result<Format, Diagnostic> {
     let head = input.head().trim_start();
-    let mut statements =
-        head.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-    let first = statements.next().unwrap_or_default();
+    let first = content_lines(head).next().unwrap_or_default();
     let is_keyword = |word| first.strip_prefix(word).is_some_and(|rest: &str| rest.starts_with([' ', '\t']));
     let format = if head.starts_with("SQLite format 3\0") {
         Some(Format::OcelSqlite)
     } else if head.starts_with("PK\u{3}\u{4}") {
         let help = "unpack it, or save the spreadsheet as CSV";
         return Err(input.error("this is a zip archive or a spreadsheet").with_help(help));
-    } else if head.contains('\0') {
-        return Err(input
-            .error("this is no text, and no database that can be read")
-            .with_help("of archives, only gzip is read"));
+    } else if let Some((before, _)) = input.head().split_once('\0') {
+        let error = Diagnostic::error("the file has a NUL character, which no text has")
+            .in_file(input.name(), Some(count_breaks(before) + 1));
+        return Err(error.with_help("the only binary files that can be read are gzip and SQLite"));
     } else if options.signature.is_some() {
         Some(Format::Monpoly)
     } else if head.starts_with('<') {
@@ -68,9 +66,12 @@ pub fn recognise(input: &Input, options: &ReadOptions) -> Result<Format, Diagnos
         } else {
             Format::Trace
         })
-    } else if first.is_empty() || first.starts_with('+') || is_keyword("unknown") || is_keyword("assume") {
-        Some(Format::Trace)
-    } else if input.name().ends_with(".trace") {
+    } else if first.is_empty()
+        || first.starts_with('+')
+        || is_keyword("unknown")
+        || is_keyword("assume")
+        || input.name().ends_with(".trace")
+    {
         Some(Format::Trace)
     } else {
         table::recognise(input.head(), options)
@@ -133,16 +134,16 @@ fn of_json(head: &str) -> Format {
 fn is_monpoly(head: &str) -> bool {
     let mut has_predicates = false;
     for line in head.lines().map(str::trim) {
-        let in_time = |c: char| c.is_ascii_digit() || ".-/: ".contains(c);
-        let change = line.strip_prefix('@').map_or(line, |rest| rest.trim_start_matches(in_time));
+        let in_time = |c: char| !c.is_whitespace() && c != ';';
+        let change =
+            line.strip_prefix('@').map_or(line, |rest| rest.trim_start().trim_start_matches(in_time));
         let before_brackets = line.split(['(', '#']).next().unwrap_or_default();
         if before_brackets.trim_end().ends_with('+')
             || line.starts_with("unknown ") && before_brackets.contains(':')
         {
             return false;
         }
-        let is_rest_of_date = change.starts_with('T') && before_brackets.contains(':');
-        has_predicates |= !is_rest_of_date && change.starts_with(|c: char| c.is_alphabetic() || c == ';');
+        has_predicates |= change.trim_start().starts_with(|c: char| c.is_alphabetic() || c == ';');
     }
     has_predicates
 }

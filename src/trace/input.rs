@@ -11,6 +11,9 @@ use crate::base::{Diagnostic, files};
 /// Large enough to make system calls rare, and small enough to stay in the processor's cache.
 const BLOCK_BYTES: usize = 1 << 17;
 
+/// The largest file of a format that is read whole, once it is unpacked.
+const MAX_WHOLE_BYTES: u64 = 2 << 30;
+
 type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
 /// An opened trace.
@@ -22,8 +25,9 @@ pub struct Input<'a> {
     head: String,
     /// For any encoding but UTF-8 and Windows-1252.
     decoder: Option<Decoder>,
-    /// How many more bytes may be unpacked.
-    allowance: u64,
+    /// How many bytes were read, once unpacked, and how many may be.
+    size: u64,
+    limit: u64,
     is_at_start: bool,
     is_exhausted: bool,
     ended_in_return: bool,
@@ -47,7 +51,8 @@ impl<'a> Input<'a> {
             raw: Vec::new(),
             head: String::new(),
             decoder: None,
-            allowance: u64::MAX,
+            size: 0,
+            limit: u64::MAX,
             is_at_start: true,
             is_exhausted: false,
             ended_in_return: false,
@@ -58,7 +63,7 @@ impl<'a> Input<'a> {
         if input.raw.starts_with(&[0x1f, 0x8b]) {
             let packed = Cursor::new(std::mem::take(&mut input.raw)).chain(input.bytes);
             input.bytes = Box::new(MultiGzDecoder::new(packed));
-            (input.allowance, input.is_exhausted) = (MAX_UNPACKED_BYTES, false);
+            (input.size, input.limit, input.is_exhausted) = (0, MAX_UNPACKED_BYTES, false);
             input.fill()?;
         }
         let encoding = files::marked_encoding(&input.raw).or_else(|| declared_encoding(&input.raw));
@@ -126,8 +131,14 @@ impl<'a> Input<'a> {
         Ok((!text.is_empty()).then_some(Lines { text, first }))
     }
 
+    /// Lowers the limit on size to what a reader may hold at once.
+    pub fn expect_whole(&mut self) {
+        self.limit = self.limit.min(MAX_WHOLE_BYTES);
+    }
+
     /// All of the text.
     pub fn into_text(mut self) -> Result<String, Diagnostic> {
+        self.expect_whole();
         let mut text = String::new();
         while let Some(block) = self.next_block()? {
             text.push_str(&block);
@@ -137,6 +148,7 @@ impl<'a> Input<'a> {
 
     /// All of the bytes, unpacked but not decoded.
     pub fn into_bytes(mut self) -> Result<Vec<u8>, Diagnostic> {
+        self.expect_whole();
         let mut bytes = Vec::new();
         while !self.raw.is_empty() {
             bytes.append(&mut self.raw);
@@ -157,9 +169,13 @@ impl<'a> Input<'a> {
             _ => Diagnostic::error(format!("cannot read {}: {cause}", self.name)),
         })?;
         self.is_exhausted = count < wanted;
-        self.allowance = self.allowance.checked_sub(count as u64).ok_or_else(|| {
-            self.error(format!("the file unpacks to more than the limit of {} GiB", MAX_UNPACKED_BYTES >> 30))
-        })?;
+        self.size += count as u64;
+        if self.size > self.limit {
+            return Err(self.error(format!(
+                "the file, once unpacked, is larger than the limit of {} GiB",
+                self.limit >> 30
+            )));
+        }
         Ok(())
     }
 
@@ -179,6 +195,16 @@ impl<'a> Input<'a> {
         let encoding = decoder.encoding().name();
         if is_damaged { Err(self.error(format!("the file is not valid {encoding}"))) } else { Ok(text) }
     }
+}
+
+/// Whether a line is a comment, or the fence around a block that was copied from Markdown.
+pub fn is_comment(line: &str) -> bool {
+    ["#", "//", "```"].iter().any(|mark| line.starts_with(mark))
+}
+
+/// The lines of a text that are neither blank nor comments, without the spaces around them.
+pub fn content_lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().map(str::trim).filter(|line| !line.is_empty() && !is_comment(line))
 }
 
 /// The beginning of a text, short enough for a message.
@@ -234,4 +260,18 @@ fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let rest = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
     let label = rest.split(|byte| matches!(byte, b'"' | b'\'')).nth(1)?;
     Encoding::for_label(label).filter(|encoding| encoding.is_ascii_compatible())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unpacking_stops_at_the_limit() {
+        let endless = flate2::read::GzEncoder::new(io::repeat(b' '), flate2::Compression::none());
+        let mut input = Input::new("t", Box::new(endless)).unwrap();
+        assert_eq!(input.limit, MAX_UNPACKED_BYTES);
+        input.limit = 1 << 20;
+        assert!(input.into_text().unwrap_err().message().contains("larger than the limit"));
+    }
 }

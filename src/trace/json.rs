@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::input::count_breaks;
+use super::input::{count_breaks, is_comment};
 use crate::base::Diagnostic;
 use crate::base::limits::MAX_NESTING;
 
@@ -84,6 +84,7 @@ impl<'a> Scanner<'a> {
         loop {
             match self.text.as_bytes().get(self.position) {
                 Some(b' ' | b'\n' | b'\t' | b'\r') => self.position += 1,
+                Some(b'#' | b'/' | b'`') if self.skip_comment() => {}
                 other => return other.copied(),
             }
         }
@@ -136,11 +137,11 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Reads a string, or a number as it is spelled.
+    /// Reads a string, or a number as it is spelled. Tools that know only floats write the id 7 as `7.0`.
     #[inline]
     pub fn name(&mut self, what: &str) -> Result<Cow<'a, str>, Diagnostic> {
         match self.peek() {
-            Some(b'-' | b'0'..=b'9') => self.number().map(Cow::Borrowed),
+            Some(b'-' | b'0'..=b'9') => self.number().map(|it| it.strip_suffix(".0").unwrap_or(it).into()),
             _ => self.string(what),
         }
     }
@@ -233,6 +234,13 @@ impl<'a> Scanner<'a> {
         }
         self.depth -= 1;
         Ok(())
+    }
+
+    #[cold]
+    fn skip_comment(&mut self) -> bool {
+        let rest = &self.text[self.position..];
+        self.position += if is_comment(rest) { rest.find('\n').unwrap_or(rest.len()) } else { 0 };
+        is_comment(rest)
     }
 
     fn eat_word(&mut self, word: &str) -> bool {

@@ -7,7 +7,7 @@ use quick_xml::{Reader, XmlVersion};
 
 use super::input::Input;
 use crate::base::Diagnostic;
-use crate::base::limits::MAX_NESTING;
+use crate::base::limits::{MAX_LINE_BYTES, MAX_NESTING};
 
 /// A position in an XML document.
 pub struct Xml<'a> {
@@ -74,8 +74,14 @@ impl Tag {
 impl<'a> Xml<'a> {
     /// Opens the root element, which must have this name.
     pub fn open(input: Input<'a>, root: &str) -> Result<Xml<'a>, Diagnostic> {
-        let mut reader =
-            Reader::from_reader(Feed { input, block: String::new(), used: 0, line: 1, failure: None });
+        let mut reader = Reader::from_reader(Feed {
+            input,
+            block: String::new(),
+            used: 0,
+            run: 0,
+            line: 1,
+            failure: None,
+        });
         reader.config_mut().expand_empty_elements = true;
         let mut xml = Xml { reader, buffer: Vec::new(), depth: 0 };
         match xml.next_child()? {
@@ -116,6 +122,7 @@ impl<'a> Xml<'a> {
     fn advance(&mut self, text: &mut String) -> Result<Option<Tag>, Diagnostic> {
         let fault = loop {
             self.buffer.clear();
+            self.reader.get_mut().run = 0;
             let line = self.reader.get_ref().line;
             match self.reader.read_event_into(&mut self.buffer) {
                 Ok(Event::Start(_)) if self.depth == MAX_NESTING => {
@@ -144,6 +151,7 @@ impl<'a> Xml<'a> {
                     }
                 }
                 Ok(_) => {}
+                Err(quick_xml::Error::IllFormed(cause)) => break format!("invalid XML: {cause}"),
                 Err(quick_xml::Error::Syntax(cause)) => {
                     break format!("the XML is cut off or damaged: {cause}");
                 }
@@ -164,6 +172,8 @@ struct Feed<'a> {
     input: Input<'a>,
     block: String,
     used: usize,
+    /// How many bytes the present tag or text has taken.
+    run: usize,
     line: usize,
     failure: Option<Diagnostic>,
 }
@@ -179,7 +189,14 @@ impl Read for Feed<'_> {
 impl BufRead for Feed<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.used == self.block.len() {
-            match self.input.next_block() {
+            let next = match self.run > MAX_LINE_BYTES {
+                true => Err(self.input.error(format!(
+                    "a tag or text is longer than the limit of {} MiB",
+                    MAX_LINE_BYTES >> 20
+                ))),
+                false => self.input.next_block(),
+            };
+            match next {
                 Ok(Some(block)) => (self.block, self.used) = (block, 0),
                 Ok(None) => break,
                 Err(failure) => return Err(io::Error::other(self.failure.insert(failure).message())),
@@ -191,5 +208,6 @@ impl BufRead for Feed<'_> {
     fn consume(&mut self, count: usize) {
         self.line += memchr::memchr_iter(b'\n', &self.block.as_bytes()[self.used..self.used + count]).count();
         self.used += count;
+        self.run += count;
     }
 }

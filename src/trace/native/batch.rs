@@ -8,7 +8,7 @@ use crate::graph::{ElementId, TextId, Texts, Value};
 use crate::trace::Folder;
 use crate::trace::json::{Scalar, Scanner};
 use crate::trace::reading::Reading;
-use crate::trace::time::{Spelling, Stamp};
+use crate::trace::time::Stamp;
 
 /// The key of the object that stands for an unknown in JSON.
 pub const UNKNOWN_KEY: &str = "$unknown";
@@ -165,11 +165,15 @@ impl Batch {
         Ok(Some(self.texts.push(&scanner.name("a string or a number")?)))
     }
 
-    /// Reads a time: a number, a string or an unknown.
-    pub fn scan_time(&mut self, scanner: &mut Scanner, spelling: &Spelling) -> Result<When, Diagnostic> {
+    /// Reads a time: a number, a string or an unknown. `stamp` makes sense of the first two.
+    pub fn scan_time(
+        &mut self,
+        scanner: &mut Scanner,
+        stamp: impl FnOnce(&str) -> Result<Stamp, Diagnostic>,
+    ) -> Result<When, Diagnostic> {
         if scanner.peek() != Some(b'{') {
             let text = scanner.name("a time")?;
-            return spelling.stamp(&text).map(When::At).map_err(|error| scanner.place(error));
+            return stamp(&text).map(When::At).map_err(|error| scanner.place(error));
         }
         let mut name = None;
         scanner.object(|scanner, key| match key {

@@ -107,7 +107,7 @@ impl Reader<'_, '_> {
 
     fn time(&mut self, scanner: &mut Scanner) -> Result<Time, Diagnostic> {
         let mut batch = Batch::default();
-        Ok(match batch.scan_time(scanner, &Spelling::default())? {
+        Ok(match batch.scan_time(scanner, |text| Spelling::default().stamp(text))? {
             When::At(Stamp::Plain(time)) if self.has_dates => {
                 Time::Known(self.reading.seconds(Stamp::Date(time)))
             }

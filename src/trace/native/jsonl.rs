@@ -5,10 +5,10 @@ use std::thread;
 
 use super::batch::{Batch, Change, Fields, Operation, When};
 use crate::base::{DeclaredSort, Diagnostic};
-use crate::trace::input::{Input, LineCounter, Lines};
+use crate::trace::input::{Input, LineCounter, Lines, content_lines};
 use crate::trace::json::Scanner;
 use crate::trace::reading::Reading;
-use crate::trace::time::Spelling;
+use crate::trace::time::{Spelling, Stamp};
 
 const FIELDS: [&str; 7] = ["time", "op", "id", "type", "from", "to", "attrs"];
 const BATCHES_IN_FLIGHT: usize = 16;
@@ -16,8 +16,12 @@ const PARSER_STACK_BYTES: usize = 16 << 20;
 
 /// Reads changes: one a line, or laid out in any other way, or in one array.
 pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
-    let mut parser =
-        Parser { file: input.name().to_owned(), spelling: reading.spelling.clone(), ignored: None };
+    let mut parser = Parser {
+        file: input.name().to_owned(),
+        spelling: reading.spelling.clone(),
+        last_time: (String::new(), None),
+        ignored: None,
+    };
     if !is_one_a_line(input.head()) {
         let (batch, outcome) = parser.document(&input.into_text()?);
         batch.apply(reading)?;
@@ -44,15 +48,18 @@ pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-/// Whether the first value is an object that ends on the line on which it starts.
+/// Whether the beginning of a text has an object on each line. Its last line may go on.
 pub fn is_one_a_line(head: &str) -> bool {
-    let head = head.trim_start();
-    !head.starts_with('[') && head.split_once('\n').is_none_or(|(line, _)| line.trim_end().ends_with('}'))
+    let lines: Vec<_> = content_lines(head).map(|line| line.trim_start_matches('\u{feff}')).collect();
+    lines.iter().all(|line| line.starts_with('{'))
+        && lines.iter().rev().skip(1).all(|line| line.ends_with('}'))
 }
 
 struct Parser {
     file: String,
     spelling: Spelling,
+    /// The text of the last time and its meaning, as changes often share their time.
+    last_time: (String, Option<Stamp>),
     /// The first field that means nothing to us, with its line.
     ignored: Option<(String, usize)>,
 }
@@ -97,13 +104,24 @@ impl Parser {
         (batch, outcome)
     }
 
+    fn stamp(&mut self, text: &str) -> Result<Stamp, Diagnostic> {
+        let (last_text, last_stamp) = &mut self.last_time;
+        if let Some(stamp) = last_stamp.as_ref().filter(|_| last_text == text) {
+            return Ok(stamp.clone());
+        }
+        let stamp = self.spelling.stamp(text)?;
+        last_text.clear();
+        last_text.push_str(text);
+        Ok(last_stamp.insert(stamp).clone())
+    }
+
     fn change(&mut self, scanner: &mut Scanner, line: usize, batch: &mut Batch) -> Result<(), Diagnostic> {
         let (mut time, mut op, mut fields) = (When::AsBefore, None, Fields::default());
         let (mut unknown, mut sort, mut condition) = (None, None, None);
         let first_attribute = batch.attributes.len();
         scanner.object(|scanner, key| {
             match key {
-                "time" => time = batch.scan_time(scanner, &self.spelling)?,
+                "time" => time = batch.scan_time(scanner, |text| self.stamp(text))?,
                 "op" => op = if scanner.eat_null() { None } else { Some(scanner.name("a string")?) },
                 "id" => fields.id = batch.scan_name(scanner)?,
                 "type" => fields.type_name = batch.scan_name(scanner)?,

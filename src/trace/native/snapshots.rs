@@ -50,7 +50,7 @@ impl Snapshot {
     fn scan(scanner: &mut Scanner, reading: &mut Reading) -> Result<Snapshot, Diagnostic> {
         let (mut batch, mut time, mut items) = (Batch::default(), When::AsBefore, None::<[Vec<Item>; 2]>);
         scanner.object(|scanner, key| match key {
-            "time" => batch.scan_time(scanner, &reading.spelling).map(|found| time = found),
+            "time" => batch.scan_time(scanner, |text| reading.spelling.stamp(text)).map(|found| time = found),
             "nodes" | "edges" => {
                 let list = &mut items.get_or_insert_default()[usize::from(key == "edges")];
                 scanner.array(|item| {

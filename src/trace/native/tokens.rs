@@ -100,7 +100,7 @@ pub fn spell_name(name: &str) -> Cow<'_, str> {
         && name.chars().all(|c| c == '_' || c.is_alphanumeric());
     if is_word && !RESERVED.contains(&name) {
         name.into()
-    } else if name.contains(['\n', '\r']) {
+    } else if name.contains(['\n', '\r', '\0']) {
         Literal::Text(name.to_owned()).to_string().into()
     } else {
         format!("`{}`", name.replace('`', "``")).into()

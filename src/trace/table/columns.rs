@@ -6,6 +6,7 @@ use super::rows::Row;
 use crate::base::Diagnostic;
 use crate::graph::Value;
 use crate::trace::dates::{self, DateError, Order};
+use crate::trace::input::excerpt;
 use crate::trace::logs::mapping::{is_not_finite, truth};
 use crate::trace::reading::Reading;
 use crate::trace::time::{Spelling, Stamp};
@@ -29,6 +30,7 @@ pub fn is_missing(cell: &str) -> bool {
         .iter()
         .any(|it| it.eq_ignore_ascii_case(cell))
         || is_not_finite(cell)
+        || ["#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"].contains(&cell)
 }
 
 impl Column {
@@ -80,9 +82,32 @@ impl Table<'_> {
             spelling.learn(cells);
             Sort::Date(spelling)
         } else {
+            self.explain_text(position, reading);
             Sort::Text
         };
         Ok(Column { position, sort })
+    }
+
+    /// Warns if a column that is read as text looks mostly like numbers or dates.
+    fn explain_text(&self, column: usize, reading: &mut Reading) {
+        let is_number = |cell: &str| {
+            [DecimalMark::Point, DecimalMark::Comma].iter().any(|mark| mark.number(cell).is_some())
+        };
+        let is_clean = |cell: &str| is_number(cell) || is_date(cell, &reading.spelling);
+        let is_close =
+            |cell: &&str| is_clean(cell.trim_matches(|c: char| c.is_whitespace() || "$€£¥%".contains(c)));
+        let cells = self.cells(column);
+        // Codes such as 007 stand among plain numbers for good reason.
+        let is_code = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
+        if 2 * cells.clone().filter(is_close).count() < cells.clone().count() || cells.clone().all(is_code) {
+            return;
+        }
+        let name = &self.header.names[column];
+        let cause = match cells.clone().find(|cell| !is_clean(cell)) {
+            Some(cell) => format!("`{}` is no number and no date", excerpt(cell)),
+            None => "its numbers or dates are not all spelled in one way".to_owned(),
+        };
+        reading.warn_once(&format!("the column `{name}` is read as text, because {cause}"));
     }
 
     /// The time of each row. A column of times of day is joined with the one of dates.

@@ -10,7 +10,7 @@ mod rows;
 pub use numbers::DecimalMark;
 use rustc_hash::FxHashSet;
 
-use super::input::Input;
+use super::input::{Input, is_comment};
 use super::reading::Reading;
 use super::{Format, ReadOptions};
 use crate::base::Diagnostic;
@@ -36,6 +36,7 @@ pub fn read(mut input: Input, format: Format, reading: &mut Reading) -> Result<(
     let header = Header::find(input.head(), reading.options);
     let header = header.ok_or_else(|| input.error("expected a header with several columns"))?;
     let (file, mut text) = (input.name().to_owned(), String::new());
+    input.expect_whole();
     while let Some(lines) = input.next_lines()? {
         text.push_str(&lines.text);
     }
@@ -62,8 +63,8 @@ impl<'a> Table<'a> {
                 reading.count("lines above the header are left out");
             } else if is_header {
                 reading.count("rows that repeat the header are left out");
-            } else if row.cells.len() == 1 && row.cell(0).starts_with('#') {
-                reading.count("lines that start with `#` are left out");
+            } else if row.width == 1 && is_comment(row.cell(0)) {
+                reading.count("comment lines are left out");
             } else if row.cells.len() > width {
                 let error = reading
                     .folder

@@ -1,5 +1,6 @@
 //! Tests that look into histories.
 
+mod damage;
 mod folding;
 mod round_trips;
 mod sample;
