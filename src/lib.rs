@@ -1,10 +1,12 @@
 //! A verifier for timed graph traces.
 
+mod ask;
 mod base;
 mod bench;
 mod cli;
 mod condition;
 mod encode;
+mod engine;
 mod eval;
 mod explain;
 mod graph;
@@ -14,6 +16,7 @@ mod mtgl;
 mod plan;
 mod process;
 mod reduce;
+mod report;
 mod smt;
 mod solver;
 mod syntax;

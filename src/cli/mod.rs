@@ -11,6 +11,7 @@ mod exit;
 mod export;
 mod fold;
 mod generate;
+mod inputs;
 mod inspect;
 mod intervals;
 mod options;
@@ -22,6 +23,7 @@ mod spatial;
 mod supervise;
 mod trace_options;
 mod uncal;
+mod watch;
 
 use std::process::ExitCode;
 

@@ -69,8 +69,40 @@ impl<'a> Slices<'a> {
         (found.pattern.window().is_none() || matches!(root, Condition::Match(_))).then_some(&found.pattern)
     }
 
+    /// The first outermost quantifier of a condition that has an outer pattern, and whether it stands
+    /// under an even number of negations.
+    pub fn outer_quantifier(condition: &Condition) -> Option<(&Condition, bool)> {
+        match condition {
+            Condition::Not(inner) => {
+                Slices::outer_quantifier(inner).map(|(root, positive)| (root, !positive))
+            }
+            Condition::All(parts) | Condition::Any(parts) => parts.iter().find_map(Slices::outer_quantifier),
+            _ => Slices::outer_pattern(condition).map(|_| (condition, true)),
+        }
+    }
+
+    /// A closed condition as one slice.
+    pub fn whole(prepared: &'a Prepared<'a>, root: &'a Condition) -> Slices<'a> {
+        Slices { prepared, root, parts: Parts::Whole }
+    }
+
+    /// Whether a closed condition has an outer pattern that plainly has no match.
+    pub fn are_none(prepared: &'a Prepared<'a>, root: &'a Condition, budget: &Budget) -> bool {
+        Slices::at_most(1, prepared, root, false, budget).is_ok_and(|slices| slices.count() == 0)
+    }
+
     /// Splits a closed condition. Without `by_time`, only a pattern splits it.
     pub fn of(
+        prepared: &'a Prepared<'a>,
+        root: &'a Condition,
+        by_time: bool,
+        budget: &Budget,
+    ) -> Result<Slices<'a>, Exhausted> {
+        Slices::at_most(usize::MAX, prepared, root, by_time, budget)
+    }
+
+    fn at_most(
+        limit: usize,
         prepared: &'a Prepared<'a>,
         root: &'a Condition,
         by_time: bool,
@@ -88,7 +120,7 @@ impl<'a> Slices<'a> {
         );
         let parts = match (Slices::outer_pattern(root), root) {
             (Some(pattern), _) => {
-                let query = Query { period: &period, limit: usize::MAX, newest_first: false };
+                let query = Query { period: &period, limit, newest_first: false };
                 let mut elements = Vec::new();
                 let count = search::find(&mut bindings, &mut budget.meter(), pattern, query, &mut elements)?;
                 Parts::Matches(pattern, Tuples { elements, count })
@@ -103,6 +135,11 @@ impl<'a> Slices<'a> {
             _ => Parts::Whole,
         };
         Ok(Slices { prepared, root, parts })
+    }
+
+    /// The condition that they split.
+    pub fn root(&self) -> &'a Condition {
+        self.root
     }
 
     /// How many there are.

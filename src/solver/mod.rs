@@ -10,6 +10,7 @@ use std::fmt;
 
 pub use choice::{SolverChoice, Tuning};
 pub use recorder::Exporter;
+pub use z3::interrupt_all;
 
 use crate::base::{Budget, Exhausted, Number};
 use crate::smt::{Term, Terms};

@@ -84,7 +84,7 @@ pub fn shared(path: &str) -> Option<PathBuf> {
     let full = root().join("../shared").join(path);
     if !full.exists() {
         // Written directly, since the test harness would hide `eprintln!`.
-        writeln!(std::io::stderr(), "skipped: ../shared/{path} is absent").unwrap();
+        std::io::stderr().write_all(format!("skipped: ../shared/{path} is absent\n").as_bytes()).unwrap();
     }
     full.exists().then_some(full)
 }

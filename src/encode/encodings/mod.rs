@@ -8,7 +8,7 @@ pub mod uf;
 pub mod uf_plain;
 
 use super::Rules;
-use crate::plan::Prepared;
+use crate::plan::{Merging, Prepared};
 
 /// Every encoding.
 pub const ENCODINGS: [&Encoding; 6] = [
@@ -58,6 +58,13 @@ impl Encoding {
     /// The encoding with this name.
     pub fn named(name: &str) -> Option<&'static Encoding> {
         ENCODINGS.into_iter().find(|encoding| encoding.name == name)
+    }
+
+    /// How far crowds of candidates are merged for it; `None` if it expands none.
+    pub fn merging(&self) -> Option<Merging> {
+        // Test points are worked out from the candidates, so totals must keep theirs.
+        let merging = if self.times == Times::Reals { Merging::Totals } else { Merging::Witnesses };
+        (self.elements == Elements::Expanded).then_some(merging)
     }
 
     /// Why it cannot express a problem, if it cannot.

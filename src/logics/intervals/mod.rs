@@ -17,7 +17,6 @@ mod relation;
 pub mod report;
 mod schedule;
 mod signed;
-mod workload;
 
 pub use methods::MethodChoice;
 pub use parser::parse;

@@ -1,12 +1,15 @@
 //! The candidates of element quantifiers.
 
-use super::{CROWD, Expander, Truth, both};
+use super::{CROWD, Expander, Merging, Truth, both};
 use crate::base::Exhausted;
 use crate::condition::{Direction, Match, Pattern, Window};
 use crate::plan::Period;
 use crate::plan::bindings::Distances;
 use crate::plan::search::{self, Query};
 use crate::plan::shape::Word;
+
+/// How many candidates on each side of a period an explanation gets to see.
+const NEAR_MISSES: usize = 3;
 
 /// Where a pattern's anchor can lie.
 pub(super) struct Reach {
@@ -26,6 +29,9 @@ impl<'a> Expander<'a> {
     pub(super) fn matched(&mut self, found: &'a Match) -> Truth {
         let pattern = &found.pattern;
         let reach = self.reach(pattern)?;
+        if self.merging == Merging::Evidence {
+            self.near_misses(pattern, &reach.period)?;
+        }
         let saved = self.save();
         // A crowd is searched in growing batches, in the hope of an early witness.
         let mut limit = CROWD + 1;
@@ -51,6 +57,18 @@ impl<'a> Expander<'a> {
             self.restore(saved);
             limit = limit.saturating_mul(16);
         }
+    }
+
+    /// Adds the candidates that come first after a period and last before it, without what is inside them.
+    fn near_misses(&mut self, pattern: &'a Pattern, period: &Period) -> Result<(), Exhausted> {
+        let later = Period { from: period.to.clone(), ..Period::ALWAYS };
+        let earlier = Period { to: period.from.clone(), open: true, ..Period::ALWAYS };
+        for (period, newest_first) in [(later, false), (earlier, true)] {
+            let batch = self.search(pattern, Query { period: &period, limit: NEAR_MISSES, newest_first })?;
+            self.expansion.add(self.scope, pattern.site, &self.found[batch.start..]);
+            self.found.truncate(batch.start);
+        }
+        Ok(())
     }
 
     /// Expands the bounds of a pattern's window, and tells where its anchor can lie.

@@ -24,6 +24,9 @@ const CROWD: usize = if cfg!(test) { 2 } else { 24 };
 /// What a crowd may be merged into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Merging {
+    /// As for `Witnesses`, but for an explanation: no operand is skipped, and each pattern also gets
+    /// a few candidates that come too early or too late. Only the expansion's elements are of use.
+    Evidence,
     /// One sure witness stands for the crowd, and ends an endless window.
     Witnesses,
     /// Also, a running total stands for the matches of a `count` or `sum`.
@@ -91,6 +94,7 @@ impl<'a> Expander<'a> {
             self.recorder.give_up();
         }
         self.bindings.periods[origin.index()] = period;
+        self.meter.step()?;
         self.condition(root).map(drop)
     }
 
@@ -144,9 +148,12 @@ impl<'a> Expander<'a> {
         let mut outcome = Some(!decisive);
         for part in parts {
             match self.condition(part)? {
-                Some(truth) if truth == decisive => return Ok(Some(decisive)),
+                Some(truth) if truth == decisive => outcome = Some(decisive),
                 Some(_) => {}
-                None => outcome = None,
+                None => outcome = outcome.filter(|truth| *truth == decisive),
+            }
+            if outcome == Some(decisive) && self.merging != Merging::Evidence {
+                break;
             }
         }
         Ok(outcome)

@@ -1,10 +1,11 @@
 //! Z3 in this process.
 //!
 //! Z3 can give a wrong answer without failing, so three rules hold here. Every error that it reports
-//! poisons the solver. A check ends only through its `timeout` parameter, since an interrupt that comes
-//! between two checks makes the next one say `sat`. And Z3 is kept from swallowing Ctrl-C.
+//! poisons the solver. No answer counts after an interrupt, since one that comes between two checks makes
+//! the next say `sat`; limits use the `timeout` parameter. And Z3 is kept from swallowing Ctrl-C.
 
 mod errors;
+mod interrupt;
 #[cfg(test)]
 mod tests;
 mod translate;
@@ -13,8 +14,9 @@ use z3::ast::Bool;
 use z3::{Params, SatResult};
 
 use super::{Answer, ModelValue, Solver, SolverError, Tuning, sexpr};
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, Exhausted, budget};
 use crate::smt::{Term, Terms};
+pub use interrupt::interrupt_all;
 use translate::Translation;
 
 /// The version of the library that is linked.
@@ -147,11 +149,12 @@ impl Solver for InProcess {
     }
 
     fn check(&mut self, terms: &Terms, assumptions: &[Term], budget: &Budget) -> Result<Answer, SolverError> {
-        if budget.remaining().is_zero() {
-            return Ok(Exhausted::Time.into());
+        if let Err(limit) = budget.with_memory(None).check() {
+            return Ok(limit.into());
         }
         self.call(|this| {
             this.set_limits(budget);
+            let _open_to_interrupts = interrupt::Interruptible::new();
             let literals: Vec<Bool> =
                 assumptions.iter().map(|a| this.translation.formula(terms, *a)).collect();
             let result = if literals.is_empty() {
@@ -161,6 +164,7 @@ impl Solver for InProcess {
             };
             this.assumptions = assumptions.iter().copied().zip(literals).collect();
             match result {
+                _ if budget::is_interrupted() => Exhausted::Interrupt.into(),
                 SatResult::Sat => Answer::Sat,
                 SatResult::Unsat => Answer::Unsat,
                 SatResult::Unknown => this.why_unknown(budget),

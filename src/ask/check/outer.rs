@@ -1,0 +1,83 @@
+//! The outer pattern of a property, whose matches are reported one by one.
+
+use super::{Account, Instance, When};
+use crate::base::Verdict;
+use crate::graph::{ElementId, History, Moment, Time};
+use crate::mtgl::{Direction, Formula, FormulaKind, Mode, Pattern, Property};
+
+/// The pattern of a `forall new`, `forall ended` or `always forall` that a property starts with.
+#[derive(Clone, Copy, Debug)]
+pub struct Outer<'a> {
+    property: &'a Property,
+    pub pattern: &'a Pattern,
+    pub form: Form,
+}
+
+/// Which of the three it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    New,
+    Ended,
+    Always,
+}
+
+impl<'a> Outer<'a> {
+    /// The outer pattern of a property, if it has one.
+    pub fn of(property: &'a Property) -> Option<Outer<'a>> {
+        let universal = |formula: &'a Formula| match &formula.kind {
+            FormulaKind::Quantified { universal: true, mode, pattern, .. } => Some((mode, &**pattern)),
+            _ => None,
+        };
+        let (form, pattern) = match (&property.formula.kind, universal(&property.formula)) {
+            (_, Some((Mode::New(_), pattern))) => (Form::New, pattern),
+            (_, Some((Mode::Ended(_), pattern))) => (Form::Ended, pattern),
+            (FormulaKind::Always { direction: Direction::Future, body, .. }, _) => {
+                (Form::Always, universal(body).filter(|(mode, _)| matches!(mode, Mode::Now))?.1)
+            }
+            _ => return None,
+        };
+        Some(Outer { property, pattern, form })
+    }
+
+    /// The moment of a match's birth, or under `ended` of its end.
+    pub fn moment(&self, history: &History, elements: &[ElementId]) -> Moment {
+        let lives = elements.iter().map(|element| history.element(*element));
+        match self.form {
+            Form::Ended => lives.filter_map(|life| life.deleted).min(),
+            _ => lives.map(|life| life.created).max(),
+        }
+        .unwrap_or(History::START)
+    }
+
+    /// A match as it is reported.
+    pub fn instance(&self, history: &History, elements: Vec<ElementId>, verdict: Verdict) -> Instance {
+        let moment = self.moment(history, &elements);
+        let seen_at = Moment(moment.0.saturating_sub((self.form == Form::Ended).into()));
+        let named = self.pattern.fresh.iter().zip(&elements).filter_map(|(variable, element)| {
+            Some((
+                self.property.variable(*variable).name.clone()?,
+                history.id_at(*element, seen_at).to_owned(),
+            ))
+        });
+        let time = match history.time(moment) {
+            Time::Known(time) => When::Known(time.clone()),
+            Time::Unknown(unknown) => When::Unknown(history.unknowns[unknown.0 as usize].name.clone()),
+        };
+        Instance {
+            time,
+            ids: named.collect(),
+            verdict,
+            witnesses: Vec::new(),
+            account: Account::default(),
+            elements,
+        }
+    }
+
+    /// Sorts instances by time, and of those with the same time and ids keeps the worst.
+    pub fn merge(&self, history: &History, instances: &mut Vec<Instance>) {
+        instances.sort_by_cached_key(|one| {
+            (self.moment(history, &one.elements), one.ids.clone(), one.verdict, one.elements.clone())
+        });
+        instances.dedup_by(|later, first| (&later.time, &later.ids) == (&first.time, &first.ids));
+    }
+}

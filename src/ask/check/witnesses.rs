@@ -1,0 +1,181 @@
+//! Completes the solver's values to a whole trace, and replays them with the direct evaluator.
+
+use std::collections::BTreeMap;
+
+use super::evidence::SMALL;
+use super::outcome::Shift;
+use super::symbolic::Side;
+use super::{Check, Witness};
+use crate::base::{Budget, DeclaredSort, Literal, Number, Verdict};
+use crate::engine::{Failure, Valuation};
+use crate::eval::{self, Evaluator};
+use crate::explain;
+use crate::graph::{ElementId, History, Moment, Time, UnknownId};
+use crate::plan::Expander;
+
+/// A value for every unknown and open parameter, and the actual time for each recorded one that is off.
+struct Complete {
+    unknowns: Vec<Literal>,
+    parameters: Vec<Literal>,
+    times: BTreeMap<Number, Number>,
+}
+
+impl Check<'_> {
+    /// A witness for the property. Of the matches of its outer pattern, only `open_matches` can fail.
+    pub(super) fn witness_of_property(
+        &self,
+        (verdict, valuation): &Side,
+        open_matches: &[&[ElementId]],
+        budget: &Budget,
+    ) -> Result<Witness, Failure> {
+        let (values, history) = (self.complete(valuation), self.problem.history);
+        let replayed = if history.elements.len() <= SMALL || self.outer.is_none() || self.problem.open {
+            let concrete = values.apply(history)?;
+            let options = eval::Options {
+                open: self.problem.open,
+                parameters: values.parameters.clone(),
+                budget: *budget,
+            };
+            Evaluator::new(&concrete, self.property, options).verdict(&self.origin(&concrete))?
+        } else {
+            let (mut expanders, mut worst) = (self.expanders(budget), Verdict::Holds);
+            for tuple in open_matches {
+                if worst != Verdict::Violated {
+                    worst = worst.min(self.replay(&mut expanders, &values, tuple, budget)?);
+                }
+            }
+            worst
+        };
+        self.witness(*verdict, replayed, values, None)
+    }
+
+    /// A witness for one match, with only the values that its formula uses.
+    pub(super) fn witness_of_match<'s>(
+        &'s self,
+        expanders: &mut [Expander<'s>],
+        (verdict, valuation): &Side,
+        tuple: &[ElementId],
+        budget: &Budget,
+    ) -> Result<Witness, Failure> {
+        let values = self.complete(valuation);
+        let replayed = self.replay(expanders, &values, tuple, budget)?;
+        self.witness(*verdict, replayed, values, Some(valuation))
+    }
+
+    fn replay<'s>(
+        &'s self,
+        expanders: &mut [Expander<'s>],
+        values: &Complete,
+        tuple: &[ElementId],
+        budget: &Budget,
+    ) -> Result<Verdict, Failure> {
+        let evidence = self.evidence(expanders, Some(tuple))?;
+        match self.explanation(
+            &values.apply(&evidence.history)?,
+            evidence.tuple.as_deref(),
+            values.parameters.clone(),
+            budget,
+        ) {
+            Ok(explanation) => Ok(explanation.verdict),
+            // For these values it is no match, so nothing is asked of it.
+            Err(explain::Failure::NoSuchMatch) => Ok(Verdict::Holds),
+            Err(failure) => Err(Failure { reason: failure.to_string(), costly: None }),
+        }
+    }
+
+    fn witness(
+        &self,
+        verdict: Verdict,
+        replayed: Verdict,
+        values: Complete,
+        used: Option<&Valuation>,
+    ) -> Result<Witness, Failure> {
+        if replayed != verdict {
+            return Err(disputed());
+        }
+        let unknowns = self.problem.history.unknowns.iter().zip(values.unknowns).zip((0..).map(UnknownId));
+        let unknowns = unknowns.filter(|(_, id)| used.is_none_or(|used| used.unknowns.contains_key(id)));
+        let parameters = self.problem.specification.open_parameters.iter().zip(values.parameters);
+        Ok(Witness {
+            verdict,
+            values: (unknowns.map(|((unknown, value), _)| (unknown.name.clone(), value)))
+                .chain(parameters.map(|(parameter, value)| (parameter.name.clone(), value)))
+                .collect(),
+            times: values.times.into_iter().map(|(recorded, actual)| Shift { recorded, actual }).collect(),
+        })
+    }
+
+    fn complete(&self, valuation: &Valuation) -> Complete {
+        let mut unknowns = self.admissible.as_ref().map(|all| all.unknowns.clone()).unwrap_or_default();
+        unknowns.extend(valuation.unknowns.clone());
+        let parameters =
+            self.problem.specification.open_parameters.iter().enumerate().map(|(index, parameter)| {
+                valuation.parameters.get(&index).cloned().unwrap_or(match parameter.sort {
+                    DeclaredSort::Text => Literal::Text(String::new()),
+                    DeclaredSort::Bool => Literal::Bool(false),
+                    DeclaredSort::Int | DeclaredSort::Real => Literal::Number(Number::ZERO),
+                })
+            });
+        let times = all_shifts(self.problem.history, &valuation.times);
+        Complete { unknowns: unknowns.into_values().collect(), parameters: parameters.collect(), times }
+    }
+}
+
+impl Complete {
+    /// The concrete history that these values make of a history or a part of it.
+    fn apply(&self, history: &History) -> Result<History, Failure> {
+        let mut shifted = history.clone();
+        for time in &mut shifted.times {
+            if let Some(actual) = time.known().and_then(|recorded| self.times.get(recorded)) {
+                *time = Time::Known(actual.clone());
+            }
+        }
+        eval::instantiate(&shifted, &self.unknowns).ok_or_else(disputed)
+    }
+}
+
+fn disputed() -> Failure {
+    Failure { reason: "the solver's values do not replay; please report this".to_owned(), costly: None }
+}
+
+/// The actual time of every recorded one that must be off, given those of some moments. A moment keeps its
+/// recorded time unless a given one has passed it; then it is off by no more than its neighbours are.
+fn all_shifts(history: &History, given: &BTreeMap<Moment, Number>) -> BTreeMap<Number, Number> {
+    let recorded = |index: usize| history.times[index].known().cloned().unwrap_or(Number::ZERO);
+    let first_with = |test: &dyn Fn(&Number) -> bool| {
+        history.times.partition_point(|time| !time.known().is_some_and(test))
+    };
+    let mut fixed: BTreeMap<usize, Number> =
+        given.iter().map(|(moment, time)| (moment.0 as usize, time.clone())).collect();
+    if fixed.is_empty() {
+        return BTreeMap::new();
+    }
+    fixed.insert(0, recorded(0));
+    let given: Vec<(usize, Number)> = fixed.clone().into_iter().collect();
+    let mut untouched = std::collections::BTreeSet::new();
+    for (position, (index, time)) in given.iter().enumerate() {
+        let next = given.get(position + 1);
+        let from = first_with(&|other| other > time).max(index + 1);
+        let to =
+            next.map_or(history.times.len(), |(next, limit)| first_with(&|other| other >= limit).min(*next));
+        if from < to {
+            fixed.extend([from, to - 1].map(|kept| (kept, recorded(kept))));
+            untouched.extend((from + 1 < to).then_some(from));
+        }
+    }
+    let fixed: Vec<(usize, Number)> = fixed.into_iter().collect();
+    let mut shifts = BTreeMap::new();
+    for (position, (index, time)) in
+        fixed.iter().enumerate().filter(|(_, (index, _))| !untouched.contains(index))
+    {
+        let next = fixed.get(position + 1);
+        let slope = next
+            .and_then(|(next, limit)| (limit - time).checked_div(&(&recorded(*next) - &recorded(*index))));
+        let slope = slope.unwrap_or(Number::ONE);
+        for between in *index..next.map_or(history.times.len(), |(next, _)| *next) {
+            shifts.insert(recorded(between), time + &(&slope * &(&recorded(between) - &recorded(*index))));
+        }
+    }
+    shifts.retain(|recorded, actual| recorded != actual);
+    shifts
+}

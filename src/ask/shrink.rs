@@ -1,0 +1,1 @@
+//! `shrink`: a small part of a trace that still shows a violation.

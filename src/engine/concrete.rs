@@ -1,0 +1,244 @@
+//! Decides a condition on a concrete history, and lists the slices that make it fail.
+
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::{Counter, Engine, Failure, Next, Stage, Worker};
+use crate::base::Budget;
+use crate::condition::Condition;
+use crate::encode::{Elements, Encoding};
+use crate::graph::ElementId;
+use crate::plan::{Expander, Prepared, Shape, Slice, Slices};
+
+/// The shapes that one cache keeps take at most about this much memory.
+const CACHE_BYTES: usize = 64 << 20;
+
+/// Which matches of an outer pattern are wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listing {
+    /// Only the condition's truth counts.
+    Nothing,
+    /// Every match whose slice is true.
+    All,
+}
+
+/// What was found out about a condition.
+#[derive(Clone, Debug, Default)]
+pub struct Decision {
+    pub truth: Option<bool>,
+    /// The outer matches whose slices are true, or with `false` undecided.
+    pub matches: Vec<(Vec<ElementId>, bool)>,
+    /// Why the truth is missing, or the list is not whole.
+    pub failure: Option<Failure>,
+}
+
+/// Verdicts by shape. Models and failures are never kept.
+#[derive(Default)]
+pub(super) struct Cache {
+    verdicts: FxHashMap<Shape, bool>,
+    bytes: usize,
+}
+
+impl Cache {
+    fn insert(&mut self, shape: &Shape, truth: bool) {
+        self.bytes += shape.bytes();
+        if self.bytes > CACHE_BYTES {
+            *self = Cache::default();
+        }
+        self.verdicts.insert(shape.clone(), truth);
+    }
+}
+
+/// One thread's means to decide the slices of one root.
+pub(super) struct Decider<'a> {
+    pub worker: Worker<'a>,
+    pub expander: Option<Expander<'a>>,
+    prepared: &'a Prepared<'a>,
+    own_cache: Cache,
+    shared_cache: &'a Mutex<Cache>,
+    reused: usize,
+}
+
+impl<'a> Decider<'a> {
+    pub fn new(
+        worker: Worker<'a>,
+        prepared: &'a Prepared<'a>,
+        shared_cache: &'a Mutex<Cache>,
+        budget: &Budget,
+    ) -> Decider<'a> {
+        let expander = worker.expander(prepared, budget);
+        Decider { worker, expander, prepared, own_cache: Cache::default(), shared_cache, reused: 0 }
+    }
+
+    /// Expands a slice, if the encoding needs that.
+    pub fn expand(&mut self, root: &'a Condition, slice: &Slice) -> Result<(), Failure> {
+        let expanded = self.expander.as_mut().map_or(Ok(()), |expander| expander.expand(root, slice));
+        expanded.map_err(|limit| self.blaming(limit.into()))
+    }
+
+    /// Names the costliest part of the last slice.
+    pub fn blaming(&self, failure: Failure) -> Failure {
+        let site = self.expander.as_ref().and_then(Expander::costliest).filter(|_| failure.is_limit());
+        Failure { costly: site.map(|site| self.prepared.span(site)), ..failure }
+    }
+
+    /// The truth of the slice that was expanded last, which depends on no unknown.
+    pub fn truth(&mut self, slice: &Slice, budget: &Budget) -> Result<bool, Failure> {
+        let Some(expander) = &self.expander else {
+            return self.worker.decide_over_sorts(self.prepared, slice, false, budget);
+        };
+        let shape = expander.shape().filter(|_| self.worker.engine.settings.cache);
+        if let Some(truth) = shape.and_then(|shape| self.own_cache.verdicts.get(shape)) {
+            self.reused += 1;
+            return Ok(*truth);
+        }
+        let shared = || self.shared_cache.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = shape.and_then(|shape| shared().verdicts.get(shape).copied());
+        self.reused += usize::from(known.is_some());
+        let solve = || self.worker.decide_expanded(self.prepared, slice, expander.expansion(), budget);
+        let truth = known.map_or_else(solve, Ok).map_err(|failure| self.blaming(failure))?;
+        if let Some(shape) = shape {
+            self.own_cache.insert(shape, truth);
+            shared().insert(shape, truth);
+        }
+        Ok(truth)
+    }
+}
+
+impl Drop for Decider<'_> {
+    fn drop(&mut self) {
+        self.worker.engine.stats.add(Counter::Reused, self.reused);
+    }
+}
+
+/// The work on one reduction.
+struct Run<'a> {
+    engine: Engine<'a>,
+    prepared: &'a Prepared<'a>,
+    encoding: &'static Encoding,
+    listing: Listing,
+    budget: &'a Budget,
+    decision: Decision,
+}
+
+impl Engine<'_> {
+    /// Decides a reduction on a concrete history.
+    pub fn decide(
+        &self,
+        prepared: &Prepared,
+        encoding: &'static Encoding,
+        listing: Listing,
+        budget: &Budget,
+    ) -> Decision {
+        let mut run =
+            Run { engine: *self, prepared, encoding, listing, budget, decision: Decision::default() };
+        let condition = &prepared.reduction.condition;
+        let truth = match encoding.refusal(prepared) {
+            Some(reason) => run.fail(Failure { reason, costly: None }),
+            None if encoding.elements == Elements::Expanded => run.by_slices(condition),
+            None => run.as_one_formula(condition),
+        };
+        let is_whole = truth.is_some() && listing == Listing::Nothing;
+        Decision { truth, failure: run.decision.failure.filter(|_| !is_whole), ..run.decision }
+    }
+
+    /// Splits a closed condition into its slices.
+    pub(super) fn slices<'a>(
+        &self,
+        prepared: &'a Prepared<'a>,
+        root: &'a Condition,
+        by_time: bool,
+        budget: &Budget,
+    ) -> Result<Slices<'a>, Failure> {
+        let slices = self.stats.time(Stage::Match, || Slices::of(prepared, root, by_time, budget));
+        let costly = Slices::outer_pattern(root).map(|pattern| pattern.span);
+        let slices = slices.map_err(|limit| Failure { costly, ..limit.into() })?;
+        self.stats.add(Counter::Slices, slices.count());
+        Ok(slices)
+    }
+}
+
+impl<'a> Run<'a> {
+    fn fail(&mut self, failure: Failure) -> Option<bool> {
+        self.decision.failure.get_or_insert(failure);
+        None
+    }
+
+    /// The whole condition goes to the solver. Only if its outer pattern has matches to list is each one
+    /// asked about, over the same axioms.
+    fn as_one_formula(&mut self, condition: &'a Condition) -> Option<bool> {
+        let mut worker = Worker::new(self.engine, self.encoding);
+        let (prepared, budget) = (self.prepared, self.budget);
+        let truth = self.engine.stats.time(Stage::Decide, || {
+            worker.decide_over_sorts(prepared, &Slice::whole(condition), true, budget)
+        });
+        drop(worker);
+        let listed = Slices::outer_quantifier(condition).filter(|_| self.listing == Listing::All);
+        match (truth, listed) {
+            (Ok(truth), Some((root, positive))) if truth == positive => {
+                self.quantifier(root);
+                Some(truth)
+            }
+            (Ok(truth), _) => Some(truth),
+            (Err(failure), Some(_)) if !failure.is_limit() => self.by_slices(condition),
+            (Err(failure), _) => self.fail(failure),
+        }
+    }
+
+    /// Each outermost quantifier is decided by its slices, and the connectives around them join the answers.
+    fn by_slices(&mut self, condition: &'a Condition) -> Option<bool> {
+        match condition {
+            Condition::Constant(truth) => Some(*truth),
+            Condition::Not(inner) => self.by_slices(inner).map(|truth| !truth),
+            Condition::All(parts) | Condition::Any(parts) => {
+                let decisive = matches!(condition, Condition::Any(_));
+                let mut truths = Vec::new();
+                for part in parts {
+                    if self.listing == Listing::All || !truths.contains(&Some(decisive)) {
+                        truths.push(self.by_slices(part));
+                    }
+                }
+                if truths.contains(&Some(decisive)) {
+                    Some(decisive)
+                } else {
+                    (!truths.contains(&None)).then_some(!decisive)
+                }
+            }
+            _ => self.quantifier(condition),
+        }
+    }
+
+    fn quantifier(&mut self, root: &'a Condition) -> Option<bool> {
+        let Run { engine, prepared, encoding, budget, .. } = *self;
+        let slices = match engine.slices(prepared, root, encoding.elements == Elements::Expanded, budget) {
+            Ok(slices) => slices,
+            Err(failure) => return self.fail(failure),
+        };
+        let (cache, lists) =
+            (Mutex::default(), self.listing == Listing::All && Slices::outer_pattern(root).is_some());
+        let new_decider = || Decider::new(Worker::new(engine, encoding), prepared, &cache, budget);
+        let job = |decider: &mut _, index| {
+            let slice = slices.get(index);
+            match Decider::expand(decider, root, &slice).and_then(|()| decider.truth(&slice, budget)) {
+                Ok(false) => Next::Skip,
+                Ok(true) if lists => Next::Keep(None),
+                Ok(true) => Next::Stop(None),
+                Err(failure) if failure.is_limit() => Next::Stop(Some(failure)),
+                Err(failure) => Next::Keep(Some(failure)),
+            }
+        };
+        let mut truth = Some(false);
+        for (index, failure) in
+            engine.stats.time(Stage::Decide, || engine.sweep(slices.count(), new_decider, job))
+        {
+            if let Some((_, tuple)) =
+                slices.get(index).focus.filter(|_| lists && !failure.as_ref().is_some_and(Failure::is_limit))
+            {
+                self.decision.matches.push((tuple.to_vec(), failure.is_none()));
+            }
+            truth = failure.map_or(Some(true), |failure| self.fail(failure).or(truth.filter(|truth| *truth)));
+        }
+        truth
+    }
+}

@@ -1,0 +1,69 @@
+//! Works through numbered jobs on several threads, with results that do not depend on their timing.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::Engine;
+use crate::base::limits::STACK_BYTES;
+
+/// Fewer jobs than this are not worth another thread and its solver.
+const JOBS_PER_THREAD: usize = 16;
+
+/// What a job yields.
+pub enum Next<T> {
+    Skip,
+    Keep(T),
+    /// Keep this, and drop all later jobs.
+    Stop(T),
+}
+
+/// The kept results with their jobs' numbers, in order.
+pub type Sweep<T> = Vec<(usize, T)>;
+
+impl Engine<'_> {
+    /// Runs the jobs `0..count`. Each thread has a state of its own.
+    pub fn sweep<S, T: Send>(
+        &self,
+        count: usize,
+        new_state: impl Fn() -> S + Sync,
+        job: impl Fn(&mut S, usize) -> Next<T> + Sync,
+    ) -> Sweep<T> {
+        let threads = self.settings.threads.min(count / JOBS_PER_THREAD).max(1);
+        let chunk = (count / (threads * 64)).clamp(1, 256);
+        let (next, end) = (AtomicUsize::new(0), AtomicUsize::new(count));
+        self.progress.inspect(|progress| progress.start(count));
+        let work = || {
+            let (mut state, mut kept) = (new_state(), Vec::new());
+            loop {
+                let first = next.fetch_add(chunk, Ordering::Relaxed);
+                for index in first..first + chunk {
+                    if index >= end.load(Ordering::Relaxed) {
+                        return kept;
+                    }
+                    match job(&mut state, index) {
+                        Next::Skip => {}
+                        Next::Keep(result) => kept.push((index, result)),
+                        Next::Stop(result) => {
+                            kept.push((index, result));
+                            end.fetch_min(index + 1, Ordering::Relaxed);
+                        }
+                    }
+                }
+                self.progress.inspect(|progress| progress.advance(chunk));
+            }
+        };
+        let mut kept = std::thread::scope(|scope| {
+            // A thread that cannot start leaves its share to the others.
+            let spawn =
+                |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
+            let others: Vec<_> = (1..threads).filter_map(spawn).collect();
+            let mut kept = work();
+            for other in others {
+                kept.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            kept
+        });
+        kept.retain(|(index, _)| *index < end.load(Ordering::Relaxed));
+        kept.sort_unstable_by_key(|(index, _)| *index);
+        kept
+    }
+}

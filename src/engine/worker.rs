@@ -1,0 +1,174 @@
+//! One thread's solvers, and the queries that it puts to them.
+
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::{Counter, Engine, Failure, Stage, both_ways};
+use crate::base::Budget;
+use crate::encode::{Claim, Elements, Encoder, Encoding, Recorded, Times, World};
+use crate::plan::{Expander, Expansion, Prepared, Slice};
+use crate::smt::Term;
+use crate::solver::{Answer, Solver, Tuning};
+
+/// Asks queries under one encoding. Starting a solver costs hundreds of small queries, so it keeps them.
+pub struct Worker<'a> {
+    pub(super) engine: Engine<'a>,
+    pub(super) encoding: &'static Encoding,
+    solvers: FxHashMap<Tuning, Box<dyn Solver>>,
+    /// Where elements are sorts: for each truth value, a solver that has the history's axioms.
+    sides: [Option<Side<'a>>; 2],
+}
+
+struct Side<'a> {
+    encoder: Encoder<Recorded<'a>>,
+    solver: Option<Box<dyn Solver>>,
+    /// Whether the solver holds a claim, which a later turn can go on with.
+    has_claim: bool,
+}
+
+impl<'a> Worker<'a> {
+    /// A worker that has started no solver yet.
+    pub fn new(engine: Engine<'a>, encoding: &'static Encoding) -> Worker<'a> {
+        Worker { engine, encoding, solvers: FxHashMap::default(), sides: [None, None] }
+    }
+
+    /// An expander for a reduction's slices, if the encoding expands them.
+    pub fn expander(&self, prepared: &'a Prepared<'a>, budget: &Budget) -> Option<Expander<'a>> {
+        self.encoding.merging().map(|merging| Expander::new(prepared, merging, budget))
+    }
+
+    /// Builds a claim's formula.
+    pub fn encode<W: World>(
+        &self,
+        encoder: &mut Encoder<W>,
+        claim: Claim,
+        budget: &Budget,
+    ) -> Result<Term, Failure> {
+        Ok(self.engine.stats.time(Stage::Encode, || encoder.encode(claim, budget))?)
+    }
+
+    /// A solver that holds just an encoder's axioms and some formulas.
+    pub fn load<W: World>(
+        &mut self,
+        encoder: &mut Encoder<W>,
+        formulas: &[Term],
+    ) -> Result<&mut dyn Solver, Failure> {
+        let tuning = encoder.tuning(true);
+        let assertions = [&encoder.axioms(), formulas].concat();
+        let solver = match self.solvers.remove(&tuning) {
+            Some(mut used) => used.reset().map(|()| used)?,
+            None => self.engine.settings.solver.start(tuning)?,
+        };
+        let solver = self.solvers.entry(tuning).or_insert(solver);
+        assert_all(self.engine, &mut **solver, encoder, &assertions)?;
+        Ok(&mut **solver)
+    }
+
+    /// Whether an encoder's axioms and some formulas can all hold, and the solver that has the model.
+    pub fn solve<W: World>(
+        &mut self,
+        encoder: &mut Encoder<W>,
+        formulas: &[Term],
+        budget: &Budget,
+    ) -> Result<(Answer, &mut dyn Solver), Failure> {
+        let engine = self.engine;
+        let solver = self.load(encoder, formulas)?;
+        Ok((engine.check(solver, encoder, budget)?, solver))
+    }
+
+    /// The truth of an expanded slice of a concrete problem.
+    pub(super) fn decide_expanded(
+        &mut self,
+        prepared: &Prepared,
+        slice: &Slice,
+        expansion: &Expansion,
+        budget: &Budget,
+    ) -> Result<bool, Failure> {
+        // Without quantifiers both ways are the same work.
+        let turn = if self.encoding.times == Times::TestPoints {
+            budget.remaining()
+        } else {
+            Duration::from_secs(2)
+        };
+        both_ways::decide(true, turn, budget, |truth, share| {
+            let mut encoder = Encoder::for_scene(prepared.scene, self.encoding, self.engine.settings.rules);
+            let formula =
+                self.encode(&mut encoder, Claim::new(prepared, slice, Some(expansion), truth), budget)?;
+            let is_easy = encoder.tuning(true) == Tuning::Incremental;
+            Ok(self.solve(&mut encoder, &[formula], if is_easy { budget } else { share })?.0)
+        })
+    }
+
+    /// The truth of a slice of a concrete problem whose elements are sorts. It is likely to be `expected`.
+    pub(super) fn decide_over_sorts(
+        &mut self,
+        prepared: &'a Prepared<'a>,
+        slice: &Slice,
+        expected: bool,
+        budget: &Budget,
+    ) -> Result<bool, Failure> {
+        debug_assert!(self.encoding.elements != Elements::Expanded);
+        let is_scoped = slice.focus.is_some();
+        let truth = both_ways::decide(!expected, Duration::from_millis(250), budget, |truth, share| {
+            let mut side = self.sides[usize::from(truth)].take().unwrap_or_else(|| Side {
+                encoder: Encoder::for_scene(prepared.scene, self.encoding, self.engine.settings.rules),
+                solver: None,
+                has_claim: false,
+            });
+            let mut claim = None;
+            if !side.has_claim {
+                claim =
+                    Some(self.encode(&mut side.encoder, Claim::new(prepared, slice, None, truth), budget)?);
+            }
+            let start = || self.engine.settings.solver.start(side.encoder.tuning(false));
+            let mut solver = side.solver.take().map_or_else(start, Ok)?;
+            if let Some(claim) = claim {
+                let axioms = side.encoder.axioms();
+                assert_all(self.engine, &mut *solver, &side.encoder, &axioms)?;
+                // A solver preprocesses only outside all scopes.
+                if is_scoped {
+                    solver.push()?;
+                }
+                assert_all(self.engine, &mut *solver, &side.encoder, &[claim])?;
+            }
+            let answer = self.engine.check(&mut *solver, &side.encoder, share)?;
+            self.sides[usize::from(truth)] = Some(Side { solver: Some(solver), has_claim: true, ..side });
+            Ok(answer)
+        });
+        for side in &mut self.sides {
+            let is_clean = |side: &mut Side| {
+                !std::mem::take(&mut side.has_claim)
+                    || is_scoped && side.solver.as_mut().is_some_and(|solver| solver.pop().is_ok())
+            };
+            side.take_if(|side| !is_clean(side));
+        }
+        truth
+    }
+}
+
+impl Engine<'_> {
+    /// Runs a solver on what it holds.
+    pub fn check<W: World>(
+        &self,
+        solver: &mut dyn Solver,
+        encoder: &Encoder<W>,
+        budget: &Budget,
+    ) -> Result<Answer, Failure> {
+        self.stats.add(Counter::SolverCalls, 1);
+        Ok(self.stats.time(Stage::Solve, || solver.check(&encoder.vocabulary.terms, &[], budget))?)
+    }
+}
+
+fn assert_all<W: World>(
+    engine: Engine,
+    solver: &mut dyn Solver,
+    encoder: &Encoder<W>,
+    formulas: &[Term],
+) -> Result<(), Failure> {
+    let terms = &encoder.vocabulary.terms;
+    engine.stats.add(Counter::FormulaSize, terms.size(formulas));
+    Ok(engine
+        .stats
+        .time(Stage::Solve, || formulas.iter().try_for_each(|formula| solver.assert(terms, *formula)))?)
+}

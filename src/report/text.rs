@@ -1,0 +1,136 @@
+//! The results of `check` as text.
+
+use std::fmt::Write;
+
+use crate::ask::check::{Account, Instance, Outcome, When, Witness};
+use crate::base::Verdict;
+use crate::trace::{show_time, spell_name};
+
+/// Longer lists of instances, and of shifted times, are summed up.
+const SHOWN: usize = 10;
+
+/// How to write results.
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    pub colour: bool,
+    /// Whether times are dates.
+    pub dates: bool,
+    /// Whether to show every instance, however many there are.
+    pub unabridged: bool,
+}
+
+impl Style {
+    /// A verdict, in its colour.
+    pub fn verdict(&self, verdict: Verdict) -> String {
+        let code = match verdict {
+            Verdict::Holds => 32,
+            Verdict::Violated | Verdict::Depends => 31,
+            _ => 33,
+        };
+        if self.colour { format!("\x1b[1;{code}m{verdict}\x1b[0m") } else { verdict.to_string() }
+    }
+
+    /// The lines for one property.
+    pub fn outcome(&self, outcome: &Outcome) -> String {
+        let (name, listed) = (spell_name(&outcome.name), outcome.listed());
+        let mut text = format!(
+            "{name}: {} (encoding {}){}\n",
+            self.verdict(outcome.verdict),
+            outcome.encoding,
+            summary(outcome)
+        );
+        let mut lines = Vec::new();
+        if let Some(reason) = &outcome.reason {
+            let is_unknown = outcome.verdict == Verdict::Unknown;
+            lines.push(if is_unknown {
+                format!("reason: {reason}")
+            } else {
+                format!("the list may not be whole: {reason}")
+            });
+        }
+        lines.extend(outcome.hint.iter().map(|hint| format!("hint: {hint}")));
+        lines.extend(outcome.witnesses.iter().map(|witness| self.witness(witness)));
+        lines.extend(account(&outcome.account));
+        let mut shown: Vec<&Instance> = listed.iter().collect();
+        if !self.unabridged && shown.len() > SHOWN {
+            shown.sort_by_key(|instance| instance.verdict);
+            shown.truncate(SHOWN);
+        }
+        for instance in &shown {
+            lines.push(format!(
+                "{}: {}",
+                self.heading(instance, outcome.matches.is_some()),
+                self.verdict(instance.verdict)
+            ));
+            let witnesses =
+                instance.witnesses.iter().filter(|_| listed.len() > 1).map(|witness| self.witness(witness));
+            lines.extend(witnesses.chain(account(&instance.account)).map(|line| format!("  {line}")));
+        }
+        if listed.len() > shown.len() {
+            lines.push(format!(
+                "... and {} more; --json and --report have them all",
+                listed.len() - shown.len()
+            ));
+        }
+        for line in lines {
+            // Ids come from the trace, and must not drive the terminal.
+            let line = line.replace(|c: char| c.is_control() && !(self.colour && c == '\x1b'), "\u{fffd}");
+            let _ = writeln!(text, "  {line}");
+        }
+        text
+    }
+
+    /// The time and ids of an instance. One that is `lasting` is judged from its birth on.
+    pub fn heading(&self, instance: &Instance, lasting: bool) -> String {
+        let time = match &instance.time {
+            When::Known(time) => show_time(time, self.dates),
+            When::Unknown(name) => name.clone(),
+        };
+        let ids: String = instance.ids.iter().map(|(name, id)| format!(", {name} = {id}")).collect();
+        format!("{} {time}{ids}", if lasting { "from" } else { "at" })
+    }
+
+    /// A witness, on one line.
+    pub fn witness(&self, witness: &Witness) -> String {
+        let mut parts: Vec<String> =
+            witness.values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        let time = |time| show_time(time, self.dates);
+        parts.extend(
+            witness
+                .times
+                .iter()
+                .map(|shift| format!("{} was really {}", time(&shift.recorded), time(&shift.actual))),
+        );
+        if !self.unabridged && parts.len() > SHOWN {
+            let more = parts.split_off(SHOWN).len();
+            parts.push(format!("... ({more} more in --json)"));
+        }
+        match parts.is_empty() {
+            true => format!("{} as recorded", witness.verdict),
+            false => format!("{} if {}", witness.verdict, parts.join(", ")),
+        }
+    }
+}
+
+/// How many instances have each verdict, such as `: 3 instances violated, 1 pending`.
+pub fn summary(outcome: &Outcome) -> String {
+    let mut verdicts: Vec<Verdict> = outcome.listed().iter().map(|instance| instance.verdict).collect();
+    verdicts.sort_unstable();
+    let nouns = if outcome.matches.is_some() { [" match", " matches"] } else { [" instance", " instances"] };
+    let count = |(position, run): (usize, &[Verdict])| {
+        let is_plural = run.len() > 1;
+        let verb = match run[0] {
+            Verdict::Holds if is_plural => "hold".to_owned(),
+            Verdict::Depends if is_plural => "depend".to_owned(),
+            other => other.to_string(),
+        };
+        format!(", {}{} {verb}", run.len(), if position == 0 { nouns[usize::from(is_plural)] } else { "" })
+    };
+    verdicts.chunk_by(PartialEq::eq).enumerate().map(count).collect()
+}
+
+/// The lines of an explanation.
+pub fn account(account: &Account) -> Vec<String> {
+    let missing = account.unexplained.iter().map(|reason| format!("no explanation: {reason}"));
+    account.explanation.iter().flat_map(|explanation| explanation.lines()).chain(missing).collect()
+}
