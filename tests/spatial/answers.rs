@@ -122,3 +122,11 @@ fn a_derivation_too_deep_for_the_stack_is_refused() {
         run(&format!("graph g: a(p, q)\ndefine d0: a(p, q) | not false\n{chain}check c on g: d39999"), &[]);
     assert_eq!((answer.code, answer.stdout.as_str()), (3, "c: unknown (limit)\n"));
 }
+
+#[test]
+fn a_split_off_the_shortest_routes_is_still_found() {
+    let graph = "graph g: e(s, t) | e(s, t) | e(s, m) | e(m, t)\n";
+    let answer =
+        run(&format!("{REACH}{graph}check c on g: (reach[s, t] and not somewhere e(s, t)) | true"), &[]);
+    assert_eq!(answer.stdout, "c: holds\n  part 1: e(m, t) | e(s, m)\n  part 2: e(s, t) | e(s, t)\n");
+}

@@ -4,8 +4,16 @@ use serde_json::Value;
 
 use crate::support::{self, Scratch};
 
-const RULES: [&str; 7] =
-    ["bounds", "single-edge", "matching-values", "reachability", "upward-closure", "edgewise", "tables"];
+const RULES: [&str; 8] = [
+    "bounds",
+    "single-edge",
+    "matching-values",
+    "reachability",
+    "upward-closure",
+    "edgewise",
+    "tables",
+    "narrowing",
+];
 
 /// Any valid witness will do, so only its shape is compared. The property tests check its content.
 fn without_choices(mut results: Value) -> Value {

@@ -52,7 +52,7 @@ fn routes() -> String {
 #[test]
 fn each_query_is_exported_with_its_answer() {
     let scratch = Scratch::with(&[("q.sl", &routes())]);
-    assert_eq!(scratch.run(&["spatial", "q.sl", "--export", "out"]).code, 1);
+    assert_eq!(scratch.run(&["spatial", "q.sl", "--export", "out", "--without", "narrowing"]).code, 1);
     assert!(scratch.read("out/0001-two.smt2").contains("(set-info :status sat)"));
     assert!(scratch.read("out/0002-three.smt2").contains("(set-info :status unsat)"));
     assert!(scratch.read("out/0003-one_each.smt2").contains("(forall "));

@@ -17,4 +17,6 @@ pub enum Rule {
     Edgewise,
     /// On a small graph, tabulate a recursion that splits it freely instead of unfolding it
     Tables,
+    /// Look for routes among a few disjoint ones first, and tell the solver of bottlenecks
+    Narrowing,
 }

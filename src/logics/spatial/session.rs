@@ -76,22 +76,37 @@ impl<'a> Session<'a> {
 
     /// The values of the Boolean terms `wanted` in a model of `formula`, if it has one.
     pub fn solve(&mut self, terms: &Terms, formula: Term, wanted: &[Term]) -> Attempt<Option<Vec<bool>>> {
+        self.solve_within(self.budget, terms, formula, wanted)
+    }
+
+    /// As [`Session::solve`], but it gives up quietly after a share of the time.
+    pub fn solve_briefly(&mut self, terms: &Terms, formula: Term, wanted: &[Term]) -> Option<Vec<bool>> {
+        let budget = self.budget.at_most(self.budget.remaining() / 8);
+        self.solve_within(budget, terms, formula, wanted).ok().flatten()
+    }
+
+    /// A solver that fails or gives up is not used again.
+    fn solve_within(
+        &mut self,
+        budget: Budget,
+        terms: &Terms,
+        formula: Term,
+        wanted: &[Term],
+    ) -> Attempt<Option<Vec<bool>>> {
         if formula == Term::FALSE {
             return Ok(None);
         }
         let is_quantified = Logic::of(terms, &[formula]).quantifiers;
-        let solver = match &mut self.solvers[usize::from(is_quantified)] {
-            Some(solver) => {
-                solver.reset()?;
-                solver
-            }
-            slot => slot.insert(start(self.settings, self.item, is_quantified)?),
+        let slot = &mut self.solvers[usize::from(is_quantified)];
+        let mut solver = match slot.take() {
+            Some(mut solver) => solver.reset().map(|()| solver)?,
+            None => start(self.settings, self.item, is_quantified)?,
         };
         solver.assert(terms, formula)?;
-        if !solver.check(terms, &[], &self.budget)?.is_sat()? {
-            return Ok(None);
-        }
-        Ok(Some(solver.values(terms, wanted)?.iter().map(|value| value.is_true()).collect()))
+        let is_sat = solver.check(terms, &[], &budget)?.is_sat()?;
+        let values = is_sat.then(|| solver.values(terms, wanted)).transpose()?;
+        *slot = Some(solver);
+        Ok(values.map(|values| values.iter().map(|value| value.is_true()).collect()))
     }
 }
 
@@ -100,7 +115,8 @@ fn start(settings: &Settings, item: &str, is_quantified: bool) -> Attempt<Box<dy
         settings.solver.start(if is_quantified { Tuning::Quantified } else { Tuning::Incremental })?;
     let description = format!(
         "Spatial logic: a composition met while answering `{item}`, with Booleans that place each edge.\n\
-         sat means that the graph splits into parts that satisfy the operands."
+         sat means that the graph splits into parts that satisfy the operands. unsat means that it\n\
+         does not, unless this was a first attempt on a few routes and the exact query follows."
     );
     Ok(match &settings.exporter {
         Some(exporter) => exporter.record(solver, item, &description),

@@ -3,6 +3,7 @@
 //! Negations are pushed inward, so every term stands in a positive position. Equal subformulas can
 //! therefore share a term, with the constants in it, and a quantifier can join one of its kind further out.
 
+mod crossings;
 mod reach;
 mod split;
 
@@ -24,29 +25,64 @@ use crate::logics::spatial::subgraphs::subgraphs;
 use crate::smt::{Sort, Term, Terms};
 
 /// Asks the solver for a split of `part` whose pieces satisfy the operands.
+///
+/// A narrowed formula implies the exact one, so its model is a split. Anything else proves nothing.
 pub fn solve(checker: &mut Checker, operands: &[FormulaId], part: &Part) -> Attempt<Option<Vec<Part>>> {
     let graph = checker.index.extract(part);
-    let (terms, bit_lists, list_numbers, blocks, levels, encoded) = Default::default();
-    let mut encoder = Encoder {
-        checker,
-        part,
-        graph: &graph,
-        terms,
-        bit_lists,
-        list_numbers,
-        blocks,
-        opened: 0,
-        levels,
-        encoded,
-    };
-    let whole = encoder.subgraph(vec![Term::TRUE; graph.size()], graph.size())?;
-    let (formula, pieces) = encoder.divide(operands, whole, true)?;
-    let wanted: Vec<Term> = pieces.iter().flat_map(|piece| encoder.bits(*piece).to_vec()).collect();
-    let model = encoder.checker.session.solve(&encoder.terms, formula, &wanted)?;
+    let mut query = Query::new(checker, operands, part, &graph, true)?;
+    let mut model = None;
+    if query.is_narrowed {
+        model = checker.session.solve_briefly(&query.terms, query.formula, &query.pieces);
+        if model.is_none() {
+            query = Query::new(checker, operands, part, &graph, false)?;
+        }
+    }
+    if model.is_none() {
+        model = checker.session.solve(&query.terms, query.formula, &query.pieces)?;
+    }
     let chosen = |bits: &[bool]| {
         Part::Only(graph.edges().iter().zip(bits).filter(|(_, bit)| **bit).map(|(edge, _)| *edge).collect())
     };
     Ok(model.map(|bits| bits.chunks(graph.size()).map(chosen).collect()))
+}
+
+/// The formula that says that a graph splits.
+struct Query {
+    terms: Terms,
+    formula: Term,
+    /// For each operand in turn, whether each edge is in its piece.
+    pieces: Vec<Term>,
+    is_narrowed: bool,
+}
+
+impl Query {
+    fn new(
+        checker: &mut Checker,
+        operands: &[FormulaId],
+        part: &Part,
+        graph: &Graph,
+        may_narrow: bool,
+    ) -> Attempt<Query> {
+        let mut encoder = Encoder {
+            width: operands.iter().filter(|operand| !checker.analysis.is_true(**operand)).count().max(2),
+            checker,
+            part,
+            graph,
+            may_narrow,
+            is_narrowed: false,
+            terms: Terms::default(),
+            bit_lists: Vec::new(),
+            list_numbers: FxHashMap::default(),
+            blocks: Vec::new(),
+            opened: 0,
+            levels: FxHashMap::default(),
+            encoded: FxHashMap::default(),
+        };
+        let whole = encoder.subgraph(vec![Term::TRUE; graph.size()], graph.size())?;
+        let (formula, pieces) = encoder.divide(operands, whole, true)?;
+        let pieces = pieces.iter().flat_map(|piece| encoder.bits(*piece).to_vec()).collect();
+        Ok(Query { terms: encoder.terms, formula, pieces, is_narrowed: encoder.is_narrowed })
+    }
 }
 
 struct Encoder<'e, 'a, 's> {
@@ -54,6 +90,11 @@ struct Encoder<'e, 'a, 's> {
     /// The graph that is split, as a part and on its own.
     part: &'e Part,
     graph: &'e Graph,
+    /// How many routes are likely to compete for edges.
+    width: usize,
+    /// Whether routes may be confined to a few of the edges, and whether one was.
+    may_narrow: bool,
+    is_narrowed: bool,
     terms: Terms,
     bit_lists: Vec<Rc<[Term]>>,
     list_numbers: FxHashMap<Rc<[Term]>, usize>,

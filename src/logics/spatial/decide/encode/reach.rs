@@ -3,22 +3,13 @@
 //! A flow or a route shows that a goal is reached, and a cut that none is. Under a `forall`, denying
 //! the opposite certificate adds no alternation of quantifiers.
 
+use super::crossings::{Crossing, Crossings, DisjointRoutes, GOAL, START};
 use super::{Encoder, Subgraph};
 use crate::logics::spatial::decide::reach::Journey;
 use crate::logics::spatial::graph::copies;
+use crate::logics::spatial::rules::Rule;
 use crate::logics::spatial::session::Attempt;
 use crate::smt::{Sort, Term};
-
-/// The moves that lie on some walk from the start to a first goal. Nodes are numbered anew: the start is
-/// [`START`], and all goals are [`GOAL`]. No move enters the one or leaves the other.
-struct Crossings {
-    nodes: usize,
-    /// From, to, and whether the subgraph has the edge.
-    moves: Vec<(usize, usize, Term)>,
-}
-
-const START: usize = 0;
-const GOAL: usize = 1;
 
 impl Encoder<'_, '_, '_> {
     /// That the subgraph has a route for the journey, or has none.
@@ -30,11 +21,25 @@ impl Encoder<'_, '_, '_> {
         }
         let denies = self.is_under_forall();
         let certificate = match truth != denies {
-            true if self.blocks.is_empty() => self.flow(&crossings),
+            true if self.blocks.is_empty() => self.free_route(&crossings)?,
             true => self.route(&crossings),
             false => self.cut(&crossings),
         };
         Ok(self.terms.signed(!denies, certificate))
+    }
+
+    /// A route under no quantifier. Flows are slow on long, thin graphs, so they get two aids: a first
+    /// attempt confines the route to a few disjoint ones, and a bottleneck is pointed out to the solver.
+    fn free_route(&mut self, crossings: &Crossings) -> Attempt<Term> {
+        if !self.checker.session.uses(Rule::Narrowing) {
+            return Ok(self.flow(crossings));
+        }
+        self.checker.session.work(self.width * crossings.moves.len())?;
+        let DisjointRoutes { used, bottleneck } = crossings.disjoint_routes(self.width);
+        self.is_narrowed |= self.may_narrow;
+        let certificate = if self.may_narrow { self.route(&used) } else { self.flow(crossings) };
+        let crosses_bottleneck = bottleneck.map_or(Term::TRUE, |edges| self.terms.or(edges));
+        Ok(self.terms.and([crosses_bottleneck, certificate]))
     }
 
     fn crossings(&mut self, Journey { network, start, goals }: &Journey, subgraph: Subgraph) -> Crossings {
@@ -59,7 +64,9 @@ impl Encoder<'_, '_, '_> {
                         crossings.nodes - 1
                     })
                 });
-                crossings.moves.push((from, to, *present));
+                let bits = &bits[copies(self.graph.edges(), step.edge)];
+                let copies = bits.iter().filter(|bit| **bit != Term::FALSE).count();
+                crossings.moves.push(Crossing { from, to, present: *present, copies });
             }
         }
         crossings
@@ -73,7 +80,7 @@ impl Encoder<'_, '_, '_> {
         let (mut leaving, mut entering) =
             (vec![Vec::new(); crossings.nodes], vec![Vec::new(); crossings.nodes]);
         entering[START].push(one);
-        for &(from, to, present) in &crossings.moves {
+        for &Crossing { from, to, present, .. } in &crossings.moves {
             let flow = terms.constant("flow", Sort::Real);
             let is_dry = terms.at_most(flow, zero);
             rules.extend([terms.at_most(zero, flow), terms.or([present, is_dry])]);
@@ -93,7 +100,7 @@ impl Encoder<'_, '_, '_> {
         let mut inside = vec![Term::TRUE, Term::FALSE];
         inside.extend((2..crossings.nodes).map(|_| self.new_bit("inside")));
         let mut rules = Vec::new();
-        for &(from, to, present) in &crossings.moves {
+        for &Crossing { from, to, present, .. } in &crossings.moves {
             let leaves = self.terms.and([inside[from], present]);
             rules.push(self.terms.implies(leaves, inside[to]));
         }
@@ -106,7 +113,7 @@ impl Encoder<'_, '_, '_> {
             (vec![Vec::new(); crossings.nodes], vec![Term::FALSE; crossings.nodes]);
         entered[START] = Term::TRUE;
         let mut rules = Vec::new();
-        for &(from, to, present) in &crossings.moves {
+        for &Crossing { from, to, present, .. } in &crossings.moves {
             let taken = self.new_bit("route");
             let again = self.terms.and([taken, entered[to]]);
             rules.extend([self.terms.implies(taken, present), self.terms.not(again)]);
