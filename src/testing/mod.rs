@@ -6,7 +6,7 @@ mod traces;
 
 use std::time::Duration;
 
-pub use cases::{Case, shared_cases};
+pub use cases::shared_cases;
 pub use properties::{random_parametric_property, random_property, telling_property};
 pub use traces::{random_continuation, random_symbolic_trace, random_trace};
 
