@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::mock_solver;
-use crate::support::{Run, Scratch};
+use crate::support::{Run, Scratch, command, finish};
+use crate::{mock_solver, write_script};
 
 const RINGS: &str = "[[instances]]\nfamilies = ['uncal-ring']\nsizes = [4, 2, 3]\n";
 
@@ -110,4 +110,55 @@ fn a_wrong_answer_fails_the_experiment() {
     let run = scratch.run(&["bench", "s.toml"]);
     assert_eq!(run.code, 1);
     insta::assert_snapshot!(run.stdout);
+}
+#[test]
+fn a_disagreement_fails_the_experiment_where_nothing_is_expected() {
+    let trace = "@0\n@1 + (T:Task)\n";
+    let scratch =
+        Scratch::with(&[("p.mtgl", "property P: eventually[0, 5] exists (:Result)"), ("t.trace", trace)]);
+    let instance = "[[instances]]\nname = 'stored'\ncommand = ['check', 'p.mtgl', 't.trace']";
+    let run =
+        bench(&scratch, &format!("{instance}\n[[configurations]]\n[[configurations]]\nflags = ['--open']"));
+    assert_eq!((run.code, counts(&run.json(), 0)), (1, json!({"unchecked": 1})));
+    assert_eq!(
+        run.json()["disagreements"],
+        json!(["stored: P is pending under --open, but violated under default"])
+    );
+}
+
+#[test]
+fn baselines_run_where_they_apply_and_the_peer_is_checked_too() {
+    let scratch = Scratch::with(&[]);
+    let instances = "[[instances]]\nfamilies = ['tasks', 'churn']\nsizes = [3]\nviolations = 2";
+    let run_with_peer = |folder: &str, peer: Option<&str>| {
+        std::fs::create_dir(scratch.path().join(folder)).unwrap();
+        peer.map(|body| {
+            write_script(&scratch, &format!("{folder}/monpoly"), &format!("PATH=/usr/bin:/bin\n{body}"))
+        });
+        scratch.write("s.toml", format!("baselines = ['parse', 'inspect', 'monpoly']\n{instances}"));
+        let mut command = command(scratch.path());
+        finish(
+            command
+                .args(["bench", "s.toml", "--json", "-o", folder])
+                .env("PATH", scratch.path().join(folder)),
+            b"",
+        )
+    };
+    let absent = run_with_peer("absent", None);
+    assert_eq!(
+        (absent.code, &*absent.stderr),
+        (0, "note: left out `monpoly`: there is no `monpoly` on the PATH\n")
+    );
+    let unchecked = json!({"unchecked": 2});
+    assert_eq!(
+        [0, 1, 2].map(|index| counts(&absent.json(), index)),
+        [json!({"right": 2}), unchecked.clone(), unchecked]
+    );
+    let sizes = column(&scratch.read("absent/runs.csv"), "formula_size");
+    assert!(sizes[0].parse::<u64>().unwrap() > 0 && sizes[1].is_empty(), "{sizes:?}");
+
+    let right = run_with_peer("right", Some("sed 's/ / (time point 1): /' monpoly.expected"));
+    assert_eq!((right.code, counts(&right.json(), 3)), (0, json!({"right": 1})));
+    let wrong = run_with_peer("wrong", Some("head -n 1 monpoly.expected"));
+    assert_eq!((wrong.code, counts(&wrong.json(), 3)), (1, json!({"wrong": 1})));
 }

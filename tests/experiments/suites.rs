@@ -43,3 +43,20 @@ fn the_stored_suites_are_valid() {
         assert!(run.stderr.starts_with("error: cannot create file/x"), "{}: {}", path.display(), run.stderr);
     }
 }
+
+#[test]
+fn the_smoke_suite_is_all_right() {
+    let scratch = Scratch::with(&[]);
+    let run = finish(
+        command(scratch.path()).arg("bench").arg(root().join("bench-traces/smoke.toml")).arg("--json"),
+        b"",
+    );
+    let summary = run.json();
+    let all = summary["instances"].as_array().unwrap().len();
+    assert_eq!(
+        (run.code, &summary["configurations"][0]["counts"]["right"]),
+        (0, &all.into()),
+        "{}",
+        scratch.read("bench-results/smoke/report.md")
+    );
+}
