@@ -1,6 +1,9 @@
 //! The questions that users ask, a module for each.
 
+pub mod bound;
 pub mod check;
+pub mod export;
+pub mod imagine;
 mod problem;
 pub mod shrink;
 

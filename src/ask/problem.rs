@@ -66,9 +66,9 @@ impl<'a> Problem<'a> {
         Budget::new(self.limits.0).with_memory(self.limits.1)
     }
 
-    /// The readings under which a property is reduced: first the one for "holds", last for "not violated".
+    /// The readings under which a property is reduced.
     pub fn readings(&self) -> &'static [Reading] {
-        if self.open { &[Reading::Surely, Reading::Possibly] } else { &[Reading::Finished] }
+        Reading::of(self.open)
     }
 
     /// Values for all unknowns that meet the assumptions. That there are none is an error; if the solver

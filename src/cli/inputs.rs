@@ -126,7 +126,7 @@ impl EngineOptions {
 
     /// The time and memory for each property.
     pub fn limits(&self) -> (std::time::Duration, Option<u64>) {
-        (self.solving.limits.timeout, Some(self.solving.limits.memory_bytes()))
+        self.solving.limits.limits()
     }
 }
 

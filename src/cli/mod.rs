@@ -11,6 +11,7 @@ mod exit;
 mod export;
 mod fold;
 mod generate;
+mod imagine;
 mod inputs;
 mod inspect;
 mod intervals;

@@ -42,6 +42,11 @@ impl SolverOptions {
 }
 
 impl LimitOptions {
+    /// The time and the memory.
+    pub fn limits(&self) -> (Duration, Option<u64>) {
+        (self.timeout, Some(self.memory_bytes()))
+    }
+
     /// The cap on memory, in bytes.
     pub fn memory_bytes(&self) -> u64 {
         self.memory.unwrap_or_else(crate::base::budget::default_memory_bytes)

@@ -1,13 +1,19 @@
 //! `tempograph sat`.
 
 use super::Outcome;
-use crate::base::Diagnostic;
+use super::imagine::{SearchOptions, Sought};
+use crate::base::Verdict;
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
-pub struct Arguments {}
+pub struct Arguments {
+    #[command(flatten)]
+    search: SearchOptions,
+}
 
 /// Runs the command.
-pub fn run(_: Arguments) -> Outcome {
-    Err(Diagnostic::error("this build has no `sat` command"))
+pub fn run(arguments: Arguments) -> Outcome {
+    let sought =
+        Sought { name: "sat".to_owned(), what: "meets all properties".to_owned(), if_found: Verdict::Holds };
+    arguments.search.run(sought, |search, properties| search.sat(properties))
 }

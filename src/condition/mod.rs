@@ -246,6 +246,15 @@ impl Variable {
 }
 
 impl Reduction {
+    /// The time variables. In the paper's form each is carried by the `Encoding` node with its position.
+    pub fn time_variables(&self) -> impl Iterator<Item = Variable> {
+        (0..)
+            .map(Variable)
+            .zip(&self.variables)
+            .filter(|(_, info)| info.kind == Kind::Time)
+            .map(|(time, _)| time)
+    }
+
     /// What a variable is.
     pub fn variable(&self, variable: Variable) -> &VariableInfo {
         &self.variables[variable.index()]

@@ -6,6 +6,7 @@ use super::*;
 
 impl fmt::Display for Reduction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "given {} the time of evaluation", self.carried(self.origin, "="))?;
         self.lines(&self.condition).iter().try_for_each(|line| writeln!(f, "{line}"))
     }
 }
@@ -24,6 +25,12 @@ fn indented(lines: Vec<String>) -> impl Iterator<Item = String> {
 impl Reduction {
     fn name(&self, variable: Variable) -> String {
         quoted(&self.variable(variable).name)
+    }
+
+    /// A time variable where it is bound, followed by a relation.
+    fn carried(&self, time: Variable, relation: &str) -> String {
+        let (name, num) = (self.name(time), self.time_variables().take_while(|other| *other != time).count());
+        format!("(:Encoding {{num: {num}, var: {name}}}) with {name} {relation}")
     }
 
     fn names(&self, variables: &[Variable]) -> String {
@@ -56,7 +63,8 @@ impl Reduction {
                 &found.body,
             ),
             Condition::Instant(instant) => {
-                let head = format!("exists {} in {}", self.name(instant.time), self.range(&instant.range));
+                let head =
+                    format!("exists {} {}", self.carried(instant.time, "in"), self.range(&instant.range));
                 let mut constraints = Vec::from_iter(self.alive("alive", &instant.alive, instant.time));
                 if instant.window().is_some_and(|window| window.direction == Direction::Earlier) {
                     constraints.push(format!("start <= {}", self.name(instant.time)));
@@ -124,7 +132,7 @@ impl Reduction {
     }
 
     fn constraints(&self, pattern: &Pattern) -> Vec<String> {
-        let (fresh, time) = (self.names(&pattern.fresh), self.name(pattern.time));
+        let (fresh, time) = (self.names(&pattern.fresh), self.carried(pattern.time, "="));
         let mut lines = Vec::new();
         if !pattern.apart_from.is_empty() && !pattern.fresh.is_empty() {
             lines.push(format!("{fresh} apart from {}", self.names(&pattern.apart_from)));
@@ -132,11 +140,9 @@ impl Reduction {
         match &pattern.anchor {
             Anchor::At => {}
             Anchor::Birth(window) => {
-                lines.push(format!("{time} = max cts({fresh}) in {}", self.window(window)))
+                lines.push(format!("{time} max cts({fresh}) in {}", self.window(window)))
             }
-            Anchor::End(window) => {
-                lines.push(format!("{time} = min dts({fresh}) in {}", self.window(window)))
-            }
+            Anchor::End(window) => lines.push(format!("{time} min dts({fresh}) in {}", self.window(window))),
         }
         lines.extend(self.alive("alive", &pattern.alive, pattern.time));
         lines.extend(self.alive("alive_before", &pattern.alive_before, pattern.time));

@@ -67,6 +67,11 @@ impl<'a> Scene<'a> {
         Scene { index: Index::new(history, skew), at, assumptions: Assumptions::new(history) }
     }
 
+    /// Whether every time and value is known.
+    pub fn is_concrete(&self) -> bool {
+        self.index.history.is_concrete() && self.index.clock.is_exact()
+    }
+
     /// The times that the time of evaluation can have.
     pub fn origin(&self) -> Period {
         self.at.clone().map_or_else(|| self.index.clock.period(History::START), Period::at)
@@ -145,9 +150,7 @@ impl<'a> Prepared<'a> {
     /// Whether every time, value and parameter is known.
     pub fn is_concrete(&self) -> bool {
         let is_parameter = |piece| matches!(piece, Piece::Term(Term::Parameter(_)));
-        self.history().is_concrete()
-            && self.scene.index.clock.is_exact()
-            && !Piece::Condition(&self.reduction.condition).contains(is_parameter)
+        self.scene.is_concrete() && !Piece::Condition(&self.reduction.condition).contains(is_parameter)
     }
 }
 

@@ -4,8 +4,10 @@
 //! evaluated, since every step that holds an element or moves in time demands it. So a step needs to ask
 //! only for the elements that it adds, unless it moves in time.
 
+mod adapted;
 mod patterns;
 
+pub use adapted::AdaptedGraph;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Diagnostic, Span, ValueSort};
@@ -19,7 +21,8 @@ use crate::mtgl::{self, Formula, FormulaKind, Mode, Property, Specification, Var
 const MAX_SIZE: usize = 200_000;
 
 /// What the condition says of the property.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Reading {
     /// It holds on the trace, whose last graph stays for ever.
     Finished,
@@ -27,6 +30,13 @@ pub enum Reading {
     Surely,
     /// It holds or is pending.
     Possibly,
+}
+
+impl Reading {
+    /// The readings of a finished or an `open` trace: first the one for "holds", last that for "not violated".
+    pub fn of(open: bool) -> &'static [Reading] {
+        if open { &[Reading::Surely, Reading::Possibly] } else { &[Reading::Finished] }
+    }
 }
 
 /// The condition that is true exactly if `property` is, under `reading`.

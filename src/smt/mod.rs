@@ -3,10 +3,12 @@
 mod build;
 mod logic;
 mod print;
+mod roots;
 mod script;
 mod term;
 
 pub use logic::Logic;
 pub use print::Printer;
+pub use roots::roots;
 pub use script::{Script, Status};
 pub use term::{Function, Node, Operator, Quantifier, Sort, SortId, Term, Terms};

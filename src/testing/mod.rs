@@ -93,3 +93,8 @@ fn generated_text_is_valid_and_gives_both_verdicts() {
     }
     assert!((200..420).contains(&holding) && depending >= 10, "{holding} hold, {depending} depend");
 }
+
+/// How many rounds a random test runs: `usual`, times the environment variable `TEMPOGRAPH_ROUNDS`.
+pub fn rounds(usual: usize) -> usize {
+    usual * std::env::var("TEMPOGRAPH_ROUNDS").map_or(1, |factor| factor.parse().unwrap())
+}

@@ -108,6 +108,9 @@ impl Check<'_> {
                 .engine
                 .with_encoding(&self.readings[0], budget, attempt, |judgement| judgement.failure.as_ref());
         self.outer.inspect(|outer| outer.merge(self.problem.history, &mut judgement.instances));
+        if self.lists_only_violations() {
+            judgement.instances.retain(|instance| instance.verdict == Verdict::Violated);
+        }
         let mut account = Account::default();
         if is_concrete {
             account = self.problem.engine.stats.time(Stage::Explain, || self.explain(&mut judgement, budget));
@@ -140,6 +143,11 @@ impl Check<'_> {
             warnings,
             elapsed: std::time::Duration::ZERO,
         }
+    }
+
+    /// On an unfinished trace, an `always forall` is pending as a whole and not match by match.
+    fn lists_only_violations(&self) -> bool {
+        self.problem.open && self.outer.is_some_and(|outer| outer.form == Form::Always)
     }
 
     /// The time of evaluation in a concrete history.
