@@ -27,3 +27,18 @@ fn the_queries_of_other_commands_are_recorded() {
     assert!(scratch.read("out/my-solver.xml").contains(r#"<option name="&lt;"/>"#));
     assert!(scratch.read("out/toolinfo/solver_my_solver.py").contains(r#"PROGRAM = "my-solver""#));
 }
+
+#[test]
+fn each_property_is_a_script_with_the_status_that_a_solver_finds() {
+    let suite = "timeout = 7.5\nmemory = '1G'\n[[instances]]\nfamilies = ['ledger']\nsizes = [2]\nviolations = 1\n\
+                 [[configurations]]\nencodings = ['qf']\nsolvers = ['z3', 'z3-cli', 'cvc5']\nflags = ['--threads', '1']\n\
+                 [[configurations]]\nencodings = ['finite']\nsolvers = ['cvc5']";
+    let scratch = Scratch::with(&[("s.toml", suite)]);
+    let run = scratch.run(&["bench", "s.toml", "--export", "out", "--license", "CC0"]);
+    assert_eq!((&*run.stdout, &*run.stderr), ("wrote out: 4 scripts, cvc5.xml z3.xml\n", ""));
+    let mut answers = decide(&scratch, "qf-threads-1");
+    answers.sort();
+    assert_eq!(answers, ["sat", "unsat"]);
+    assert!(scratch.read("out/finite/ledger-1-2-Fee.smt2").contains("(set-info :license \"CC0\")"));
+    insta::assert_snapshot!(scratch.read("out/cvc5.xml") + &scratch.read("out/z3.xml"));
+}
