@@ -124,6 +124,16 @@ fn a_derivation_too_deep_for_the_stack_is_refused() {
 }
 
 #[test]
+fn a_route_that_runs_into_a_cycle_reaches_nothing() {
+    // The second part needs the last edge to the goal, so the first can only go round in circles.
+    let graph = "graph g: e(s, m) | e(m, n) | e(n, m) | e(n, t)\n";
+    let checks = "check free on g: reach[s, t] | reach[n, t]
+        check denied on g: (not (reach[s, t] | reach[n, t]) and reach[s, t]) | true";
+    let answer = run(&format!("{REACH}{graph}{checks}"), &[]);
+    assert!(answer.stdout.starts_with("free: violated\ndenied: holds\n"), "{answer:#?}");
+}
+
+#[test]
 fn a_split_off_the_shortest_routes_is_still_found() {
     let graph = "graph g: e(s, t) | e(s, t) | e(s, m) | e(m, t)\n";
     let answer =

@@ -2,9 +2,12 @@
 //!
 //! Swapping two values that nothing mentions changes no answer, so the known values and one fresh value
 //! stand for all. Where the body needs an edge, only the values in matching edges are tried, and the
-//! variable with the fewest goes first. That makes a fixed pattern an index join.
+//! variable with the fewest goes first. That makes a fixed pattern an index join. Dead ends are
+//! remembered, so that a hub is not searched again for each way into it.
 
-use super::analysis::{Need, Situation};
+use rustc_hash::FxHashSet;
+
+use super::analysis::{Frontier, Need, Situation};
 use super::environment::{Environment, Saved};
 use super::graph::{Graph, Kind, Value, values_in};
 use super::index::{Index, Part};
@@ -34,13 +37,19 @@ pub struct Assignments<'a> {
     saved: Saved,
     choices: Vec<Choice>,
     has_started: bool,
+    dead_ends: FxHashSet<Frontier>,
 }
 
 struct Choice {
     variable: Variable,
     untried: std::vec::IntoIter<Value>,
     fresh: Option<Value>,
+    /// What to remember if it runs out of values. Dropped once it has led to an assignment.
+    dead_end: Option<Frontier>,
 }
+
+/// A choice among fewer values is made again sooner than looked up.
+const REMEMBER_FROM: usize = 4;
 
 /// Stands for a value that nothing reads. The fresh values that are read count up from zero.
 const UNREAD: u32 = 1 << 30;
@@ -49,7 +58,13 @@ impl<'a> Assignments<'a> {
     /// Unbinds the variables, until [`Assignments::finish`].
     pub fn start(quantifier: Quantifier<'a>, environment: &mut Environment) -> Assignments<'a> {
         let saved = quantifier.variables.iter().map(|variable| environment.set(*variable, None)).collect();
-        Assignments { quantifier, saved, choices: Vec::new(), has_started: false }
+        Assignments {
+            quantifier,
+            saved,
+            choices: Vec::new(),
+            has_started: false,
+            dead_ends: FxHashSet::default(),
+        }
     }
 
     /// Binds the next assignment, if there is one.
@@ -57,6 +72,7 @@ impl<'a> Assignments<'a> {
         let mut descends = !std::mem::replace(&mut self.has_started, true);
         loop {
             if descends && self.choices.len() == self.quantifier.variables.len() {
+                self.choices.iter_mut().for_each(|choice| choice.dead_end = None);
                 return Ok(true);
             }
             if descends && let Some(choice) = self.choose(environment, session)? {
@@ -67,7 +83,7 @@ impl<'a> Assignments<'a> {
             environment.set(choice.variable, value);
             descends = value.is_some();
             if !descends {
-                self.choices.pop();
+                self.dead_ends.extend(self.choices.pop().and_then(|choice| choice.dead_end));
             }
         }
     }
@@ -97,11 +113,16 @@ impl<'a> Assignments<'a> {
             let estimates =
                 unbound.clone().filter_map(|variable| Some((need.estimate(variable, at)?, variable)));
             if let Some((estimate, variable)) = estimates.min() {
+                let dead_end = (estimate >= REMEMBER_FROM).then(|| need.frontier(environment));
+                if dead_end.as_ref().is_some_and(|frontier| self.dead_ends.contains(frontier)) {
+                    return Ok(None);
+                }
                 session.work(estimate)?;
                 return Ok(Some(Choice {
                     variable,
                     untried: need.candidates(variable, at).into_iter(),
                     fresh: None,
+                    dead_end,
                 }));
             }
         }
@@ -114,7 +135,7 @@ impl<'a> Assignments<'a> {
         let Quantifier { program, index, part, visible, graphs, fresh_first, .. } = self.quantifier;
         if !visible.contains(&variable) {
             let fresh = Value::fresh(UNREAD + variable.0);
-            return Choice { variable, untried: vec![fresh].into_iter(), fresh: Some(fresh) };
+            return Choice { variable, untried: vec![fresh].into_iter(), fresh: Some(fresh), dead_end: None };
         }
         let kind = program.declaration(variable).kind;
         let mut values = index.values(part, kind);
@@ -127,6 +148,6 @@ impl<'a> Assignments<'a> {
         let fresh = (0..UNREAD).map(Value::fresh).find(|fresh| values.binary_search(fresh).is_err());
         values.extend(fresh);
         values.rotate_right(usize::from(fresh_first));
-        Choice { variable, untried: values.into_iter(), fresh }
+        Choice { variable, untried: values.into_iter(), fresh, dead_end: None }
     }
 }

@@ -175,6 +175,13 @@ impl Program {
     }
 }
 
+impl Atom {
+    /// The variable, if it is one.
+    pub fn variable(self) -> Option<Variable> {
+        if let Atom::Variable(variable) = self { Some(variable) } else { None }
+    }
+}
+
 impl Formula {
     /// Its direct subformulas, without the body of a call.
     pub fn operands(&self) -> Vec<FormulaId> {

@@ -160,5 +160,5 @@ impl Inference<'_> {
 }
 
 fn variables(atoms: &[Atom]) -> impl Iterator<Item = Variable> {
-    atoms.iter().filter_map(|atom| if let Atom::Variable(variable) = atom { Some(*variable) } else { None })
+    atoms.iter().copied().filter_map(Atom::variable)
 }

@@ -7,7 +7,7 @@ mod size;
 mod transducer;
 
 pub use facts::Facts;
-pub use need::{NOTHING, Need, Situation};
+pub use need::{Frontier, NOTHING, Need, Situation};
 pub use recursion::{Reachability, Shape, Step};
 pub use size::Size;
 

@@ -24,6 +24,9 @@ pub struct Situation<'a> {
     pub environment: &'a Environment,
 }
 
+/// See [`Need::frontier`].
+pub type Frontier = Vec<(Variable, Option<Value>)>;
+
 /// Larger conditions are weakened, since calls could make them grow exponentially.
 const MAX_WEIGHT: usize = 256;
 
@@ -99,6 +102,29 @@ impl Need {
         values.sort_unstable();
         values.dedup();
         values
+    }
+
+    /// The variables, with their values, of the conjuncts that still have an unbound one.
+    /// Whether those conjuncts can be met depends on nothing else.
+    pub fn frontier(&self, environment: &Environment) -> Frontier {
+        if let Need::All(needs) = self {
+            return needs.iter().flat_map(|need| need.frontier(environment)).collect();
+        }
+        let bindings: Frontier = self
+            .atoms()
+            .into_iter()
+            .filter_map(Atom::variable)
+            .map(|variable| (variable, environment.get(variable)))
+            .collect();
+        if bindings.iter().any(|(_, value)| value.is_none()) { bindings } else { Frontier::new() }
+    }
+
+    fn atoms(&self) -> Vec<Atom> {
+        match self {
+            Need::Edge(slots) => slots.iter().flatten().copied().collect(),
+            Need::Compare(left, right, _) => vec![*left, *right],
+            Need::All(needs) | Need::Any(needs) => needs.iter().flat_map(Need::atoms).collect(),
+        }
     }
 
     fn collect(&self, variable: Variable, at: Situation, values: &mut Vec<Value>) {

@@ -50,6 +50,25 @@ fn reachability_is_right_under_every_alternation() {
 }
 
 #[test]
+fn a_cycle_is_no_route() {
+    compare(60, 0, &["holds", "violated"], |generator| {
+        let mut node = || ["s", "m", "n", "t"][generator.random.usize(..4)];
+        let graph = format!("a(s, m) | a(m, n) | a(n, m) | a(n, t) | a({}, {})", node(), node());
+        let [first, second, third] = [(); 3].map(|()| {
+            let sign = if generator.random.bool() { "not " } else { "" };
+            let ends = ["s, t", "s, t", "m, t", "n, m"][generator.random.usize(..4)];
+            format!("{sign}{}[{ends}]", if generator.random.u8(..4) > 0 { "reach" } else { "around" })
+        });
+        let formula = match generator.random.u8(..3) {
+            0 => format!("{first} | {second} | somewhere a(n, t)"),
+            1 => format!("({first} || {second}) | {third}"),
+            _ => format!("(({first} | {second}) || {third}) | a(n, t) | true"),
+        };
+        format!("graph h: {graph}\ncheck c on h: {formula}")
+    });
+}
+
+#[test]
 fn recursions_may_call_themselves_on_both_sides_of_a_split() {
     compare(40, 3, &["holds", "violated"], |generator| {
         format!("check c on g: {} | {}", generator.branching_call(), generator.formula(0))
@@ -62,6 +81,20 @@ fn find_lists_exactly_the_solutions() {
         let (variables, body) =
             generator.binder(|this| format!("{} and {}", this.library_call(), this.formula(1)));
         format!("find f[{variables}] on g: {body}")
+    });
+}
+
+#[test]
+fn joins_list_exactly_the_matches() {
+    compare(60, 0, &["none", "some"], |generator| {
+        let mut edges = |count: usize, nodes: &[&str]| {
+            let mut node = || nodes[generator.random.usize(..nodes.len())];
+            (0..count).map(|_| format!("a({}, {})", node(), node())).collect::<Vec<_>>().join(" | ")
+        };
+        let (graph, pattern) = (edges(6, &["p", "p", "q", "r", "s"]), edges(2, &["x", "y", "z"]));
+        format!(
+            "graph h: {graph}\nfind f[x, y, z] on h: somewhere a(x, y) and (somewhere a(z, p) or somewhere a(y, z)) and {pattern} | true"
+        )
     });
 }
 
