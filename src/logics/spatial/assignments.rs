@@ -71,6 +71,11 @@ impl<'a> Assignments<'a> {
     pub fn advance(&mut self, environment: &mut Environment, session: &mut Session) -> Attempt<bool> {
         let mut descends = !std::mem::replace(&mut self.has_started, true);
         loop {
+            session.work(self.quantifier.variables.len())?;
+            if descends && session.uses(Rule::MatchingValues) {
+                let Quantifier { index, part, need, .. } = self.quantifier;
+                descends = need.is_possible(Situation { index, part, environment });
+            }
             if descends && self.choices.len() == self.quantifier.variables.len() {
                 self.choices.iter_mut().for_each(|choice| choice.dead_end = None);
                 return Ok(true);
@@ -105,11 +110,7 @@ impl<'a> Assignments<'a> {
         let Quantifier { index, part, need, variables, .. } = self.quantifier;
         let at = Situation { index, part, environment };
         let mut unbound = variables.iter().copied().filter(|variable| environment.get(*variable).is_none());
-        session.work(variables.len())?;
         if session.uses(Rule::MatchingValues) {
-            if !need.is_possible(at) {
-                return Ok(None);
-            }
             let estimates =
                 unbound.clone().filter_map(|variable| Some((need.estimate(variable, at)?, variable)));
             if let Some((estimate, variable)) = estimates.min() {
