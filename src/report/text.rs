@@ -32,24 +32,14 @@ impl Style {
 
     /// The lines for one property.
     pub fn outcome(&self, outcome: &Outcome) -> String {
-        let (name, listed) = (spell_name(&outcome.name), outcome.listed());
+        let (name, listed) = (printable(spell_name(&outcome.name).to_string()), outcome.listed());
         let mut text = format!(
             "{name}: {} (encoding {}){}\n",
             self.verdict(outcome.verdict),
             outcome.encoding,
             summary(outcome)
         );
-        let mut lines = Vec::new();
-        if let Some(reason) = &outcome.reason {
-            let is_unknown = outcome.verdict == Verdict::Unknown;
-            lines.push(if is_unknown {
-                format!("reason: {reason}")
-            } else {
-                format!("the list may not be whole: {reason}")
-            });
-        }
-        lines.extend(outcome.hint.iter().map(|hint| format!("hint: {hint}")));
-        lines.extend(outcome.witnesses.iter().map(|witness| self.witness(witness)));
+        let mut lines = self.remarks(outcome);
         lines.extend(account(&outcome.account));
         let mut shown: Vec<&Instance> = listed.iter().collect();
         if !self.unabridged && shown.len() > SHOWN {
@@ -73,11 +63,17 @@ impl Style {
             ));
         }
         for line in lines {
-            // Ids come from the trace, and must not drive the terminal.
-            let line = line.replace(|c: char| c.is_control() && !(self.colour && c == '\x1b'), "\u{fffd}");
             let _ = writeln!(text, "  {line}");
         }
         text
+    }
+
+    /// What there is to say of a property besides its verdict, instances and explanation.
+    pub fn remarks(&self, outcome: &Outcome) -> Vec<String> {
+        let label = if outcome.verdict == Verdict::Unknown { "reason" } else { "the list may not be whole" };
+        let reason = outcome.reason.iter().map(|reason| printable(format!("{label}: {reason}")));
+        let hint = outcome.hint.iter().map(|hint| printable(format!("hint: {hint}")));
+        reason.chain(hint).chain(outcome.witnesses.iter().map(|witness| self.witness(witness))).collect()
     }
 
     /// The time and ids of an instance. One that is `lasting` is judged from its birth on.
@@ -87,7 +83,7 @@ impl Style {
             When::Unknown(name) => name.clone(),
         };
         let ids: String = instance.ids.iter().map(|(name, id)| format!(", {name} = {id}")).collect();
-        format!("{} {time}{ids}", if lasting { "from" } else { "at" })
+        printable(format!("{} {time}{ids}", if lasting { "from" } else { "at" }))
     }
 
     /// A witness, on one line.
@@ -107,12 +103,12 @@ impl Style {
         }
         match parts.is_empty() {
             true => format!("{} as recorded", witness.verdict),
-            false => format!("{} if {}", witness.verdict, parts.join(", ")),
+            false => printable(format!("{} if {}", witness.verdict, parts.join(", "))),
         }
     }
 }
 
-/// How many instances have each verdict, such as `: 3 instances violated, 1 pending`.
+/// How many instances have each verdict, such as `, 3 instances violated, 1 pending`.
 pub fn summary(outcome: &Outcome) -> String {
     let mut verdicts: Vec<Verdict> = outcome.listed().iter().map(|instance| instance.verdict).collect();
     verdicts.sort_unstable();
@@ -133,4 +129,9 @@ pub fn summary(outcome: &Outcome) -> String {
 pub fn account(account: &Account) -> Vec<String> {
     let missing = account.unexplained.iter().map(|reason| format!("no explanation: {reason}"));
     account.explanation.iter().flat_map(|explanation| explanation.lines()).chain(missing).collect()
+}
+
+/// Text from the user's files, made unable to leave its line or to steer a terminal.
+fn printable(text: String) -> String {
+    text.replace(char::is_control, "\u{fffd}")
 }
