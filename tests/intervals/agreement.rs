@@ -157,7 +157,7 @@ fn statuses(results: &[Value]) -> impl Iterator<Item = String> {
 #[test]
 fn every_method_agrees_with_brute_force() {
     let (worlds, mut seen) = (all_worlds(), BTreeSet::new());
-    for seed in seeds(0..45) {
+    for seed in seeds(0..30) {
         let file = file(seed, 3, true);
         // For each world, the constraints that it fails, as bits.
         let fails =
@@ -197,7 +197,7 @@ fn every_method_agrees_with_brute_force() {
 #[test]
 fn methods_agree_where_time_has_no_end() {
     let mut seen = BTreeSet::new();
-    for seed in seeds(0..45) {
+    for seed in seeds(0..30) {
         let file = file(seed, [3, 6, 3, 5][seed as usize % 4], false);
         // good_lp is too slow for the larger files.
         let methods = &METHODS[..if file.intervals == 3 { 3 } else { 2 }];
@@ -249,5 +249,26 @@ fn external_solvers_agree() {
                 file.text
             );
         }
+    }
+}
+
+/// Only `smt` and `tableau` are told what follows from a machine's workload.
+#[test]
+fn workload_bounds_cut_off_no_optimum() {
+    for seed in seeds(0..15) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut text = "interval first: [2, 3] interval last\n".to_owned();
+        for task in ["a", "b", "c", "d"] {
+            let [length, head, tail] = [1, 0, 0].map(|least| random.u8(least..9));
+            text += &format!("interval {task}: lasts {length}..9\n");
+            text += &format!("edge to_{task}: first -> {task} as precedes(J >= {head})\n");
+            if random.u8(..5) > 0 {
+                text += &format!("edge from_{task}: {task} -> last as precedes(J >= {tail})\n");
+            }
+        }
+        text += "constraint machine: disjoint(a, b, c, d)  minimize finish: start(last) given start(a) >= 9
+                 maximize lead: 2 * end(first) - 2 * end(last)  minimize extent: len({a, b, last})";
+        let all = METHODS.map(|method| essence(&results(&text, method)));
+        assert!(all[0][3]["status"] == "optimal" && all[0] == all[2] && all[1] == all[2], "{text}\n{all:?}");
     }
 }

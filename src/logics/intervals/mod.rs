@@ -17,6 +17,7 @@ mod relation;
 pub mod report;
 mod schedule;
 mod signed;
+mod workload;
 
 pub use methods::MethodChoice;
 pub use parser::parse;

@@ -2,7 +2,7 @@
 
 use super::answer::{Answer, Conflict, Origin, Outcome};
 use super::distances::Distances;
-use super::linear::{Difference, Linear, ORIGIN};
+use super::linear::Difference;
 use super::methods::{Finding, Method, Optimum, Scope, Task};
 use super::problem::{Asks, Formula, Objective, Problem, Question};
 use super::reduction::Reduction;
@@ -143,14 +143,9 @@ impl Reasoner<'_> {
         }
         let reduced = self.reduce(formulas);
         let task = Task { scope, formulas: &reduced, budget: self.budget };
-        let mut finding = self.method.find(&self.reduction, task)?;
-        if let Finding::Solution(schedule) = &mut finding {
+        let finding = self.method.find(&self.reduction, task)?;
+        if let Finding::Solution(schedule) = &finding {
             self.verify(scope, formulas, schedule)?;
-            if scope == Scope::Ontology {
-                // It may be shown, and a solver's schedule is full of needless waiting.
-                task.slide(&self.reduction, &Linear::between(ORIGIN, ORIGIN), schedule)?;
-                self.verify(scope, formulas, schedule)?;
-            }
         }
         Ok(finding)
     }

@@ -23,6 +23,8 @@ pub struct Reduction {
     /// The named constraints, in file order.
     pub constraints: Vec<Signed>,
     pub lemmas: Vec<Lemma>,
+    /// The lists that the ontology makes disjoint outright, with the least length of each member.
+    pub machines: Vec<Vec<(Interval, i128)>>,
     pub names: Names,
 }
 
@@ -66,6 +68,7 @@ impl Reduction {
             hulls: Vec::new(),
             constraints: Vec::new(),
             lemmas: Vec::new(),
+            machines: Vec::new(),
             names: Names::of(problem),
         };
         reduction.constraints =
@@ -208,7 +211,9 @@ impl Reduction {
         let least_lengths = if machines.is_empty() { FxHashMap::default() } else { self.least_lengths() };
         for (index, members) in machines {
             let lengths = || members.iter().map(|member| least_lengths.get(member));
-            let load = lengths().map(|known| known.map_or(1, |(length, _)| *length)).sum();
+            let least = lengths().map(|known| known.map_or(1, |(length, _)| *length));
+            self.machines.push(members.iter().copied().zip(least.clone()).collect());
+            let load = least.sum();
             let premises = lengths().flatten().map(|(_, constraint)| *constraint).chain([index]).collect();
             let whole = Interval { start: self.unknowns, end: self.unknowns + 1 };
             self.unknowns += 2;

@@ -74,7 +74,7 @@ impl Method for Milp {
     fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Undecided> {
         task.budget.check()?;
         if let Some(solution) = self.solution(reduction, task, None) {
-            return Ok(Finding::Solution(solution));
+            return Ok(task.found(reduction, solution)?);
         }
         let finding = self.exact.find(reduction, task)?;
         if matches!(finding, Finding::Solution(_)) {

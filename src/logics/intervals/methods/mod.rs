@@ -8,10 +8,11 @@ mod tableau;
 use std::time::Duration;
 
 use super::distances::Distances;
-use super::linear::{Difference, Linear};
+use super::linear::{Difference, Linear, ORIGIN};
 use super::reduction::{Lemma, Reduction};
 use super::schedule::Schedule;
 use super::signed::{Evaluator, Shape, Signed};
+use super::workload;
 use crate::base::{Budget, Exhausted};
 use crate::solver::{Exporter, SolverChoice, Undecided};
 
@@ -130,6 +131,24 @@ impl Task<'_> {
         let mut roots = self.demands(reduction);
         roots.extend((self.scope != Scope::Nothing).then_some(reduction.facts));
         roots
+    }
+
+    /// Its formulas, and a bound on `term` that they imply with the ontology, if one is known.
+    fn with_bound(&self, reduction: &mut Reduction, term: &Linear) -> Result<Vec<Signed>, Exhausted> {
+        let mut formulas = self.formulas.to_vec();
+        if self.scope == Scope::Ontology {
+            let bound = workload::implied_bound(reduction, &self.roots(reduction), term, &self.budget)?;
+            formulas.extend(bound.map(|bound| reduction.formulas.difference(bound)));
+        }
+        Ok(formulas)
+    }
+
+    /// A solver's solution as a finding. One that may be shown loses its needless waiting.
+    fn found(&self, reduction: &Reduction, mut solution: Schedule) -> Result<Finding, Exhausted> {
+        if self.scope == Scope::Ontology {
+            self.slide(reduction, &Linear::between(ORIGIN, ORIGIN), &mut solution)?;
+        }
+        Ok(Finding::Solution(solution))
     }
 
     /// A fully expanded branch on which a solution lies.

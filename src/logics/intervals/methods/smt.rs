@@ -83,10 +83,16 @@ impl Smt {
         let running = self.session.take().filter(|session| session.tuning == tuning);
         let mut session = running.map_or_else(|| self.start(reduction, tuning), Ok)?;
         session.prepare(reduction, task.scope, &task.budget)?;
-        session.solver.push()?;
+        // Z3 digests what is asserted at a `push`, where no time limit applies. So the first check has none.
+        let adds_assertions = objective.is_some() || !task.formulas.is_empty();
+        if adds_assertions {
+            session.solver.push()?;
+        }
         session.assert(reduction, task.formulas, &task.budget)?;
         let result = work(&mut session)?;
-        session.solver.pop()?;
+        if adds_assertions {
+            session.solver.pop()?;
+        }
         self.session = Some(session);
         Ok(result)
     }
@@ -134,7 +140,7 @@ impl Method for Smt {
     fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Undecided> {
         self.within(reduction, task, None, |session| {
             if session.check(task.scope, None, &task.budget)? {
-                return Ok(Finding::Solution(session.schedule()?));
+                return Ok(task.found(reduction, session.schedule()?)?);
             }
             let mut core = task.scope.constraints(reduction);
             if matches!(task.scope, Scope::Only([_, ..])) {
@@ -156,7 +162,8 @@ impl Method for Smt {
         if self.is_unbounded(reduction, task, term)? {
             return Ok(Optimum::Unbounded);
         }
-        let reduction = &*reduction;
+        let formulas = task.with_bound(reduction, term)?;
+        let (reduction, task) = (&*reduction, Task { formulas: &formulas, ..task });
         self.within(reduction, task, Some(term), |session| {
             // No solution is below `floor`.
             let (mut floor, mut stride) = (None::<Number>, Number::ZERO);

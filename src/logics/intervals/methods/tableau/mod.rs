@@ -78,6 +78,8 @@ impl Method for Tableau {
         term: &Linear,
         best: &mut Schedule,
     ) -> Result<Optimum, Undecided> {
+        let formulas = task.with_bound(reduction, term)?;
+        let task = Task { formulas: &formulas, ..task };
         loop {
             let optimum = match task.slide(reduction, term, best)? {
                 Some(optimum) => optimum,
