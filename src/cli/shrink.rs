@@ -97,7 +97,8 @@ fn shrunk(
     let confirmed = violation.confirm(&small)?;
 
     let is_lasting = Outer::of(confirmed.property).is_some_and(|outer| outer.form == check::Form::Always);
-    let place = confirmed.instance.iter().map(|instance| format!(" {}", style.heading(instance, is_lasting)));
+    let place =
+        confirmed.instance.iter().map(|instance| format!(" ({})", style.heading(instance, is_lasting)));
     let mut note = format!(
         "kept {} of {} elements; {} is still violated{}",
         history.elements.len(),

@@ -83,7 +83,7 @@ impl Style {
             When::Unknown(name) => name.clone(),
         };
         let ids: String = instance.ids.iter().map(|(name, id)| format!(", {name} = {id}")).collect();
-        printable(format!("{} {time}{ids}", if lasting { "from" } else { "at" }))
+        printable(format!("{} {time}{ids}", if lasting { "born at" } else { "at" }))
     }
 
     /// A witness, on one line.

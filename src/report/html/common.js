@@ -19,9 +19,10 @@ const html = (tag, attributes, ...children) => fill(document.createElement(tag),
 const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS(byId("graph").namespaceURI, tag), attributes, children);
 
+// Cuts out the middle, since ids often differ only at their ends.
 function shorten(text, length) {
-  const characters = [...text];
-  return characters.length > length ? characters.slice(0, length - 1).join("") + "…" : text;
+  const [characters, head] = [[...text], Math.floor(length / 2)];
+  return characters.length > length ? characters.toSpliced(head, characters.length - length + 1, "…").join("") : text;
 }
 
 // The elements and claims of a finding, with places for times.

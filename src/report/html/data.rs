@@ -179,7 +179,10 @@ fn subjects<'a>(
         let names = outer.pattern.fresh.iter().map(|variable| property.variable(*variable).name.as_deref());
         let names = instance.elements.iter().copied().zip(names).collect();
         let title = style.heading(instance, outcome.matches.is_some());
-        let moment = outer.moment(history, &instance.elements);
+        // A match of `always forall` may fail long after its birth.
+        let judged =
+            instance.account.explanation.as_ref().and_then(|told| history.moment_at(&told.root.time));
+        let moment = judged.unwrap_or_else(|| outer.moment(history, &instance.elements));
         let mut subject = subject(title, instance.verdict, moment, names, &instance.account);
         subject.notes.extend(instance.witnesses.iter().map(|witness| style.witness(witness)));
         Some(subject)

@@ -80,7 +80,7 @@ function drawGraph(scene) {
       "node",
       time,
       svg("rect", { x: x - halfWidth, y: y - halfHeight, width: 2 * halfWidth, height: 2 * halfHeight, rx: 8 }),
-      svg("text", { class: "id", x, y: y - 2 }, shorten(idAt(node, time), 16)),
+      svg("text", { class: "id", x, y: y - 2 }, shorten(idAt(node, time), 15)),
       svg("text", { x, y: y + 12 }, shorten(node.name ? `${node.name}: ${kindOf(node)}` : kindOf(node), 20)),
       hidden > 0 ? svg("text", { class: "more", x, y: y + halfHeight + 13 }, more) : null,
     );

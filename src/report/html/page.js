@@ -2,8 +2,7 @@
 
 const PAGE_SIZE = 50;
 const LEGEND =
-  "Times are in order, but not to scale. Grey elements are nearby, and play no part in the explanation. " +
-  "Dashed ones are not alive at the chosen time.";
+  "Times are in order, but not to scale. Grey: nearby, but no part of the explanation. Dashed: not alive at this time.";
 const sourceLines = data.source.split("\n");
 const chosen = { property: 0, finding: 0, page: 0 };
 
@@ -19,7 +18,8 @@ function showList() {
   const entries = fitting.slice(first, first + PAGE_SIZE).map((index) => {
     const { title, verdict } = findings[index];
     const [, time, ids] = title.match(/^([^,]*), (.*)$/s) ?? [title, "", title];
-    const entry = html("button", { class: verdict, "data-finding": index }, ids, html("small", {}, `${verdict} ${time}`));
+    const detail = html("small", {}, time ? `${verdict} · ${time}` : verdict);
+    const entry = html("button", { class: verdict, "data-finding": index }, ids, detail);
     entry.onclick = () => choose(chosen.property, index);
     return entry;
   });
@@ -85,8 +85,13 @@ function showFinding() {
 // Sets what stands between backticks as code, unless the code has backticks of its own.
 function withCode(text) {
   const parts = text.split("`");
-  if (parts.length % 2 === 0 || /``|\w\.`\S|[:{(]`\w/.test(text)) return text;
-  return parts.map((part, index) => (index % 2 ? html("code", {}, part) : part));
+  if (parts.length % 2 === 0 || /``|\w\.`\S|[:{(]`\w/.test(text)) return withDates(text);
+  return parts.flatMap((part, index) => (index % 2 ? html("code", {}, part) : withDates(part)));
+}
+
+// Keeps each date on one line.
+function withDates(text) {
+  return text.split(/(\d{4}-\d\d-\d\dT[\d:.]+Z)/).map((part, index) => (index % 2 ? html("time", {}, part) : part));
 }
 
 function choose(property, finding) {

@@ -1,6 +1,6 @@
 // Lifetimes and windows on a shared axis.
 
-const TIMELINE = { width: 960, left: 210, right: 930, top: 22, row: 20, letter: 6.4 };
+const TIMELINE = { width: 960, left: 220, right: 930, top: 22, row: 20, letter: 6.4 };
 // The most changes of one element, and failing stretches of one claim, that the slider stops at.
 const MOST_CHANGES = 16;
 const MOST_STRETCHES = 40;
@@ -72,7 +72,7 @@ function drawTimeline(scene, stops, choose) {
     svg("rect", { class: kind, x: x(from), width: Math.max(x(to) - x(from), 2), y, height, rx: 3 }, svg("title", {}, title));
   const addRow = (kind, label, ...marks) => {
     const place = { x: TIMELINE.left - 10, y: nextTop() + 14 };
-    rows.push(svg("g", { class: `row ${kind}` }, svg("text", place, shorten(label, 32), svg("title", {}, label)), ...marks));
+    rows.push(svg("g", { class: `row ${kind}` }, svg("text", place, shorten(label, 30), svg("title", {}, label)), ...marks));
   };
   const addStretches = (kind, label, stretches) => {
     const bars = stretches.map((one) => bar(one.from, one.to, nextTop() + 4, 12, kind, one.text));
