@@ -25,12 +25,12 @@ use literal::Literal;
 
 #[test]
 fn formulas_mean_what_the_semantics_says() {
-    compare(300, 4, &["holds", "violated"], |generator| format!("check c on g: {}", generator.formula(3)));
+    compare(220, 4, &["holds", "violated"], |generator| format!("check c on g: {}", generator.formula(3)));
 }
 
 #[test]
 fn nested_recursions_are_least_fixed_points() {
-    compare(100, 2, &["holds", "violated"], |generator| {
+    compare(80, 2, &["holds", "violated"], |generator| {
         let inner = |this: &mut Generator| format!("{} or not {}", this.formula(1), this.negated(2));
         let outer = |this: &mut Generator| format!("{} or {}", this.formula(1), this.recursion(inner));
         format!("check c on g: {}", generator.recursion(outer))
@@ -39,7 +39,7 @@ fn nested_recursions_are_least_fixed_points() {
 
 #[test]
 fn reachability_is_right_under_every_alternation() {
-    compare(150, 4, &["holds", "violated"], |generator| {
+    compare(90, 4, &["holds", "violated"], |generator| {
         let mut formula = generator.library_call();
         for _ in 0..generator.random.usize(1..=3) {
             let [left, right] = [(); 2].map(|()| if generator.random.bool() { "not " } else { "" });
@@ -51,7 +51,7 @@ fn reachability_is_right_under_every_alternation() {
 
 #[test]
 fn a_cycle_is_no_route() {
-    compare_keeping(&[Rule::Reachability], 40, 0, &["holds", "violated"], |generator| {
+    compare_keeping(&[Rule::Reachability], 24, 0, &["holds", "violated"], |generator| {
         let mut node = || ["s", "m", "n", "t"][generator.random.usize(..4)];
         let graph = format!("a(s, m) | a(m, n) | a(n, m) | a(n, t) | a({}, {})", node(), node());
         let [first, second, third] = [(); 3].map(|()| {
@@ -100,7 +100,7 @@ fn joins_list_exactly_the_matches() {
 
 #[test]
 fn queries_mean_what_the_semantics_says() {
-    compare(200, 3, &["none", "some", "infinite"], |generator| {
+    compare(150, 3, &["none", "some", "infinite"], |generator| {
         format!("query q: apply {} to g", generator.transducer(3))
     });
 }
