@@ -82,7 +82,7 @@ function drawGraph(scene) {
       svg("rect", { x: x - halfWidth, y: y - halfHeight, width: 2 * halfWidth, height: 2 * halfHeight, rx: 8 }),
       svg("text", { class: "id", x, y: y - 2 }, shorten(idAt(node, time), 15)),
       svg("text", { x, y: y + 12 }, shorten(node.name ? `${node.name}: ${kindOf(node)}` : kindOf(node), 20)),
-      hidden > 0 ? svg("text", { class: "more", x, y: y + halfHeight + 13 }, more) : null,
+      hidden > 0 ? svg("text", { class: "more", x, y: y + halfHeight + 15 }, more) : null,
     );
   };
   const arrow = { id: "arrow", viewBox: "0 0 8 8", refX: 7, refY: 4, markerWidth: 6, markerHeight: 6, orient: "auto" };

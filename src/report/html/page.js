@@ -29,6 +29,7 @@ function showList() {
   byId("earlier").disabled = first === 0;
   byId("later").disabled = first + PAGE_SIZE >= fitting.length;
   markChosen();
+  byId("findings").scrollTop = byId("findings").querySelector('[aria-current="true"]')?.offsetTop ?? 0;
 }
 
 function markChosen() {
@@ -97,7 +98,11 @@ function withDates(text) {
 function choose(property, finding) {
   const isOther = property !== chosen.property;
   Object.assign(chosen, { property, finding });
-  history.replaceState(null, "", `#${property + 1}-${finding + 1}`);
+  try {
+    history.replaceState(null, "", `#${property + 1}-${finding + 1}`);
+  } catch {
+    // A page that is shown inside another, as CI systems do, may have no address to change.
+  }
   if (isOther) turnTo(null);
   markChosen();
   showFinding();
