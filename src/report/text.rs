@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::ask::check::{Account, Instance, Outcome, When, Witness};
-use crate::base::Verdict;
+use crate::base::{Number, Verdict};
 use crate::trace::{show_time, spell_name};
 
 /// Longer lists of instances, and of shifted times, are summed up.
@@ -90,7 +90,11 @@ impl Style {
     pub fn witness(&self, witness: &Witness) -> String {
         let mut parts: Vec<String> =
             witness.values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
-        let time = |time| show_time(time, self.dates);
+        // No date spells a third of a second, and a fraction of seconds since 1970 would tell nobody anything.
+        let time = |time: &Number| match self.dates && time.to_decimal().is_none() {
+            true => format!("just after {}", show_time(&time.floor(), true)),
+            false => show_time(time, self.dates),
+        };
         parts.extend(
             witness
                 .times

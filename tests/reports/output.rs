@@ -68,3 +68,14 @@ fn completions_know_commands_and_options() {
         "--junit\n"
     );
 }
+
+#[test]
+fn shifted_dates_are_shown_as_dates() {
+    let scratch = scratch();
+    for name in ["rules.mtgl", "log.csv"] {
+        scratch
+            .write(name, std::fs::read(crate::support::root().join("examples/refunds").join(name)).unwrap());
+    }
+    let text = run(&scratch, "check rules.mtgl log.csv --property decided_in_time --skew 20h").stdout;
+    assert!(text.contains("was really 2025-03-") && !text.contains('/'), "{text}");
+}
