@@ -12,7 +12,7 @@ use crate::solver::Answer;
 const GROWTH: u32 = 6;
 
 /// The truth of a condition. `ask(truth, budget)` tells whether it can have that truth. It is first asked
-/// about `first`, for `turn`; a side that gives up leaves all the time to the other.
+/// about `first`, for `turn`, and then about the other for less; a side that gives up leaves all the time to the other.
 pub fn decide(
     first: bool,
     mut turn: Duration,
@@ -22,7 +22,11 @@ pub fn decide(
     let mut sides = vec![first, !first];
     loop {
         for side in sides.clone() {
-            let share = if sides.len() == 1 { *budget } else { budget.at_most(turn) };
+            let share = if sides.len() == 1 {
+                *budget
+            } else {
+                budget.at_most(if side == first { turn } else { turn / 3 })
+            };
             let failure = match ask(side, &share) {
                 Ok(answer) => match answer.is_sat() {
                     Ok(is_sat) => return Ok(is_sat == side),

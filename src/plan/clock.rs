@@ -89,6 +89,18 @@ impl Period {
         }
     }
 
+    /// Widens it until it holds `other` too.
+    pub fn cover(&mut self, other: &Period) {
+        if self.is_empty() {
+            self.clone_from(other);
+        } else if !other.is_empty() {
+            self.from = other.from.clone().min(self.from.clone());
+            if (&other.to, !other.open) > (&self.to, !self.open) {
+                (self.to, self.open) = (other.to.clone(), other.open);
+            }
+        }
+    }
+
     /// Drops what lies outside `other`.
     pub fn intersect(&mut self, other: &Period) {
         self.start_by(&other.from);

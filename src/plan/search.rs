@@ -226,12 +226,14 @@ impl<'a> Matcher<'_, 'a> {
         }
         let joined = lists.len();
         for target in unbound() {
-            // A whole type is worth it for a single element, or to start with. Else it makes a product.
             let run = target.members(index).all();
             if run.entries().len() <= 1 {
                 return Some((target, run));
             }
-            lists.push((target, run));
+            // A short list of nodes can hide long lists of their edges, and would make a product with those.
+            if self.search.decisive.contains(&target.variable) {
+                lists.push((target, run));
+            }
         }
         self.shortest_in(period, lists, joined)
     }

@@ -31,7 +31,7 @@ pub enum Tuning {
     Quantified,
     /// Quantifiers over uninterpreted sorts with finitely many members.
     FiniteModels,
-    /// Quantifiers that are instantiated by their triggers alone. `Sat` shows as `Unknown` with a candidate.
+    /// Quantifiers that are instantiated by their triggers alone. `Sat` shows as `Unknown`.
     Triggers,
 }
 

@@ -90,8 +90,8 @@ impl Check<'_> {
                     return Ok((Verdict::Unknown, Vec::new()));
                 }
                 let (verdict, sides) = overall(&mut worker, &surely, &possibly, budget)?;
-                let witnesses =
-                    sides.iter().map(|side| self.witness_of_match(&mut expanders, side, tuple, budget));
+                let sides = sides.iter().filter(|_| !self.lists_only_violations());
+                let witnesses = sides.map(|side| self.witness_of_match(&mut expanders, side, tuple, budget));
                 Ok((verdict, witnesses.collect::<Result<_, Failure>>()?))
             };
             let (verdict, witnesses) = judge().unwrap_or_else(|cause| {

@@ -185,30 +185,38 @@ fn symbolic_verdicts_agree_with_trying_all_values() {
 #[test]
 fn a_verdict_under_skew_holds_for_random_clocks() {
     let (mut random, mut seen) = (fastrand::Rng::with_seed(60), BTreeSet::new());
-    for round in 0..rounds(80) {
-        let (properties, trace) =
-            (random_property(&mut random, 1 + round % 2), random_trace(&mut random, 10));
+    for round in 0..rounds(40) {
+        let trace = random_trace(&mut random, 10);
         let view = View { skew: Some(Number::ratio(random.i128(1..8), 4)), ..View::default() };
+        let recorded = load("property p: true", &trace).1;
+        let clocks: Vec<History> =
+            (0..8).map(|_| skewed(&mut random, &recorded, view.skew.as_ref().unwrap())).collect();
+        let properties =
+            testing::telling_property(&mut random, 1 + round % 2, &clocks.iter().collect::<Vec<_>>());
         let (_input, (specification, history)) =
             (Input(&properties, &trace, &view), load(&properties, &trace));
         // The witnesses of `depends` are replayed by `check` itself.
         let verdict =
             outcome(&specification, &history, &view, &with(&ground::ENCODING), &Stats::default()).verdict;
         seen.insert(verdict);
-        for _ in (0..8).filter(|_| matches!(verdict, Verdict::Holds | Verdict::Violated)) {
-            let mut shifted = history.clone();
-            for index in 1..shifted.times.len() {
-                let (recorded, before) =
-                    (history.times[index].known().unwrap(), shifted.times[index - 1].known().unwrap());
-                let skew = view.skew.as_ref().unwrap();
-                let actual = recorded + &(skew * &Number::ratio(random.i128(-2..=2), 2));
-                shifted.times[index] =
-                    Time::Known(if actual > *before { actual } else { before.midpoint(&(recorded + skew)) });
-            }
-            assert_eq!(oracle(&specification, &shifted, false), verdict, "{:?}", shifted.times);
+        for clock in clocks.iter().filter(|_| matches!(verdict, Verdict::Holds | Verdict::Violated)) {
+            assert_eq!(oracle(&specification, clock, false), verdict, "{:?}", clock.times);
         }
     }
     assert!(
         [Verdict::Holds, Verdict::Violated, Verdict::Depends].iter().all(|verdict| seen.contains(verdict))
     );
+}
+
+/// A history whose times are off by at most `skew`, in the same order.
+fn skewed(random: &mut fastrand::Rng, history: &History, skew: &Number) -> History {
+    let mut shifted = history.clone();
+    for index in 1..shifted.times.len() {
+        let (recorded, before) =
+            (history.times[index].known().unwrap(), shifted.times[index - 1].known().unwrap());
+        let actual = recorded + &(skew * &Number::ratio(random.i128(-2..=2), 2));
+        shifted.times[index] =
+            Time::Known(if actual > *before { actual } else { before.midpoint(&(recorded + skew)) });
+    }
+    shifted
 }

@@ -138,7 +138,14 @@ impl Translator<'_> {
     }
 
     /// Whether all these elements are alive at a time, or with `just_before` a moment before it.
-    pub(super) fn alive(&mut self, variables: &[Variable], time: Term, just_before: bool) -> Term {
+    /// Those among `born` are known to be created by then.
+    pub(super) fn alive(
+        &mut self,
+        variables: &[Variable],
+        born: &[Variable],
+        time: Term,
+        just_before: bool,
+    ) -> Term {
         let mut constraints = Vec::new();
         for variable in self.decisive(variables) {
             let (created, deleted) = (self.created(variable), self.deleted(variable));
@@ -147,7 +154,8 @@ impl Translator<'_> {
                 false => (terms.at_most(created, time), terms.less(time, deleted.value)),
                 true => (terms.less(created, time), terms.at_most(time, deleted.value)),
             };
-            constraints.extend([is_born, terms.implies(deleted.present, is_in_time)]);
+            constraints.push(terms.implies(deleted.present, is_in_time));
+            constraints.extend((!self.rules.has(Rule::Lean) || !born.contains(&variable)).then_some(is_born));
         }
         self.terms().and(constraints)
     }

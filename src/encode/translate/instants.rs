@@ -76,6 +76,9 @@ impl<'t> Translator<'t> {
         let limit =
             self.expanded.as_ref().and_then(|all| all.limits.get(&(self.scope, instant.site)).copied());
         if let Some(limit) = limit {
+            if limit.is_empty() {
+                return Ok(Term::FALSE);
+            }
             bounds
                 .lower
                 .extend(limit.from.number().map(|from| (self.world.time(self.vocabulary, from), true)));
@@ -89,10 +92,20 @@ impl<'t> Translator<'t> {
         let at = |this: &mut Self, time: Time| -> Translated {
             let term = time.term;
             this.times[instant.time.index()] = time;
-            let constraints = [bounds.contain(this.terms(), term), this.alive(&instant.alive, term, false)];
-            let body = this.condition(&instant.body, positive)?;
-            Ok(this.terms().and(constraints.into_iter().chain([body])))
+            let born = if instant.departure().1 == Direction::Later { &instant.alive[..] } else { &[] };
+            let mut parts =
+                vec![bounds.contain(this.terms(), term), this.alive(&instant.alive, born, term, false)];
+            // With the way first, a solver that refutes it never opens the goal.
+            let (goal, way) = instant.goal_and_way();
+            for part in way.into_iter().chain([goal]) {
+                parts.push(this.condition(part, positive)?);
+            }
+            Ok(this.terms().and(parts))
         };
+        if let Some(only) = limit.and_then(Period::single) {
+            let term = self.world.time(self.vocabulary, only);
+            return at(self, Time { term, values: Rc::new(Numbers::from([only.clone()])) });
+        }
         let hint = &self.claim.reduction.variable(instant.time).name;
         let Some(points) = self.points(instant, limit)? else {
             let variable = self.terms().variable(hint, Sort::Real);
@@ -160,8 +173,14 @@ impl<'t> Translator<'t> {
             let term = this.latest(bounds.lower.iter().map(|(bound, _)| *bound).chain(creations));
             this.times[instant.time.index()] = Time { term, values: Rc::clone(&values) };
             let below = Bounds { present: bounds.present, lower: Vec::new(), upper: bounds.upper.clone() };
-            let mut parts = vec![below.contain(this.terms(), term), this.alive(&instant.alive, term, false)];
-            parts.extend([this.anchored(&found.pattern, None)?, this.condition(&found.body, positive)?]);
+            let mut parts = vec![
+                below.contain(this.terms(), term),
+                this.alive(&instant.alive, &instant.alive, term, false),
+            ];
+            parts.extend([
+                this.anchored(&found.pattern, None, &born)?,
+                this.condition(&found.body, positive)?,
+            ]);
             // The way does not belong to the match, and has its candidates in the scope around it.
             let inner = std::mem::replace(&mut this.scope, outer);
             parts.extend(instant.goal_and_way().1.map(|way| this.condition(way, positive)).transpose()?);

@@ -14,8 +14,10 @@ impl<'t> Translator<'t> {
     pub(super) fn matched(&mut self, found: &'t Match, positive: bool) -> Translated {
         let window = found.pattern.window().map(|window| self.bounds(window)).transpose()?;
         self.some_match(&found.pattern, positive, |this| {
-            let parts =
-                [this.anchored(&found.pattern, window.as_ref())?, this.condition(&found.body, positive)?];
+            let parts = [
+                this.anchored(&found.pattern, window.as_ref(), &[])?,
+                this.condition(&found.body, positive)?,
+            ];
             Ok(this.terms().and(parts))
         })
     }
@@ -68,7 +70,13 @@ impl<'t> Translator<'t> {
     }
 
     /// Binds the time of a bound match, and says that it meets its constraints on time and its filter.
-    pub(super) fn anchored(&mut self, pattern: &'t Pattern, window: Option<&Bounds>) -> Translated {
+    /// The elements `born` are known to be created by then.
+    pub(super) fn anchored(
+        &mut self,
+        pattern: &'t Pattern,
+        window: Option<&Bounds>,
+        born: &[condition::Variable],
+    ) -> Translated {
         let mut constraints = Vec::new();
         if let Some(window) = window {
             let is_end = matches!(pattern.anchor, Anchor::End(_));
@@ -85,8 +93,9 @@ impl<'t> Translator<'t> {
                 Time { term, values: Rc::new(self.anchor_values(pattern, is_end)) };
         }
         let time = self.time(pattern.time);
-        constraints
-            .extend([self.alive(&pattern.alive, time, false), self.alive(&pattern.alive_before, time, true)]);
+        let born = if matches!(pattern.anchor, Anchor::Birth(_)) { &pattern.fresh } else { born };
+        constraints.push(self.alive(&pattern.alive, born, time, false));
+        constraints.push(self.alive(&pattern.alive_before, &[], time, true));
         constraints.push(self.condition(&pattern.filter, true)?);
         Ok(self.terms().and(constraints))
     }
@@ -128,7 +137,7 @@ impl<'t> Translator<'t> {
         let window = pattern.window().map(|window| self.bounds(window)).transpose()?;
         for candidate in self.candidates(pattern, Need::Each)? {
             let (matches, amount) = self.under(pattern, &candidate, |this| {
-                Ok((this.anchored(pattern, window.as_ref())?, this.term(summand)?))
+                Ok((this.anchored(pattern, window.as_ref(), &[])?, this.term(summand)?))
             })?;
             let counts = self.terms().and([candidate.structure, matches, amount.present]);
             amounts.push(self.terms().ite(counts, amount.value, zero));

@@ -157,7 +157,7 @@ impl<'t> Translator<'t> {
                 self.terms().and([left.present, right.present, outcome])
             }
             Condition::Same(left, right) => self.same(*left, *right),
-            Condition::Alive { element, at } => self.alive(&[*element], self.time(*at), false),
+            Condition::Alive { element, at } => self.alive(&[*element], &[], self.time(*at), false),
             Condition::Observed(time) => {
                 let (time, end) = (self.time(*time), self.world.landmark(self.vocabulary, Landmark::End));
                 self.terms().at_most(time, end)

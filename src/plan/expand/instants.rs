@@ -27,7 +27,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn period(&self, time: Variable) -> Period {
+    pub(super) fn period(&self, time: Variable) -> Period {
         self.bindings.periods[time.index()].clone()
     }
 
@@ -62,12 +62,23 @@ impl<'a> Expander<'a> {
             let element = self.bindings.element(*held);
             clock.narrow_to_life(&mut self.bindings.periods[time.index()], element, false);
         }
+        let whole = self.period(time);
         let is_top = stretch.is_some() || self.focus.is_some() && self.scope == Scope::TOP;
-        let limit = if is_top { stretch } else { self.horizon(instant, window, &distances)? };
+        let mut limit = stretch;
+        if !is_top {
+            limit = self.horizon(instant, window, &distances)?;
+            limit.iter().for_each(|horizon| self.bindings.periods[time.index()].intersect(horizon));
+            if let Some(mut support) = self.support_of(instant)? {
+                limit.iter().for_each(|horizon| support.intersect(horizon));
+                limit = Some(support);
+            }
+            self.bindings.periods[time.index()] = whole;
+        }
         if let Some(limit) = limit {
             self.recorder.word(Word::Limit);
             self.lies_before(&limit.from, &limit.from, time, false);
-            self.lies_before(&limit.to, &limit.to, time, !limit.open);
+            self.lies_before(&limit.to, &limit.to, time, !limit.open || limit.to == Point::Never);
+            self.recorder.truth(limit.open);
             self.bindings.periods[time.index()].intersect(&limit);
             self.expansion.limits.push((self.scope, instant.site, limit));
         }

@@ -5,6 +5,7 @@
 
 mod instants;
 mod matches;
+mod support;
 mod totals;
 mod values;
 

@@ -81,10 +81,10 @@ impl Dialect {
     pub fn options(&self, version: &str) -> &'static [(&'static str, &'static str)] {
         const TRIGGERS: [(&str, &str); 5] = [
             (":smt.mbqi", "false"),
-            (":smt.candidate_models", "true"),
             (":auto_config", "false"),
             (":smt.case_split", "3"),
             (":smt.arith.solver", "2"),
+            (":smt.arith.propagation_mode", "0"),
         ];
         match self.tuning {
             Tuning::Differences => &[(":auto_config", "false"), (":smt.arith.solver", "1")],

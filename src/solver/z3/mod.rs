@@ -105,12 +105,13 @@ fn parameters(tuning: Tuning) -> Params {
     }
     if tuning == Tuning::Triggers {
         parameters.set_bool("smt.mbqi", false);
-        parameters.set_bool("smt.candidate_models", true);
+
         // These speed up Z3 4.8 and slow down its successors.
         if version().starts_with("4.8.") {
             parameters.set_bool("auto_config", false);
             parameters.set_u32("smt.case_split", 3);
             parameters.set_u32("smt.arith.solver", 2);
+            parameters.set_u32("smt.arith.propagation_mode", 0);
         }
     }
     parameters
