@@ -211,3 +211,23 @@ fn duration(seconds: &Number) -> String {
     parts.extend((parts.is_empty() || !rest.is_zero()).then(|| format!("{rest}s")));
     parts.join(" ")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_type_graph_fits_the_trace_that_it_came_from() {
+        let trace =
+            "@0 + (a:`node` {`not`: 1, `a b`: true, x: 1})-[:for {w: 0.5}]->(:`1st`)-[:for {w: 1}]->(a)
+                     @1 set a {x: \"mixed\", gone: null}";
+        let mut declarations = Vec::new();
+        for found in types_of(&crate::trace::read_text("t", trace).unwrap()) {
+            declare(&found, &mut declarations).unwrap();
+        }
+        let properties = String::from_utf8(declarations).unwrap() + "property p: true";
+        let (specification, _) = crate::testing::load(&properties, trace);
+        let graph = specification.type_graph.unwrap();
+        assert_eq!((graph.nodes.len(), graph.nodes[0].keys.len(), graph.edges[0].sources.len()), (2, 2, 2));
+    }
+}
