@@ -107,7 +107,7 @@ impl Diagnostic {
             ),
         };
         if let Some(help) = self.help() {
-            group = group.element(Level::HELP.message(help));
+            group = group.element(Level::HELP.message(annotate_snippets::normalize_untrusted_str(help)));
         }
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }

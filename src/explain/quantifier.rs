@@ -289,7 +289,13 @@ impl<'a> Builder<'a> {
         let newest = newest.expect("a pattern has an element");
         let is_namesake =
             |other| other != newest && history.element(other).type_name == history.element(newest).type_name;
+        // A test for a constant, such as an event's activity, makes it another sort of thing than the held one.
+        let mut tests_constant = false;
+        pattern
+            .filter
+            .each_expression(&mut |term| tests_constant |= matches!(term.kind, ExpressionKind::Literal(_)));
         let is_second = history.element(newest).ends.is_none()
+            && !tests_constant
             && outer.held().filter(|(_, held)| is_namesake(*held)).count() == 1
             && pattern.variables().all(|variable| !is_namesake(found.binding.element(variable)));
         let article = if is_second && matches!(mode, Mode::Now) { "second " } else { "" };

@@ -36,6 +36,30 @@ pub enum Tuning {
 }
 
 impl Tuning {
+    /// The options for a version of Z3, in this process or as a program.
+    pub(super) fn z3_options(self, version: &str) -> &'static [(&'static str, &'static str)] {
+        match self {
+            // Cached phases with Luby restarts shorten the hardest job shops. Caching alone can get stuck.
+            Tuning::Differences => &[
+                ("auto_config", "false"),
+                ("smt.arith.solver", "1"),
+                ("smt.relevancy", "0"),
+                ("smt.phase_selection", "2"),
+                ("smt.restart_strategy", "2"),
+            ],
+            // All but the first speed up Z3 4.8 and slow down its successors.
+            Tuning::Triggers if version.starts_with("4.8.") => &[
+                ("smt.mbqi", "false"),
+                ("auto_config", "false"),
+                ("smt.case_split", "3"),
+                ("smt.arith.solver", "2"),
+                ("smt.arith.propagation_mode", "0"),
+            ],
+            Tuning::Triggers => &[("smt.mbqi", "false")],
+            _ => &[],
+        }
+    }
+
     /// Whether one solver takes many queries, so that its assertions stand in an outer scope.
     pub(super) fn is_incremental(self) -> bool {
         matches!(self, Tuning::Incremental | Tuning::Differences)

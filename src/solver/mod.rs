@@ -36,8 +36,6 @@ pub trait Solver {
     fn core(&mut self, terms: &Terms) -> Result<Vec<Term>, SolverError>;
 
     /// After `Sat`: the model's values of quantifier-free terms.
-    ///
-    /// After `Unknown` some solvers have a candidate model, which proves nothing; the others fail.
     fn values(&mut self, terms: &Terms, wanted: &[Term]) -> Result<Vec<ModelValue>, SolverError>;
 }
 

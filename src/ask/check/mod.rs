@@ -15,7 +15,7 @@ pub use outcome::{Account, Instance, Outcome, When, Witness};
 pub use outer::{Form, Outer};
 
 use super::Problem;
-use crate::base::{Budget, Diagnostic, Number, Verdict};
+use crate::base::{Budget, Diagnostic, Exhausted, Number, Verdict};
 use crate::condition::Reduction;
 use crate::encode::{Elements, Encoding};
 use crate::engine::{Failure, Stage, Valuation};
@@ -184,10 +184,11 @@ impl Check<'_> {
         match failure.costly {
             _ if crate::base::budget::is_interrupted() => None,
             Some(span) => Some(format!(
-                "the most costly part is `{}` at line {}: tie it to a bound element by an edge or an equality, \
-                 or narrow its window",
+                "the most costly part is `{}` at line {}: tie it more closely to a bound element, narrow its window, \
+                 or raise `{}`",
                 source.excerpt(span, 70),
-                source.line_of(span)
+                source.line_of(span),
+                if failure.reason == Exhausted::Memory.to_string() { "--memory" } else { "--timeout" }
             )),
             None if failure.is_limit() && encoding.elements != Elements::Expanded => {
                 Some("`--encoding ground` solves one match at a time, and goes much further".to_owned())

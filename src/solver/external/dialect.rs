@@ -77,22 +77,6 @@ impl Dialect {
         self.choice == SolverChoice::Z3Cli && matches!(self.tuning, Tuning::Triggers | Tuning::Differences)
     }
 
-    /// The options of a solver that [has some](Dialect::has_options), as Z3 gets them in this process.
-    pub fn options(&self, version: &str) -> &'static [(&'static str, &'static str)] {
-        const TRIGGERS: [(&str, &str); 5] = [
-            (":smt.mbqi", "false"),
-            (":auto_config", "false"),
-            (":smt.case_split", "3"),
-            (":smt.arith.solver", "2"),
-            (":smt.arith.propagation_mode", "0"),
-        ];
-        match self.tuning {
-            Tuning::Differences => &[(":auto_config", "false"), (":smt.arith.solver", "1")],
-            _ if version.starts_with("4.8.") => &TRIGGERS,
-            _ => &TRIGGERS[..2],
-        }
-    }
-
     /// Whether the outermost assertions stand outside any scope, so that `(reset)` must drop them. Z3
     /// preprocesses only there; and the others differ in whether they answer `(reset)`.
     pub fn avoids_outer_scope(&self) -> bool {

@@ -126,8 +126,9 @@ impl Session {
         self.has_cores =
             self.needs.cores && link.offer(|solver| solver.set_option(":produce-unsat-assumptions", true))?;
         if self.dialect.has_options() {
-            for (option, value) in self.dialect.options(&link.info(":version")?.unwrap_or_default()) {
-                link.call(|solver| solver.set_option(option, value))?;
+            for (option, value) in self.dialect.tuning.z3_options(&link.info(":version")?.unwrap_or_default())
+            {
+                link.call(|solver| solver.set_option(&format!(":{option}"), value))?;
             }
         }
         for name in names {

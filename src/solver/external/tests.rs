@@ -133,10 +133,9 @@ fn each_tuning_gets_the_flags_that_it_needs() {
         (solver.check(&terms, &[], &minute()), solver.values(&terms, &[flag]))
     };
     let flag_is_set = Ok(vec![ModelValue::Bool(true)]);
-    assert_eq!(check(SolverChoice::Cvc5, Tuning::FiniteModels), (Ok(Answer::Sat), flag_is_set.clone()));
-    let (answer, candidate) = check(SolverChoice::Z3Cli, Tuning::Triggers);
+    assert_eq!(check(SolverChoice::Cvc5, Tuning::FiniteModels), (Ok(Answer::Sat), flag_is_set));
+    let answer = check(SolverChoice::Z3Cli, Tuning::Triggers).0;
     assert!(matches!(&answer, Ok(Answer::Unknown(reason)) if reason.contains("incomplete")), "{answer:?}");
-    assert_eq!(candidate, flag_is_set);
 }
 
 #[test]

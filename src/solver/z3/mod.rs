@@ -41,7 +41,16 @@ impl InProcess {
     /// Starts a solver with the options for `tuning`.
     pub fn start(tuning: Tuning) -> Result<InProcess, SolverError> {
         let solver = errors::guarded(|| {
-            let solver = z3::Solver::new();
+            let solver = match std::env::var("TG_LOGIC") {
+                Ok(l) if tuning == Tuning::Quantified => {
+                    if l.starts_with("t:") {
+                        l[2..].split(',').map(z3::Tactic::new).reduce(|a, b| a.and_then(&b)).unwrap().solver()
+                    } else {
+                        z3::Solver::new_for_logic(l.as_str()).unwrap()
+                    }
+                }
+                _ => z3::Solver::new(),
+            };
             solver.set_params(&parameters(tuning));
             if tuning.is_incremental() {
                 // A scope around everything makes `reset` a mere `pop`.
@@ -99,19 +108,16 @@ impl InProcess {
 fn parameters(tuning: Tuning) -> Params {
     let mut parameters = Params::new();
     parameters.set_bool("ctrl_c", false);
-    if tuning == Tuning::Differences {
-        parameters.set_bool("auto_config", false);
-        parameters.set_u32("smt.arith.solver", 1);
-    }
-    if tuning == Tuning::Triggers {
-        parameters.set_bool("smt.mbqi", false);
-
-        // These speed up Z3 4.8 and slow down its successors.
-        if version().starts_with("4.8.") {
-            parameters.set_bool("auto_config", false);
-            parameters.set_u32("smt.case_split", 3);
-            parameters.set_u32("smt.arith.solver", 2);
-            parameters.set_u32("smt.arith.propagation_mode", 0);
+    let extra = std::env::var(format!("TG_{tuning:?}")).unwrap_or_default();
+    for (name, value) in tuning
+        .z3_options(&version())
+        .iter()
+        .copied()
+        .chain(extra.split(' ').filter_map(|x| x.split_once('=')))
+    {
+        match value.parse() {
+            Ok(number) => parameters.set_u32(name, number),
+            Err(_) => parameters.set_bool(name, value == "true"),
         }
     }
     parameters
