@@ -35,7 +35,7 @@ pub struct Encoder<W> {
     encoding: &'static Encoding,
     rules: Rules,
     sorts: Sorts,
-    /// Whether some formula quantifies over the reals.
+    /// Whether some formula has a quantifier over the reals that is universal in effect.
     has_real_quantifiers: bool,
 }
 
@@ -102,10 +102,10 @@ impl<W: World> Encoder<W> {
     /// How to set up a solver for the formulas so far. Only with `needs_models` must it be able to say `sat`.
     pub fn tuning(&self, needs_models: bool) -> Tuning {
         match self.encoding.elements {
-            Elements::Expanded if self.has_real_quantifiers => Tuning::Quantified,
+            Elements::Expanded if self.has_real_quantifiers => Tuning::Elimination,
             Elements::Expanded => Tuning::Incremental,
             _ if self.rules.has(Rule::Guards) && !self.has_real_quantifiers && !needs_models => {
-                Tuning::Triggers
+                if self.sorts.has_points() { Tuning::TriggersAndBounds } else { Tuning::Triggers }
             }
             _ if self.has_real_quantifiers => Tuning::Quantified,
             _ => Tuning::FiniteModels,

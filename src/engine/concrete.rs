@@ -1,5 +1,6 @@
 //! Decides a condition on a concrete history, and lists the slices that make it fail.
 
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -13,6 +14,15 @@ use crate::plan::{Expander, Prepared, Shape, Slice, Slices};
 
 /// The shapes that one cache keeps take at most about this much memory.
 const CACHE_BYTES: usize = 64 << 20;
+
+/// Over sorts, this many slices are first asked about together.
+const GROUP: usize = 64;
+
+/// After a limit is hit, this many of the matches that are left are listed as undecided.
+pub(super) const MAX_UNDECIDED: usize = 1_000;
+
+/// The number of a slice that is true, or is undecided for a reason.
+type Finding = (usize, Option<Failure>);
 
 /// Which matches of an outer pattern are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +79,31 @@ impl<'a> Decider<'a> {
     ) -> Decider<'a> {
         let expander = worker.expander(prepared, budget);
         Decider { worker, expander, prepared, own_cache: Cache::default(), shared_cache, reused: 0 }
+    }
+
+    /// Adds those of some slices that are not false, up to the first at which a limit is hit.
+    fn examine(
+        &mut self,
+        slices: &'a Slices<'a>,
+        indices: Range<usize>,
+        budget: &Budget,
+        found: &mut Vec<Finding>,
+    ) {
+        if found.last().is_some_and(|(_, failure)| failure.as_ref().is_some_and(Failure::is_limit)) {
+            return;
+        }
+        if indices.len() == 1 {
+            let slice = slices.get(indices.start);
+            let truth = self.expand(slices.root(), &slice).and_then(|()| self.truth(&slice, budget));
+            return found.extend((truth != Ok(false)).then(|| (indices.start, truth.err())));
+        }
+
+        if !self.worker.clears(self.prepared, &slices.joined(indices.clone()), budget) {
+            let step = indices.len().div_ceil(4);
+            for first in indices.clone().step_by(step) {
+                self.examine(slices, first..indices.end.min(first + step), budget, found);
+            }
+        }
     }
 
     /// Expands a slice, if the encoding needs that.
@@ -218,25 +253,34 @@ impl<'a> Run<'a> {
         let (cache, lists) =
             (Mutex::default(), self.listing == Listing::All && Slices::outer_pattern(root).is_some());
         let new_decider = || Decider::new(Worker::new(engine, encoding), prepared, &cache, budget);
-        let job = |decider: &mut _, index| {
-            let slice = slices.get(index);
-            match Decider::expand(decider, root, &slice).and_then(|()| decider.truth(&slice, budget)) {
-                Ok(false) => Next::Skip,
-                Ok(true) if lists => Next::Keep(None),
-                Ok(true) => Next::Stop(None),
-                Err(failure) if failure.is_limit() => Next::Stop(Some(failure)),
-                Err(failure) => Next::Keep(Some(failure)),
+        let group = if encoding.elements == Elements::Expanded { 1 } else { GROUP };
+        let job = |decider: &mut _, number: usize| {
+            let mut found = Vec::new();
+            Decider::examine(
+                decider,
+                &slices,
+                number * group..slices.count().min((number + 1) * group),
+                budget,
+                &mut found,
+            );
+            let is_last = |(_, failure): &Finding| failure.as_ref().map_or(!lists, Failure::is_limit);
+            match found.last() {
+                None => Next::Skip,
+                Some(last) if is_last(last) => Next::Stop(found),
+                Some(_) => Next::Keep(found),
             }
         };
+        let found = engine
+            .stats
+            .time(Stage::Decide, || engine.sweep(slices.count().div_ceil(group), new_decider, job));
         let mut truth = Some(false);
-        for (index, failure) in
-            engine.stats.time(Stage::Decide, || engine.sweep(slices.count(), new_decider, job))
-        {
-            if let Some((_, tuple)) =
-                slices.get(index).focus.filter(|_| lists && !failure.as_ref().is_some_and(Failure::is_limit))
-            {
-                self.decision.matches.push((tuple.to_vec(), failure.is_none()));
-            }
+        for (index, failure) in found.into_iter().flat_map(|(_, found)| found) {
+            let reach = if failure.as_ref().is_some_and(Failure::is_limit) { MAX_UNDECIDED } else { 1 };
+            let focused =
+                (index..slices.count().min(index + reach)).filter_map(|index| slices.get(index).focus);
+            self.decision
+                .matches
+                .extend(focused.filter(|_| lists).map(|(_, tuple)| (tuple.to_vec(), failure.is_none())));
             truth = failure.map_or(Some(true), |failure| self.fail(failure).or(truth.filter(|truth| *truth)));
         }
         truth

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use super::concrete::Decider;
+use super::concrete::{Decider, MAX_UNDECIDED};
 use super::{Engine, Failure, Next, Stage, Worker};
 use crate::base::{Budget, Literal, Number, ValueSort};
 use crate::condition::Condition;
@@ -133,7 +133,12 @@ impl<'e> Engine<'e> {
                 Err(failure) => Next::Keep(Err(failure)),
             };
             let found = self.stats.time(Stage::Decide, || self.sweep(slices.count(), new_decider, job));
-            failing.extend(found.into_iter().map(|(index, range)| (part(index), range)));
+            for (index, range) in found {
+                let reach = if range.as_ref().is_err_and(Failure::is_limit) { MAX_UNDECIDED } else { 1 };
+                failing.extend(
+                    (index..slices.count().min(index + reach)).map(|index| (part(index), range.clone())),
+                );
+            }
         }
         failing
     }

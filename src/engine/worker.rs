@@ -6,10 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::{Counter, Engine, Failure, Stage, both_ways};
 use crate::base::Budget;
-use crate::encode::{Claim, Elements, Encoder, Encoding, Recorded, Times, World};
+use crate::encode::{Claim, Encoder, Encoding, Recorded, Times, World};
 use crate::plan::{Expander, Expansion, Prepared, Slice};
 use crate::smt::Term;
 use crate::solver::{Answer, Solver, Tuning};
+
+/// How long one side of a small problem over sorts is tried before the other gets its turn.
+const FIRST_TURN: Duration = Duration::from_millis(250);
 
 /// Asks queries under one encoding. Starting a solver costs hundreds of small queries, so it keeps them.
 pub struct Worker<'a> {
@@ -49,7 +52,7 @@ impl<'a> Worker<'a> {
     }
 
     /// A solver that holds just an encoder's axioms and some formulas.
-    pub fn load<W: World>(
+    fn load<W: World>(
         &mut self,
         encoder: &mut Encoder<W>,
         formulas: &[Term],
@@ -92,7 +95,7 @@ impl<'a> Worker<'a> {
             Duration::from_secs(2)
         };
         both_ways::decide(true, turn, budget, |truth, share| {
-            let mut encoder = Encoder::for_scene(prepared.scene, self.encoding, self.engine.settings.rules);
+            let mut encoder = self.encoder(prepared.scene);
             let formula =
                 self.encode(&mut encoder, Claim::new(prepared, slice, Some(expansion), truth), budget)?;
             let is_easy = encoder.tuning(true) == Tuning::Incremental;
@@ -108,42 +111,63 @@ impl<'a> Worker<'a> {
         expected: bool,
         budget: &Budget,
     ) -> Result<bool, Failure> {
-        debug_assert!(self.encoding.elements != Elements::Expanded);
-        let is_scoped = slice.focus.is_some();
-        let truth = both_ways::decide(!expected, Duration::from_millis(250), budget, |truth, share| {
-            let mut side = self.sides[usize::from(truth)].take().unwrap_or_else(|| Side {
-                encoder: Encoder::for_scene(prepared.scene, self.encoding, self.engine.settings.rules),
-                solver: None,
-                has_claim: false,
-            });
-            let mut claim = None;
-            if !side.has_claim {
-                claim =
-                    Some(self.encode(&mut side.encoder, Claim::new(prepared, slice, None, truth), budget)?);
-            }
-            let start = || self.engine.settings.solver.start(side.encoder.tuning(false));
-            let mut solver = side.solver.take().map_or_else(start, Ok)?;
-            if let Some(claim) = claim {
-                let axioms = side.encoder.axioms();
-                assert_all(self.engine, &mut *solver, &side.encoder, &axioms)?;
-                // A solver preprocesses only outside all scopes.
-                if is_scoped {
-                    solver.push()?;
-                }
-                assert_all(self.engine, &mut *solver, &side.encoder, &[claim])?;
-            }
-            let answer = self.engine.check(&mut *solver, &side.encoder, share)?;
-            self.sides[usize::from(truth)] = Some(Side { solver: Some(solver), has_claim: true, ..side });
-            Ok(answer)
+        // A turn that is cut short is mostly lost, so the first one grows with the history.
+        let turn = FIRST_TURN + Duration::from_millis(prepared.history().elements.len() as u64);
+        let turn = turn.min(budget.remaining().mul_f32(0.75));
+
+        let truth = both_ways::decide(!expected, turn, budget, |truth, share| {
+            self.ask(prepared, slice, truth, share)
         });
-        for side in &mut self.sides {
-            let is_clean = |side: &mut Side| {
-                !std::mem::take(&mut side.has_claim)
-                    || is_scoped && side.solver.as_mut().is_some_and(|solver| solver.pop().is_ok())
-            };
-            side.take_if(|side| !is_clean(side));
-        }
+        self.retract(slice.focus.is_some());
         truth
+    }
+
+    /// Whether the solver soon proves a focused slice false. Each query costs time for the whole
+    /// history, so one for many joined slices is far cheaper than one for each.
+    pub(super) fn clears(&mut self, prepared: &'a Prepared<'a>, slice: &Slice, budget: &Budget) -> bool {
+        let answer = self.ask(prepared, slice, true, &budget.at_most(FIRST_TURN * 8));
+        self.retract(true);
+        answer == Ok(Answer::Unsat)
+    }
+
+    /// Whether a slice can have a truth value. A second call goes on with the same claim.
+    fn ask(
+        &mut self,
+        prepared: &'a Prepared<'a>,
+        slice: &Slice,
+        truth: bool,
+        budget: &Budget,
+    ) -> Result<Answer, Failure> {
+        let mut side = self.sides[usize::from(truth)].take().unwrap_or_else(|| Side {
+            encoder: self.encoder(prepared.scene),
+            solver: None,
+            has_claim: false,
+        });
+        let claim = Claim::new(prepared, slice, None, truth);
+        let claim = (!side.has_claim).then(|| self.encode(&mut side.encoder, claim, budget)).transpose()?;
+        let start = || self.engine.settings.solver.start(side.encoder.tuning(false));
+        let mut solver = side.solver.take().map_or_else(start, Ok)?;
+        if let Some(claim) = claim {
+            let axioms = side.encoder.axioms();
+            assert_all(self.engine, &mut *solver, &side.encoder, &axioms)?;
+            // A solver preprocesses only outside all scopes, so a whole condition gets none.
+            if slice.focus.is_some() {
+                solver.push()?;
+            }
+            assert_all(self.engine, &mut *solver, &side.encoder, &[claim])?;
+        }
+        let answer = self.engine.check(&mut *solver, &side.encoder, budget)?;
+        self.sides[usize::from(truth)] = Some(Side { solver: Some(solver), has_claim: true, ..side });
+        Ok(answer)
+    }
+
+    /// Takes the claims back. A solver that cannot drop its claim is dropped with it.
+    fn retract(&mut self, is_scoped: bool) {
+        let is_clean = |side: &mut Side| {
+            !std::mem::take(&mut side.has_claim)
+                || is_scoped && side.solver.as_mut().is_some_and(|solver| solver.pop().is_ok())
+        };
+        self.sides.iter_mut().for_each(|side| drop(side.take_if(|side| !is_clean(side))));
     }
 }
 

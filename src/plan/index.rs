@@ -105,6 +105,11 @@ impl Members {
 }
 
 impl ValueIndex {
+    /// The most members that share a value.
+    pub fn longest(&self) -> usize {
+        self.postings.longest()
+    }
+
     /// The members that ever have a value; none for a value that the history does not have.
     #[inline]
     pub fn with(&self, value: Option<&Value>) -> Run<'_> {

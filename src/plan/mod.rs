@@ -22,5 +22,5 @@ pub use expansion::{Expansion, Scope, Steps};
 pub use index::{Class, Index, Side};
 pub use prepared::{Prepared, Scene};
 pub use shape::Shape;
-pub use slices::{Slice, Slices, Tuples};
+pub use slices::{Slice, Slices};
 pub use timelines::Timelines;

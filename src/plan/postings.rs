@@ -58,6 +58,11 @@ impl Postings {
         Run { postings: self, range, deleted_from: 0 }
     }
 
+    /// The length of the longest list.
+    pub fn longest(&self) -> usize {
+        self.starts.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0) as usize
+    }
+
     /// A list without entries.
     pub fn nothing(&self) -> Run<'_> {
         Run { postings: self, range: 0..0, deleted_from: 0 }

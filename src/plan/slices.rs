@@ -1,5 +1,7 @@
 //! Splits an outermost quantifier into slices. It is true exactly if one of its slices is.
 
+use std::ops::Range;
+
 use super::bindings::Bindings;
 use super::search::{self, Query};
 use super::{Period, Point, Prepared};
@@ -11,6 +13,7 @@ use crate::graph::{ElementId, Moment};
 #[derive(Clone, Debug)]
 pub struct Slice<'a> {
     pub root: &'a Condition,
+    /// The match's elements; in a slice from [`Slices::joined`], those of several, back to back.
     pub focus: Option<(&'a Pattern, &'a [ElementId])>,
     /// Confines the time quantifier that is the root.
     pub stretch: Option<Period>,
@@ -18,7 +21,7 @@ pub struct Slice<'a> {
 
 /// Matches of one pattern.
 #[derive(Clone, Debug, Default)]
-pub struct Tuples {
+struct Tuples {
     elements: Vec<ElementId>,
     count: usize,
 }
@@ -36,7 +39,7 @@ enum Parts<'a> {
     Whole,
     Matches(&'a Pattern, Tuples),
     /// Time is cut at each of these moments.
-    Stretches(std::ops::Range<u32>),
+    Stretches(Range<u32>),
 }
 
 impl<'a> Slice<'a> {
@@ -47,10 +50,10 @@ impl<'a> Slice<'a> {
 }
 
 impl Tuples {
-    /// The elements of one match, in the order of `Pattern::fresh`.
-    pub fn get(&self, index: usize) -> &[ElementId] {
+    /// The elements of some matches, each in the order of `Pattern::fresh`.
+    fn get(&self, indices: Range<usize>) -> &[ElementId] {
         let width = self.elements.len() / self.count;
-        &self.elements[index * width..][..width]
+        &self.elements[indices.start * width..indices.end * width]
     }
 }
 
@@ -151,12 +154,24 @@ impl<'a> Slices<'a> {
         }
     }
 
+    /// One slice that is true exactly if one of some is. It cannot be expanded.
+    pub fn joined(&self, indices: Range<usize>) -> Slice<'_> {
+        let focus = if let Parts::Matches(pattern, tuples) = &self.parts {
+            Some((*pattern, tuples.get(indices)))
+        } else {
+            None
+        };
+        Slice { focus, ..Slice::whole(self.root) }
+    }
+
     /// One of them.
     pub fn get(&self, index: usize) -> Slice<'_> {
         let whole = Slice::whole(self.root);
         match &self.parts {
             Parts::Whole => whole,
-            Parts::Matches(pattern, tuples) => Slice { focus: Some((pattern, tuples.get(index))), ..whole },
+            Parts::Matches(pattern, tuples) => {
+                Slice { focus: Some((pattern, tuples.get(index..index + 1))), ..whole }
+            }
             Parts::Stretches(cuts) => {
                 let cut = |moment: u32| self.prepared.scene.index.clock.earliest(Moment(moment)).clone();
                 let next = cuts.start + index as u32;

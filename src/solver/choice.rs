@@ -29,15 +29,27 @@ pub enum Tuning {
     Differences,
     /// One query with quantifiers over numbers or Booleans, which gains from preprocessing.
     Quantified,
+    /// One small query with quantifiers over the reals and no functions. It gives no cores.
+    Elimination,
     /// Quantifiers over uninterpreted sorts with finitely many members.
     FiniteModels,
     /// Quantifiers that are instantiated by their triggers alone. `Sat` shows as `Unknown`.
     Triggers,
+    /// The same, where many instances are ruled out by bounds on numbers.
+    TriggersAndBounds,
 }
 
 impl Tuning {
     /// The options for a version of Z3, in this process or as a program.
     pub(super) fn z3_options(self, version: &str) -> &'static [(&'static str, &'static str)] {
+        // All but the first speed up Z3 4.8 and slow down its successors.
+        const TRIGGERS: &[(&str, &str)] = &[
+            ("smt.mbqi", "false"),
+            ("auto_config", "false"),
+            ("smt.case_split", "3"),
+            ("smt.arith.solver", "2"),
+            ("smt.arith.propagation_mode", "0"),
+        ];
         match self {
             // Cached phases with Luby restarts shorten the hardest job shops. Caching alone can get stuck.
             Tuning::Differences => &[
@@ -47,22 +59,20 @@ impl Tuning {
                 ("smt.phase_selection", "2"),
                 ("smt.restart_strategy", "2"),
             ],
-            // All but the first speed up Z3 4.8 and slow down its successors.
-            Tuning::Triggers if version.starts_with("4.8.") => &[
-                ("smt.mbqi", "false"),
-                ("auto_config", "false"),
-                ("smt.case_split", "3"),
-                ("smt.arith.solver", "2"),
-                ("smt.arith.propagation_mode", "0"),
-            ],
-            Tuning::Triggers => &[("smt.mbqi", "false")],
+
+            Tuning::Triggers | Tuning::TriggersAndBounds if !version.starts_with("4.8.") => &TRIGGERS[..1],
+            Tuning::TriggersAndBounds => &TRIGGERS[..4],
+            Tuning::Triggers => TRIGGERS,
             _ => &[],
         }
     }
 
     /// Whether one solver takes many queries, so that its assertions stand in an outer scope.
     pub(super) fn is_incremental(self) -> bool {
-        matches!(self, Tuning::Incremental | Tuning::Differences)
+        matches!(
+            self,
+            Tuning::Incremental | Tuning::Differences | Tuning::Triggers | Tuning::TriggersAndBounds
+        )
     }
 }
 

@@ -18,6 +18,9 @@ impl<'a> Check<'a> {
     pub(super) fn explain(&self, judgement: &mut Judgement, budget: &Budget) -> Account {
         let is_due =
             |verdict| verdict != Verdict::Unknown && (verdict != Verdict::Holds || self.detail.explain_all);
+        // The plain evaluator can be far slower than the solver, so it has time of its own, but not much.
+        let brief = self.problem.limits.0 / 10;
+        let budget = &Budget::new(budget.remaining().max(brief)).with_memory(budget.memory_bytes());
         let instances = &judgement.instances;
         let job = |expanders: &mut Vec<_>, index: usize| match &instances[index] {
             instance if is_due(instance.verdict) => {
@@ -47,9 +50,7 @@ impl<'a> Check<'a> {
         }
         let mut account = Account::default();
         if is_due(judgement.verdict) && !has_accounts {
-            // The plain evaluator can be far slower than the solver, and the verdict must not wait for it.
-            let budget =
-                if self.detail.explain_all { *budget } else { budget.at_most(self.problem.limits.0 / 12) };
+            let budget = if self.detail.explain_all { *budget } else { budget.at_most(brief) };
             account =
                 settle(&mut judgement.verdict, self.account(&mut self.expanders(&budget), None, &budget));
         }

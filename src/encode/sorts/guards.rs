@@ -4,23 +4,17 @@
 //! a model that makes the guard true elsewhere only makes the formula harder to satisfy. One that is
 //! existential in effect is said to equal one of its candidates.
 
-use std::rc::Rc;
-
-use super::functions::surely;
 use super::{Builder, Domain};
-use crate::base::{Literal, ValueSort};
+use crate::base::ValueSort;
 use crate::condition::{self, Equality, Key, Kind, Link, Pattern, Variable};
 use crate::encode::Rule;
 use crate::encode::translate::Element;
-use crate::graph::{ElementId, Value};
+use crate::graph::ElementId;
 use crate::plan::{Class, Prepared, Side};
 use crate::smt::{Sort, Term};
 
-/// The most candidates that a look-up table may give.
-const MAX_LOOKED_UP: usize = 3;
-
-/// For each member of a domain, the few candidates that go with it; and the most that any has.
-pub type LookUp = (Rc<[Vec<ElementId>]>, usize);
+/// A node or value with more partners than this is a hub. Tests use a small number, so that they have hubs.
+const HUB: usize = if cfg!(test) { 1 } else { 16 };
 
 /// Builds the guards and cases of one pattern.
 pub struct Guarded<'g> {
@@ -38,20 +32,34 @@ impl Guarded<'_> {
             .domain(class.kind, Some(&class), || self.prepared.scene.index.members(&class).all().collect())
     }
 
-    /// The guards of a pattern that is universal in effect. They imply its types and links.
-    pub fn guards(&mut self, elements: &[Element]) -> Vec<Term> {
-        let (pattern, history) = (self.pattern, self.prepared.history());
-        let mut guards = Vec::new();
+    /// The guards of a pattern that is universal in effect, which imply its types and links; and those of
+    /// them that make its trigger.
+    pub fn guards(&mut self, elements: &[Element]) -> (Vec<Term>, Vec<Term>) {
+        let (pattern, has_triggers) = (self.pattern, self.builder.sorts.rules.has(Rule::Triggers));
+        let equalities = pattern.equalities().into_iter().filter(|_| has_triggers);
+        let by_key: Vec<(Term, bool)> = equalities
+            .filter_map(|one| Some((self.key_guard(one, elements)?, self.is_common(one))))
+            .collect();
+        // Matching scans all that a hub takes part in, so a trigger with a better way in leaves hubs out.
+        let ends = pattern.links.iter().flat_map(|link| [(link, 0), (link, 1)]);
+        let has_way_in = has_triggers
+            && (by_key.iter().any(|(_, is_common)| !is_common)
+                || ends.filter_map(|(link, side)| self.is_hub(link, side)).any(|is_hub| !is_hub));
+        let mut guards: Vec<Term> = by_key
+            .iter()
+            .filter(|(_, is_common)| !(*is_common && has_way_in))
+            .map(|(guard, _)| *guard)
+            .collect();
+        let mut at_hubs = Vec::new();
         for link in &pattern.links {
-            let arguments = [link.edge, link.from, link.to].map(|variable| self.member(variable, elements));
-            let class = self.link_class(link);
-            guards.push(self.guard(&self.describe("", &class), &class, &arguments, |builder, edge| {
-                let Some((source, target)) = history.element(edge).ends else { return Vec::new() };
-                let ways =
-                    [[source, target], [target, source]].into_iter().take(if class.directed { 1 } else { 2 });
-                let fitting = ways.filter(|ends| class.joins(history, ends[0], ends[1]));
-                fitting.map(|ends| ends.map(|end| builder.constant(Kind::Node, end)).to_vec()).collect()
-            }));
+            let hub =
+                (0..2).find(|side| has_way_in && link.directed && self.is_hub(link, *side) == Some(true));
+            guards.push(self.link_guard(link, hub, elements));
+            if let (Some(side), Element::Chosen(edge, domain)) = (hub, elements[link.edge.index()]) {
+                let (end, hub) =
+                    (self.builder.end(edge, domain, side), self.member([link.from, link.to][side], elements));
+                at_hubs.push(self.builder.vocabulary.terms.equal(end, hub));
+            }
         }
         let is_lean = self.builder.sorts.rules.has(Rule::Lean);
         let mut nodes = pattern.fresh.clone();
@@ -70,12 +78,49 @@ impl Guarded<'_> {
                 );
             }
         }
-        if self.builder.sorts.rules.has(Rule::Triggers) {
-            let by_key: Vec<Term> =
-                pattern.equalities().into_iter().filter_map(|one| self.key_guard(one, elements)).collect();
-            guards.splice(0..0, by_key);
-        }
-        guards
+        let fresh: Vec<Term> =
+            pattern.fresh.iter().map(|variable| self.member(*variable, elements)).collect();
+        let binds = |guard: &Term| {
+            self.builder.vocabulary.terms.children(*guard).iter().any(|argument| fresh.contains(argument))
+        };
+        let trigger = guards.iter().copied().filter(|guard| has_triggers && binds(guard)).collect();
+        ([guards, at_hubs].concat(), trigger)
+    }
+
+    /// The guard on a link's edge and its ends, but for the end at the side `omitted`.
+    fn link_guard(&mut self, link: &Link, omitted: Option<usize>, elements: &[Element]) -> Term {
+        let (class, history) = (self.link_class(link), self.prepared.history());
+        let sides = || (0..2).filter(|side| Some(*side) != omitted);
+        let variables = std::iter::once(link.edge).chain(sides().map(|side| [link.from, link.to][side]));
+        let arguments: Vec<Term> = variables.map(|variable| self.member(variable, elements)).collect();
+        self.guard(
+            &format!("{}{omitted:?}", self.describe("", &class)),
+            &class,
+            &arguments,
+            |builder, edge| {
+                let Some((source, target)) = history.element(edge).ends else { return Vec::new() };
+                let ways =
+                    [[source, target], [target, source]].into_iter().take(if class.directed { 1 } else { 2 });
+                let fitting = ways.filter(|ends| class.joins(history, ends[0], ends[1]));
+                fitting
+                    .map(|ends| sides().map(|side| builder.constant(Kind::Node, ends[side])).collect())
+                    .collect()
+            },
+        )
+    }
+
+    /// For a fresh edge whose end at a side is bound outside: whether some node has many such edges there.
+    fn is_hub(&self, link: &Link, side: usize) -> Option<bool> {
+        let fresh = &self.pattern.fresh;
+        let side =
+            (fresh.contains(&link.edge) && !fresh.contains(&[link.from, link.to][side])).then_some(side)?;
+        let side = if link.directed { [Side::Source, Side::Target][side] } else { Side::Both };
+        Some(self.prepared.scene.index.adjacency(&self.link_class(link), side).longest() > HUB)
+    }
+
+    /// Whether many candidates share some value of an equality's key.
+    fn is_common(&self, equality: Equality) -> bool {
+        self.prepared.scene.index.values(&self.class(equality.element), equality.key).longest() > HUB
     }
 
     /// `key_k(x, value)`, which lets the solver find `x` by its value.
@@ -128,151 +173,20 @@ impl Guarded<'_> {
         self.builder.call(meaning, arguments, Sort::Bool)
     }
 
-    /// For a pattern that is existential in effect: that each fresh variable is one of its candidates,
-    /// given the pattern's links; and the variables whose types this implies.
-    pub fn cases(&mut self, elements: &[Element]) -> (Vec<Term>, Vec<Variable>) {
-        let (mut cases, mut typed) = (Vec::new(), Vec::new());
-        let mut waiting = self.pattern.fresh.clone();
-        while !waiting.is_empty() {
-            let looked_up = waiting
-                .iter()
-                .find_map(|variable| Some((*variable, self.look_up(*variable, &waiting, elements)?)));
-            let (variable, options) = looked_up.unwrap_or_else(|| {
-                let lists = waiting.iter().map(|variable| (*variable, self.candidates(*variable)));
-                let (variable, list) =
-                    lists.min_by_key(|(_, list)| list.len()).unwrap_or((waiting[0], Vec::new()));
-                let kind = self.prepared.reduction.variable(variable).kind;
-                (variable, list.into_iter().map(|id| self.builder.constant(kind, id)).collect())
-            });
-            let member = self.member(variable, elements);
-            cases.push(self.builder.one_of(member, &options));
-            typed.push(variable);
-            waiting.retain(|other| *other != variable);
-            // The links fix the ends of an edge.
-            for (index, link) in self.pattern.links.iter().filter(|link| link.edge == variable).enumerate() {
-                waiting.retain(|other| ![link.from, link.to].contains(other));
-                if index == 0 && link.directed && self.builder.sorts.rules.has(Rule::Lean) {
-                    typed.extend([link.from, link.to]);
-                }
-            }
-        }
-        (cases, typed)
-    }
-
-    /// The members of a variable's class, or the fewer that have a value that the pattern demands.
-    fn candidates(&self, variable: Variable) -> Vec<ElementId> {
-        let (class, index) = (self.class(variable), &self.prepared.scene.index);
-        let by_value =
-            self.pattern.equalities().into_iter().filter_map(|Equality { element, key, other }| {
-                let condition::Term::Literal(literal) = other else { return None };
-                let value = match literal {
-                    Literal::Number(number) => Some(Value::Number(number.clone())),
-                    Literal::Text(text) => index.history.symbols.find(text).map(Value::Text),
-                    Literal::Bool(truth) => Some(Value::Bool(*truth)),
-                };
-                let applies =
-                    element == variable && self.is_fixed(key) && self.builder.sorts.rules.has(Rule::Indexes);
-                applies.then(|| index.values(&class, key).with(value.as_ref()).collect::<Vec<_>>())
-            });
-        by_value.min_by_key(Vec::len).unwrap_or_else(|| index.members(&class).all().collect())
-    }
-
-    /// A variable's few candidates as functions of an element that is no longer `waiting`.
-    fn look_up(
-        &mut self,
-        variable: Variable,
-        waiting: &[Variable],
-        elements: &[Element],
-    ) -> Option<Vec<Term>> {
-        if !self.builder.sorts.rules.has(Rule::Indexes) {
-            return None;
-        }
-        let (class, pattern, index) = (self.class(variable), self.pattern, &self.prepared.scene.index);
-        let placed = |other: Variable| match elements[other.index()] {
-            Element::Chosen(term, domain) if !waiting.contains(&other) => Some((term, domain)),
-            _ => None,
-        };
-        for Equality { key, other, .. } in
-            pattern.equalities().into_iter().filter(|one| one.element == variable)
-        {
-            let condition::Term::Attribute { element: owner, key: owners_key, .. } = other else { continue };
-            let Some(owner) = placed(*owner).filter(|_| self.is_fixed(key) && self.is_fixed(owners_key))
-            else {
-                continue;
-            };
-            let (values, timelines) = (index.values(&class, key), index.timelines(owners_key));
-            let meaning = format!(
-                "by_{}\n{:?}",
-                key.name.replace('\n', " "),
-                (&key.name, &owners_key.name, key.sort, &class)
-            );
-            let list = |id| {
-                values
-                    .with(timelines.of(id).first().and_then(|step| step.1.as_ref()))
-                    .take(MAX_LOOKED_UP + 1)
-                    .collect()
-            };
-            if let Some(options) = self.tabulated(&meaning, &class, owner, list) {
-                return Some(options);
-            }
-        }
-        let link = pattern.links.iter().find(|link| link.edge == variable)?;
-        [(link.from, Side::Source), (link.to, Side::Target)].into_iter().find_map(|(end, side)| {
-            let (end, side) = (placed(end)?, if link.directed { side } else { Side::Both });
-            let lists = index.adjacency(&class, side);
-            let meaning = self.describe(["out_", "in_", "at_"][side as usize], &class);
-            self.tabulated(&meaning, &class, end, |id| lists.list(id.0).take(MAX_LOOKED_UP + 1).collect())
-        })
-    }
-
-    /// The tables that list the candidates for each member of a domain, if none has more than a few.
-    /// Short rows are padded with any member of the class, which the pattern's other constraints reject.
-    fn tabulated(
-        &mut self,
-        meaning: &str,
-        class: &Class,
-        (owner, domain): (Term, Domain),
-        list: impl Fn(ElementId) -> Vec<ElementId>,
-    ) -> Option<Vec<Term>> {
-        let owners = self.builder.sorts.members(domain);
-        let (rows, width) = self
-            .builder
-            .sorts
-            .look_ups
-            .entry((meaning.to_owned(), domain))
-            .or_insert_with(|| {
-                let rows: Rc<[Vec<ElementId>]> = owners.iter().map(|id| list(*id)).collect();
-                let width = rows.iter().map(Vec::len).max().unwrap_or(0);
-                (width <= MAX_LOOKED_UP).then_some((rows, width))
-            })
-            .clone()?;
-        let (padding, sort) =
-            (self.prepared.scene.index.members(class).all().next()?, self.builder.sort(class.kind));
-        let column = |column: usize| {
-            self.builder.table(&format!("{meaning}{column}"), owner, domain, sort, |builder, id| {
-                let row = &rows[owners.partition_point(|other| *other < id)];
-                surely(
-                    builder.constant(class.kind, row.get(column).or(row.first()).copied().unwrap_or(padding)),
-                )
-            })
-        };
-        Some((0..width).map(column).collect())
-    }
-
     /// Whether every value of a key is known and never changes.
-    fn is_fixed(&self, key: &Key) -> bool {
+    pub(super) fn is_fixed(&self, key: &Key) -> bool {
         let timelines = self.prepared.timelines(key);
         !timelines.changes && !timelines.has_unknowns
     }
 
-    fn member(&mut self, variable: Variable, elements: &[Element]) -> Term {
+    pub(super) fn member(&mut self, variable: Variable, elements: &[Element]) -> Term {
         match elements[variable.index()] {
             Element::Chosen(term, _) => term,
             Element::Known(id) => self.builder.constant(self.prepared.reduction.variable(variable).kind, id),
         }
     }
 
-    fn class(&self, variable: Variable) -> Class {
+    pub(super) fn class(&self, variable: Variable) -> Class {
         match self.pattern.links.iter().find(|link| link.edge == variable) {
             Some(link) => self.link_class(link),
             None => self.prepared.scene.index.class(self.pattern, variable, None),
@@ -285,7 +199,7 @@ impl Guarded<'_> {
     }
 
     /// A meaning for a function about a class, such as `on_Handler_System`.
-    fn describe(&self, prefix: &str, class: &Class) -> String {
+    pub(super) fn describe(&self, prefix: &str, class: &Class) -> String {
         let symbols = &self.prepared.history().symbols;
         let names = [&class.types, &class.ends[0], &class.ends[1]].into_iter().flatten().flatten();
         let names: Vec<String> = names.map(|symbol| symbols.text(*symbol).replace('\n', " ")).collect();

@@ -1,5 +1,6 @@
 //! The sorts `Node` and `Edge`, the functions over them, and the facts that fix those functions.
 
+mod cases;
 mod functions;
 mod guards;
 mod points;
@@ -47,7 +48,7 @@ pub struct Sorts {
     stated: FxHashSet<Term>,
     types: Option<(Sort, BTreeMap<String, Term>)>,
     longest_timelines: FxHashMap<(String, Domain), usize>,
-    look_ups: FxHashMap<(String, Domain), Option<guards::LookUp>>,
+    look_ups: FxHashMap<(String, Domain), Option<cases::LookUp>>,
     point_sorts: FxHashMap<Numbers, points::PointSort>,
 }
 
@@ -82,6 +83,11 @@ impl Sorts {
     /// The axioms that were added since the last call.
     pub fn take_axioms(&mut self) -> Vec<Term> {
         std::mem::take(&mut self.axioms)
+    }
+
+    /// Whether some quantifier ranges over points in time.
+    pub fn has_points(&self) -> bool {
+        !self.point_sorts.is_empty()
     }
 
     /// Whether two domains share no element.

@@ -4,7 +4,7 @@
 use super::{Element, Translator};
 use crate::condition::{Kind, Pattern, Variable};
 use crate::encode::Rule;
-use crate::encode::sorts::Guarded;
+use crate::encode::sorts::{Domain, Guarded};
 use crate::graph::ElementId;
 use crate::plan::Scope;
 use crate::smt::Term;
@@ -60,21 +60,38 @@ impl<'t> Translator<'t> {
         Candidate { elements, structure, variables: Vec::new(), trigger: Vec::new(), scope }
     }
 
-    /// The one match of a slice, as constants of the sorts.
-    fn focused(&mut self, pattern: &'t Pattern, tuple: &[ElementId]) -> Candidate {
-        let mut candidate = self.known(tuple, Term::TRUE, self.scope);
+    /// The one match of a slice as constants of the sorts, or variables that equal one of several matches.
+    fn focused(&mut self, pattern: &'t Pattern, tuples: &[ElementId]) -> Candidate {
+        let width = pattern.fresh.len();
+        let mut candidate = self.known(&tuples[..width], Term::TRUE, self.scope);
+        let mut cases = vec![Vec::new(); tuples.len().checked_div(width).unwrap_or(1)];
         for (index, variable) in pattern.fresh.iter().enumerate() {
-            if let Some(domain) = self.domain(pattern, *variable) {
-                let kind = self.kind(*variable);
-                candidate.elements[index] =
-                    Element::Chosen(self.builder().constant(kind, tuple[index]), domain);
+            let (Some(domain), kind) = (self.domain(pattern, *variable), self.kind(*variable)) else {
+                continue;
+            };
+            let mut term = self.builder().constant(kind, tuples[index]);
+            if cases.len() > 1 {
+                term = self.variable(*variable);
+                candidate.variables.push(term);
+                for (case, tuple) in cases.iter_mut().zip(tuples.chunks(width)) {
+                    let constant = self.builder().constant(kind, tuple[index]);
+                    case.push(self.terms().equal(term, constant));
+                }
             }
+            candidate.elements[index] = Element::Chosen(term, domain);
         }
-        candidate
+        let cases: Vec<Term> = cases.into_iter().map(|case| self.terms().and(case)).collect();
+        Candidate { structure: self.terms().or(cases), ..candidate }
+    }
+
+    fn variable(&mut self, variable: Variable) -> Term {
+        let kind = self.kind(variable);
+        let sort = self.builder().sort(kind);
+        self.vocabulary.terms.variable(&self.claim.reduction.variable(variable).name, sort)
     }
 
     /// The elements over which the solver chooses a fresh variable, unless there are none.
-    fn domain(&mut self, pattern: &'t Pattern, variable: Variable) -> Option<crate::encode::sorts::Domain> {
+    fn domain(&mut self, pattern: &'t Pattern, variable: Variable) -> Option<Domain> {
         let kind = self.kind(variable);
         match self.claim.prepared.filter(|_| self.rules.has(Rule::Guards)) {
             Some(prepared) => Guarded { builder: self.builder(), prepared, pattern }.domain(variable),
@@ -85,11 +102,9 @@ impl<'t> Translator<'t> {
     fn quantified(&mut self, pattern: &'t Pattern, need: Need) -> Option<Candidate> {
         let mut variables = Vec::new();
         for variable in &pattern.fresh {
-            let (domain, kind) = (self.domain(pattern, *variable)?, self.kind(*variable));
-            let sort = self.builder().sort(kind);
-            let hint = &self.claim.reduction.variable(*variable).name;
-            variables.push(self.vocabulary.terms.variable(hint, sort));
-            self.elements[variable.index()] = Element::Chosen(variables[variables.len() - 1], domain);
+            let (domain, term) = (self.domain(pattern, *variable)?, self.variable(*variable));
+            variables.push(term);
+            self.elements[variable.index()] = Element::Chosen(term, domain);
         }
         let (mut constraints, mut trigger, mut typed) = (Vec::new(), Vec::new(), Vec::new());
         let mut needs_links = true;
@@ -99,13 +114,8 @@ impl<'t> Translator<'t> {
             if need == Need::Some {
                 (constraints, typed) = guarded.cases(&elements);
             } else {
-                constraints = guarded.guards(&elements);
+                (constraints, trigger) = guarded.guards(&elements);
                 (needs_links, typed) = (false, pattern.types.iter().map(|(typed, _)| *typed).collect());
-                let terms = &self.vocabulary.terms;
-                let binds = |guard: &&Term| {
-                    terms.children(**guard).iter().any(|argument| variables.contains(argument))
-                };
-                trigger.extend(constraints.iter().filter(binds).filter(|_| self.rules.has(Rule::Triggers)));
             }
         }
         constraints.push(self.structure(pattern, &typed, needs_links));

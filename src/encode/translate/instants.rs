@@ -107,10 +107,12 @@ impl<'t> Translator<'t> {
             return at(self, Time { term, values: Rc::new(Numbers::from([only.clone()])) });
         }
         let hint = &self.claim.reduction.variable(instant.time).name;
-        let Some(points) = self.points(instant, limit)? else {
+        // A time that is existential in effect is just a constant to the solver, unless points depend on it.
+        let is_plain = positive && self.rules.has(Rule::Points) && !leads_on(instant);
+        let Some(points) = (if is_plain { None } else { self.points(instant, limit)? }) else {
             let variable = self.terms().variable(hint, Sort::Real);
             let body = at(self, Time { term: variable, values: Rc::default() })?;
-            *self.has_real_quantifiers |= !matches!(body, Term::TRUE | Term::FALSE);
+            *self.has_real_quantifiers |= !positive && !matches!(body, Term::TRUE | Term::FALSE);
             return Ok(self.exists(vec![variable], Vec::new(), body, positive));
         };
         if self.time_style == Times::TestPoints || points.is_empty() {
@@ -201,4 +203,12 @@ impl<'t> Translator<'t> {
         values.append(&mut regions.changes(born, false));
         Ok(values)
     }
+}
+
+/// Whether another time quantifier starts or ends at this one's time.
+fn leads_on(instant: &Instant) -> bool {
+    let is_next = |piece: Piece| {
+        matches!(piece, Piece::Condition(Condition::Instant(_))) && piece.uses().contains(&instant.time)
+    };
+    Piece::Condition(&instant.body).contains(is_next)
 }

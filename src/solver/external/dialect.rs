@@ -74,7 +74,7 @@ impl Dialect {
 
     /// Whether it gets options, which may depend on its version.
     pub fn has_options(&self) -> bool {
-        self.choice == SolverChoice::Z3Cli && matches!(self.tuning, Tuning::Triggers | Tuning::Differences)
+        self.choice == SolverChoice::Z3Cli && !self.tuning.z3_options("").is_empty()
     }
 
     /// Whether the outermost assertions stand outside any scope, so that `(reset)` must drop them. Z3

@@ -10,8 +10,10 @@ mod interrupt;
 mod tests;
 mod translate;
 
+use std::time::Duration;
+
 use z3::ast::Bool;
-use z3::{Params, SatResult};
+use z3::{Params, SatResult, Tactic};
 
 use super::{Answer, ModelValue, Solver, SolverError, Tuning, sexpr};
 use crate::base::{Budget, Exhausted, budget};
@@ -41,16 +43,8 @@ impl InProcess {
     /// Starts a solver with the options for `tuning`.
     pub fn start(tuning: Tuning) -> Result<InProcess, SolverError> {
         let solver = errors::guarded(|| {
-            let solver = match std::env::var("TG_LOGIC") {
-                Ok(l) if tuning == Tuning::Quantified => {
-                    if l.starts_with("t:") {
-                        l[2..].split(',').map(z3::Tactic::new).reduce(|a, b| a.and_then(&b)).unwrap().solver()
-                    } else {
-                        z3::Solver::new_for_logic(l.as_str()).unwrap()
-                    }
-                }
-                _ => z3::Solver::new(),
-            };
+            let solver =
+                if tuning == Tuning::Elimination { eliminating().solver() } else { z3::Solver::new() };
             solver.set_params(&parameters(tuning));
             if tuning.is_incremental() {
                 // A scope around everything makes `reset` a mere `pop`.
@@ -105,19 +99,24 @@ impl InProcess {
     }
 }
 
+/// Quantifier elimination is the quickest on small formulas, and `qsat` takes over where it blows up.
+/// Z3's default tactic would spend longer on setting itself up than these need in all.
+fn eliminating() -> Tactic {
+    let sequence = |first, second| Tactic::new(first).and_then(&Tactic::new(second));
+    let eliminate = sequence("qe", "smt").try_for(Duration::from_secs(1));
+    let decide = eliminate.or_else(&sequence("qsat", "fail-if-undecided")).or_else(&Tactic::new("smt"));
+    sequence("simplify", "solve-eqs").and_then(&decide)
+}
+
 fn parameters(tuning: Tuning) -> Params {
     let mut parameters = Params::new();
     parameters.set_bool("ctrl_c", false);
-    let extra = std::env::var(format!("TG_{tuning:?}")).unwrap_or_default();
-    for (name, value) in tuning
-        .z3_options(&version())
-        .iter()
-        .copied()
-        .chain(extra.split(' ').filter_map(|x| x.split_once('=')))
-    {
+    for (name, value) in tuning.z3_options(&version()) {
+        // With its module's prefix, an option comes too late for the incremental solver.
+        let name = name.trim_start_matches("smt.");
         match value.parse() {
             Ok(number) => parameters.set_u32(name, number),
-            Err(_) => parameters.set_bool(name, value == "true"),
+            Err(_) => parameters.set_bool(name, *value == "true"),
         }
     }
     parameters
