@@ -1,5 +1,24 @@
-//! A verifier for timed graph traces.
+//! Checks timed graph traces against properties in Metric Temporal Graph Logic, with an SMT solver.
+//!
+//! ```
+//! use tempograph::{Options, Properties, Trace, Verdict};
+//!
+//! let trace = Trace::parse(
+//!     "example",
+//!     "@0 + (a:Task), (b:Task)
+//!      @90 + (r:Result)-[e:for]->(a)",
+//! )?;
+//! let properties = Properties::parse(
+//!     "rules",
+//!     "property answered: forall new (t:Task) { exists new[0, 2min] (:Result)-[:for]->(t) }",
+//! )?;
+//! let outcomes = properties.check(&trace, &Options::default())?;
+//! assert_eq!(outcomes[0].verdict(), Verdict::Violated);
+//! assert_eq!(outcomes[0].instances().map(|late| late.id("t")).collect::<Vec<_>>(), [Some("b")]);
+//! # Ok::<(), tempograph::Diagnostic>(())
+//! ```
 
+mod api;
 mod ask;
 mod base;
 mod bench;
@@ -24,5 +43,8 @@ mod syntax;
 mod testing;
 mod trace;
 
+pub use api::{Instance, Options, Outcome, Properties, Trace};
+pub use base::number::NumberError;
+pub use base::{Diagnostic, Number, Verdict};
 #[doc(hidden)]
 pub use cli::main as run_command_line;

@@ -28,7 +28,7 @@ pub fn decide(
                 budget.at_most(if side == first { turn } else { turn / 3 })
             };
             let failure = match ask(side, &share) {
-                Ok(answer) => match answer.is_sat() {
+                Ok(answer) => match answer.satisfiable() {
                     Ok(is_sat) => return Ok(is_sat == side),
                     Err(undecided) => undecided.into(),
                 },

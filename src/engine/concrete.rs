@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Counter, Engine, Failure, Next, Stage, Worker};
 use crate::base::Budget;
 use crate::condition::Condition;
-use crate::encode::{Elements, Encoding};
+use crate::encode::{Elements, Encoding, ground};
 use crate::graph::ElementId;
 use crate::plan::{Expander, Prepared, Shape, Slice, Slices};
 
@@ -99,7 +99,7 @@ impl<'a> Decider<'a> {
         }
 
         if !self.worker.clears(self.prepared, &slices.joined(indices.clone()), budget) {
-            let step = indices.len().div_ceil(4);
+            let step = indices.len().div_ceil(8);
             for first in indices.clone().step_by(step) {
                 self.examine(slices, first..indices.end.min(first + step), budget, found);
             }
@@ -212,7 +212,13 @@ impl<'a> Run<'a> {
         let listed = Slices::outer_quantifier(condition).filter(|_| self.listing == Listing::All);
         match (truth, listed) {
             (Ok(truth), Some((root, positive))) if truth == positive => {
-                self.quantifier(root);
+                // Listing is where sorts are slowest, so `auto` leaves it to `ground`.
+                self.encoding = self.engine.settings.encoding.unwrap_or(&ground::ENCODING);
+                let is_alone = matches!(condition, Condition::Not(inner) if std::ptr::eq(&**inner, root));
+                if self.quantifier(root) == Some(false) && is_alone {
+                    let reason = "the whole formula and its slices disagree; please report this".to_owned();
+                    return self.fail(Failure { reason, costly: None });
+                }
                 Some(truth)
             }
             (Ok(truth), _) => Some(truth),

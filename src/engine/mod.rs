@@ -21,7 +21,7 @@ use crate::plan::Prepared;
 use crate::solver::{SolverChoice, SolverError, Undecided};
 
 /// `auto` tries `uf` on histories up to this size, and for this long.
-const UF_ELEMENTS: usize = 2_000;
+const UF_ELEMENTS: usize = 4_500;
 const UF_TIME: Duration = Duration::from_millis(1_500);
 
 /// How to solve.

@@ -6,7 +6,7 @@ use super::Engine;
 use crate::base::limits::STACK_BYTES;
 
 /// Fewer jobs than this are not worth another thread and its solver.
-const JOBS_PER_THREAD: usize = 16;
+const JOBS_PER_THREAD: usize = 4;
 
 /// What a job yields.
 pub enum Next<T> {

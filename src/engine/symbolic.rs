@@ -207,7 +207,7 @@ impl Worker<'_> {
         let mut encoder = self.encoder(scene);
         encoder.world.assume_everything(&mut encoder.vocabulary);
         let (answer, solver) = self.solve(&mut encoder, &[], budget)?;
-        answer.is_sat()?.then(|| read(solver, &encoder, scene, &[])).transpose()
+        answer.satisfiable()?.then(|| read(solver, &encoder, scene, &[])).transpose()
     }
 
     fn valuation(
@@ -220,7 +220,7 @@ impl Worker<'_> {
         let sorts: Vec<ValueSort> =
             prepared.reduction.parameters.iter().map(|one| one.sort.value_sort()).collect();
         let (answer, solver) = self.solve(encoder, &[formula], budget)?;
-        answer.is_sat()?.then(|| read(solver, encoder, prepared.scene, &sorts)).transpose()
+        answer.satisfiable()?.then(|| read(solver, encoder, prepared.scene, &sorts)).transpose()
     }
 }
 

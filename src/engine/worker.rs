@@ -1,6 +1,6 @@
 //! One thread's solvers, and the queries that it puts to them.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
@@ -21,6 +21,8 @@ pub struct Worker<'a> {
     solvers: FxHashMap<Tuning, Box<dyn Solver>>,
     /// Where elements are sorts: for each truth value, a solver that has the history's axioms.
     sides: [Option<Side<'a>>; 2],
+    /// How long to wait for `unsat` on a focused slice. Giving up takes a solver far longer than that.
+    patience: Option<Duration>,
 }
 
 struct Side<'a> {
@@ -33,7 +35,7 @@ struct Side<'a> {
 impl<'a> Worker<'a> {
     /// A worker that has started no solver yet.
     pub fn new(engine: Engine<'a>, encoding: &'static Encoding) -> Worker<'a> {
-        Worker { engine, encoding, solvers: FxHashMap::default(), sides: [None, None] }
+        Worker { engine, encoding, solvers: FxHashMap::default(), sides: [None, None], patience: None }
     }
 
     /// An expander for a reduction's slices, if the encoding expands them.
@@ -113,7 +115,7 @@ impl<'a> Worker<'a> {
     ) -> Result<bool, Failure> {
         // A turn that is cut short is mostly lost, so the first one grows with the history.
         let turn = FIRST_TURN + Duration::from_millis(prepared.history().elements.len() as u64);
-        let turn = turn.min(budget.remaining().mul_f32(0.75));
+        let turn = self.patience.unwrap_or(turn).min(budget.remaining().mul_f32(0.75));
 
         let truth = both_ways::decide(!expected, turn, budget, |truth, share| {
             self.ask(prepared, slice, truth, share)
@@ -125,7 +127,17 @@ impl<'a> Worker<'a> {
     /// Whether the solver soon proves a focused slice false. Each query costs time for the whole
     /// history, so one for many joined slices is far cheaper than one for each.
     pub(super) fn clears(&mut self, prepared: &'a Prepared<'a>, slice: &Slice, budget: &Budget) -> bool {
-        let answer = self.ask(prepared, slice, true, &budget.at_most(FIRST_TURN * 8));
+        let started = Instant::now();
+        let answer =
+            self.ask(prepared, slice, true, &budget.at_most(self.patience.unwrap_or(FIRST_TURN * 8)));
+        if answer == Ok(Answer::Unsat) {
+            // The first query also loads the axioms, so only the latest says what is usual.
+            self.patience = Some(
+                (started.elapsed() * 2)
+                    .max(self.patience.map_or(Duration::ZERO, |before| before / 2))
+                    .max(FIRST_TURN / 10),
+            );
+        }
         self.retract(true);
         answer == Ok(Answer::Unsat)
     }

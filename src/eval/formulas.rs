@@ -53,7 +53,7 @@ impl<'a> Evaluator<'a> {
                 left.min(right).max((!left).min(!right))
             }
             _ if self.is_unknown(at) => Truth::Pending,
-            FormulaKind::Compare { left, comparison, right, .. } => {
+            FormulaKind::Compare { left, comparison, right } => {
                 let sides = self.value(left, binding, at)?.zip(self.value(right, binding, at)?);
                 sides.is_some_and(|(left, right)| comparison.accepts(left.cmp(&right))).into()
             }

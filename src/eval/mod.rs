@@ -6,6 +6,7 @@
 mod binding;
 mod changes;
 mod formulas;
+#[cfg(test)]
 mod instances;
 mod instantiate;
 mod matcher;
@@ -20,7 +21,7 @@ use std::cell::RefCell;
 
 pub use binding::Binding;
 pub use formulas::Until;
-pub use instances::Instance;
+
 pub use instantiate::instantiate;
 #[cfg(test)]
 pub use instantiate::is_met;

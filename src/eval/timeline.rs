@@ -102,6 +102,7 @@ impl<'a> Timeline<'a> {
     }
 
     /// An element's id just before a time.
+    #[cfg(test)]
     pub fn id_just_before(&self, element: ElementId, at: &Number) -> &'a str {
         let earlier = self.times.partition_point(|time| *time < at);
         self.id(element, self.times[earlier.saturating_sub(1)])

@@ -22,12 +22,11 @@ pub enum FormulaKind {
     Or(Vec<Formula>),
     Implies(Box<Formula>, Box<Formula>),
     Iff(Box<Formula>, Box<Formula>),
-    /// Both sides have the sort `sort`, and only numbers are ordered.
+    /// Both sides have one sort, and only numbers are ordered.
     Compare {
         left: Expression,
         comparison: Comparison,
         right: Expression,
-        sort: ValueSort,
     },
     /// `left = right` on elements, or `left != right`.
     Same {

@@ -85,11 +85,6 @@ impl Expansion {
         hulls
     }
 
-    /// How many candidates there are.
-    pub fn size(&self) -> usize {
-        self.candidates.len()
-    }
-
     /// The pattern with the most candidates, and how many it has.
     pub fn busiest(&self) -> Option<(Site, usize)> {
         let mut counts: FxHashMap<Site, usize> = FxHashMap::default();

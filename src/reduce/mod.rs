@@ -211,7 +211,7 @@ impl Reducer {
     fn operator(&mut self, formula: &Formula, context: Context) -> Condition {
         let span = formula.span;
         match &formula.kind {
-            FormulaKind::Compare { left, comparison, right, .. } => {
+            FormulaKind::Compare { left, comparison, right } => {
                 let (left, right) = (self.term(left, context.time), self.term(right, context.time));
                 Condition::Compare { left, comparison: *comparison, right }
             }

@@ -103,7 +103,7 @@ impl From<Exhausted> for Undecided {
 
 impl Answer {
     /// Whether the formula is satisfiable, for callers that give up on `Unknown`.
-    pub fn is_sat(self) -> Result<bool, Undecided> {
+    pub fn satisfiable(self) -> Result<bool, Undecided> {
         match self {
             Answer::Sat => Ok(true),
             Answer::Unsat => Ok(false),

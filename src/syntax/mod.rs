@@ -4,4 +4,4 @@ mod cursor;
 mod lexer;
 
 pub use cursor::Cursor;
-pub use lexer::{Dialect, Token, TokenKind};
+pub use lexer::{Dialect, TokenKind};

@@ -38,7 +38,12 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<(History, Vec<Diagnost
 
 /// Reads a trace in any textual format. Messages call it `name`.
 pub fn read_text(name: &str, text: &str) -> Result<History, Diagnostic> {
-    Ok(read_input(Input::new(name, Box::new(text.as_bytes()))?, None, &ReadOptions::default())?.0)
+    Ok(read_text_and_warnings(name, text)?.0)
+}
+
+/// The same, with the warnings about it.
+pub fn read_text_and_warnings(name: &str, text: &str) -> Result<(History, Vec<Diagnostic>), Diagnostic> {
+    read_input(Input::new(name, Box::new(text.as_bytes()))?, None, &ReadOptions::default())
 }
 
 /// Some formats have further files beside their `path`.

@@ -161,7 +161,7 @@ impl Search<'_> {
             let is_left = left.contain(encoder.terms(), parameter);
             let (answer, solver) =
                 worker.solve(&mut encoder, &[&axioms[..], &[fails, is_left]].concat(), budget)?;
-            if !answer.is_sat()? {
+            if !answer.satisfiable()? {
                 return Ok(regions);
             }
             let value = solver.values(&encoder.vocabulary.terms, &[parameter])?.pop();
@@ -178,7 +178,7 @@ impl Search<'_> {
                 if worker
                     .solve(&mut encoder, &[&axioms[..], &[holds, is_inside]].concat(), budget)?
                     .0
-                    .is_sat()?
+                    .satisfiable()?
                 {
                     return Err(irregular().into());
                 }

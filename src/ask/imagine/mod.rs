@@ -8,6 +8,8 @@ mod signatures;
 #[cfg(test)]
 mod tests;
 
+use std::time::Duration;
+
 use super::check::{self, Detail};
 use super::{Problem, View};
 use crate::base::{Budget, Diagnostic, Literal, Verdict};
@@ -22,6 +24,9 @@ use crate::trace;
 
 /// The most elements that a search may be asked to try.
 pub const MAX_ELEMENTS: usize = 40;
+
+/// `auto` searches over uninterpreted sorts for this long, and then with the quantifiers expanded.
+const UF_TIME: Duration = Duration::from_millis(400);
 
 /// A search among all traces up to a size.
 pub struct Search<'a> {
@@ -60,6 +65,9 @@ struct Demand<'a> {
     /// The property's condition, and perhaps that its outer `forall` has a match.
     conditions: Vec<(Reduction, bool)>,
 }
+
+/// A worker, with its encoding and its time for the whole search.
+type Attempt<'a> = (&'static Encoding, Worker<'a>, Budget);
 
 type Found = (History, Vec<(String, Literal)>);
 
@@ -144,8 +152,12 @@ impl Search<'_> {
             .settings
             .encoding
             .map_or(vec![&uf::ENCODING, &ground::ENCODING], |chosen| vec![chosen]);
-        let mut workers: Vec<(&'static Encoding, Worker)> =
-            encodings.into_iter().map(|one| (one, Worker::new(self.engine, one))).collect();
+        let budgets = [self.budget.at_most(UF_TIME), self.budget].into_iter().skip(2 - encodings.len());
+        let mut workers: Vec<Attempt> = encodings
+            .into_iter()
+            .zip(budgets)
+            .map(|(one, budget)| (one, Worker::new(self.engine, one), budget))
+            .collect();
         for size in 0..=self.max_elements {
             let is_possible = |sizes: &[usize; 2]| {
                 (sizes[0] > 0 || size == 0) && (0..2).all(|kind| sizes[kind] == 0 || !types[kind].is_empty())
@@ -171,22 +183,17 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// Asks the first worker, for a short while if there is another. One that gives up is not asked again.
+    /// Asks the first worker. One that gives up makes way for the next.
     fn of_size(
         &self,
-        workers: &mut Vec<(&'static Encoding, Worker)>,
+        workers: &mut Vec<Attempt>,
         demands: &[&Demand],
         types: &[Vec<Signature>; 2],
         sizes: [usize; 2],
     ) -> Result<Option<Found>, Failure> {
         loop {
             let is_last = workers.len() == 1;
-            let budget = if is_last {
-                self.budget
-            } else {
-                self.budget.at_most(std::time::Duration::from_millis(500))
-            };
-            let (encoding, worker) = &mut workers[0];
+            let (encoding, worker, budget) = &mut workers[0];
             let mut attempt = || {
                 let mut vocabulary = Vocabulary::default();
                 let world = Imagined::new(&mut vocabulary, types, sizes);
@@ -198,12 +205,12 @@ impl Search<'_> {
                 for (reduction, truth) in conditions.clone() {
                     let slice = &Slice::whole(&reduction.condition);
                     let claim = Claim { reduction, prepared: None, slice, expansion: None, truth: *truth };
-                    formulas.push(worker.encode(&mut encoder, claim, &budget)?);
+                    formulas.push(worker.encode(&mut encoder, claim, budget)?);
                 }
                 let parameters =
                     conditions.map(|(reduction, _)| &reduction.parameters[..]).next().unwrap_or_default();
-                let (answer, solver) = worker.solve(&mut encoder, &formulas, &budget)?;
-                answer.is_sat()?.then(|| model::read(solver, &encoder, parameters)).transpose()
+                let (answer, solver) = worker.solve(&mut encoder, &formulas, budget)?;
+                answer.satisfiable()?.then(|| model::read(solver, &encoder, parameters)).transpose()
             };
             match attempt() {
                 Err(_) if !is_last => drop(workers.remove(0)),

@@ -103,7 +103,7 @@ impl<'a> Session<'a> {
             None => start(self.settings, self.item, is_quantified)?,
         };
         solver.assert(terms, formula)?;
-        let is_sat = solver.check(terms, &[], &budget)?.is_sat()?;
+        let is_sat = solver.check(terms, &[], &budget)?.satisfiable()?;
         let values = is_sat.then(|| solver.values(terms, wanted)).transpose()?;
         *slot = Some(solver);
         Ok(values.map(|values| values.iter().map(|value| value.is_true()).collect()))

@@ -76,7 +76,7 @@ impl Checker {
             meter.step()?;
             solver.assert(&terms, assertion)?;
         }
-        if solver.check(&terms, &[], &self.budget)?.is_sat()? != search.failed_root.is_none() {
+        if solver.check(&terms, &[], &self.budget)?.satisfiable()? != search.failed_root.is_none() {
             return Err(Undecided("the solver's answer did not stand up to a direct check".to_owned()));
         }
         Ok(search)

@@ -55,7 +55,7 @@ fn the_search_the_slice_and_the_whole_query_agree() {
             assert!(largest_whole == 12 || is_whole == (largest_whole > 0));
             solver.reset().unwrap();
             assertions.iter().for_each(|assertion| solver.assert(&terms, *assertion).unwrap());
-            let is_sat = solver.check(&terms, &[], &budget()).unwrap().is_sat().unwrap();
+            let is_sat = solver.check(&terms, &[], &budget()).unwrap().satisfiable().unwrap();
             assert_eq!(is_sat, search.failed_root.is_none(), "{nodes}{types}");
         }
     }

@@ -122,7 +122,7 @@ impl<'a> Resolver<'a> {
                 let sort = self.guesses.link(one, other);
                 super::sorts::assign(&mut left, sort);
                 super::sorts::assign(&mut right, sort);
-                return Ok(FormulaKind::Compare { left, comparison, right, sort });
+                return Ok(FormulaKind::Compare { left, comparison, right });
             }
         };
         if sort != ValueSort::Number && !comparison.is_equality() {
@@ -131,7 +131,7 @@ impl<'a> Resolver<'a> {
         }
         self.guesses.settle(&mut left, left_sort, sort);
         self.guesses.settle(&mut right, right_sort, sort);
-        Ok(FormulaKind::Compare { left, comparison, right, sort })
+        Ok(FormulaKind::Compare { left, comparison, right })
     }
 
     fn sort_error(&self, span: Span, message: String, sides: [&Expression; 2], remedy: &str) -> Diagnostic {

@@ -243,7 +243,7 @@ impl Session {
         let constraints = if let Scope::Only(constraints) = scope { constraints } else { &[] };
         let assumptions: Vec<Term> =
             constraints.iter().map(|index| self.guards[*index]).chain(trial).collect();
-        self.solver.check(&self.terms, &assumptions, budget)?.is_sat()
+        self.solver.check(&self.terms, &assumptions, budget)?.satisfiable()
     }
 
     fn schedule(&mut self) -> Result<Schedule, Undecided> {
