@@ -98,7 +98,7 @@ impl Meter {
 }
 
 /// The process's resident memory now, or its peak where the system tells only that.
-fn resident_bytes() -> u64 {
+pub fn resident_bytes() -> u64 {
     let pages = std::fs::read_to_string("/proc/self/statm")
         .ok()
         .and_then(|fields| fields.split(' ').nth(1)?.parse::<u64>().ok());

@@ -48,7 +48,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let engine = Engine { settings: &settings, stats: &stats, progress: Some(&bar) };
     let problem = Problem::new(&specification, &history, &view, engine, arguments.engine.limits())?;
     let properties = specification.select(&arguments.properties.names)?;
-    watch::stop_on_interrupt();
+    watch::guard(arguments.engine.solving.limits.memory_bytes());
     let results = properties.iter().map(|property| bound::bound(&problem, property, &sought.name));
     let results = results.collect::<Result<Vec<_>, _>>()?;
     bar.clear();

@@ -1,4 +1,4 @@
-//! A progress bar for long runs on a terminal, and Ctrl-C.
+//! A progress bar for long runs on a terminal, Ctrl-C, and the last line of defence for memory.
 
 use std::time::{Duration, Instant};
 
@@ -6,12 +6,16 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use signal_hook::consts::SIGINT;
 use signal_hook::iterator::Signals;
 
-use crate::base::budget;
+use super::{Exit, output};
+use crate::base::{Diagnostic, budget};
 use crate::engine::Progress;
 use crate::solver;
 
 /// A run that is shorter than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(400);
+
+/// How far past one and a half times its cap the memory may grow before the process ends.
+const SLACK_BYTES: u64 = 512 << 20;
 
 /// The status of a process that Ctrl-C has ended, by the shells' convention.
 const INTERRUPTED: i32 = 130;
@@ -58,8 +62,25 @@ impl Drop for Bar {
     }
 }
 
+/// Watches over the solving from now on, under a cap on memory.
+pub fn guard(memory_bytes: u64) {
+    stop_on_interrupt();
+    // Z3 has steps in which it heeds no limit. Ending the process is then the only way to spare the machine.
+    let ceiling = memory_bytes.max(budget::resident_bytes()).saturating_add(memory_bytes / 2 + SLACK_BYTES);
+    std::thread::spawn(move || {
+        while budget::resident_bytes() <= ceiling {
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        output::report(
+            &Diagnostic::error("the solver ran far past the memory limit, so the rest is unknown")
+                .with_help("try `--encoding ground`, or raise `--memory`"),
+        );
+        std::process::exit(Exit::Unknown as i32);
+    });
+}
+
 /// From now on Ctrl-C ends all budgets, so that what is known gets printed. A second one ends the process.
-pub fn stop_on_interrupt() {
+fn stop_on_interrupt() {
     let Ok(mut signals) = Signals::new([SIGINT]) else { return };
     std::thread::spawn(move || {
         let mut signals = signals.forever();

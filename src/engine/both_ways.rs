@@ -40,6 +40,6 @@ pub fn decide(
             }
             sides.retain(|other| is_timeout || *other != side);
         }
-        turn *= GROWTH;
+        turn = turn.saturating_mul(GROWTH);
     }
 }

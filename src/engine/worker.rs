@@ -118,7 +118,7 @@ impl<'a> Worker<'a> {
         let turn = self.patience.unwrap_or(turn).min(budget.remaining().mul_f32(0.75));
 
         let truth = both_ways::decide(!expected, turn, budget, |truth, share| {
-            self.ask(prepared, slice, truth, share)
+            self.ask(prepared, slice, truth, [budget, share])
         });
         self.retract(slice.focus.is_some());
         truth
@@ -128,8 +128,12 @@ impl<'a> Worker<'a> {
     /// history, so one for many joined slices is far cheaper than one for each.
     pub(super) fn clears(&mut self, prepared: &'a Prepared<'a>, slice: &Slice, budget: &Budget) -> bool {
         let started = Instant::now();
-        let answer =
-            self.ask(prepared, slice, true, &budget.at_most(self.patience.unwrap_or(FIRST_TURN * 8)));
+        let answer = self.ask(
+            prepared,
+            slice,
+            true,
+            [budget, &budget.at_most(self.patience.unwrap_or(FIRST_TURN * 8))],
+        );
         if answer == Ok(Answer::Unsat) {
             // The first query also loads the axioms, so only the latest says what is usual.
             self.patience = Some(
@@ -142,13 +146,14 @@ impl<'a> Worker<'a> {
         answer == Ok(Answer::Unsat)
     }
 
-    /// Whether a slice can have a truth value. A second call goes on with the same claim.
+    /// Whether a slice can have a truth value, as the solver tells within its share of the budget.
+    /// A second call goes on with the same claim.
     fn ask(
         &mut self,
         prepared: &'a Prepared<'a>,
         slice: &Slice,
         truth: bool,
-        budget: &Budget,
+        [budget, share]: [&Budget; 2],
     ) -> Result<Answer, Failure> {
         let mut side = self.sides[usize::from(truth)].take().unwrap_or_else(|| Side {
             encoder: self.encoder(prepared.scene),
@@ -168,7 +173,7 @@ impl<'a> Worker<'a> {
             }
             assert_all(self.engine, &mut *solver, &side.encoder, &[claim])?;
         }
-        let answer = self.engine.check(&mut *solver, &side.encoder, budget)?;
+        let answer = self.engine.check(&mut *solver, &side.encoder, share)?;
         self.sides[usize::from(truth)] = Some(Side { solver: Some(solver), has_claim: true, ..side });
         Ok(answer)
     }

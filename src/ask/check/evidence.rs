@@ -16,8 +16,11 @@ pub const SMALL: usize = if cfg!(test) { 6 } else { 200 };
 impl<'a> Check<'a> {
     /// Explains each listed instance or else the property. A verdict that the evaluator disputes is withdrawn.
     pub(super) fn explain(&self, judgement: &mut Judgement, budget: &Budget) -> Account {
-        let is_due =
-            |verdict| verdict != Verdict::Unknown && (verdict != Verdict::Holds || self.detail.explain_all);
+        let is_due = |verdict| match verdict {
+            Verdict::Violated | Verdict::Pending => true,
+            Verdict::Holds => self.detail.explain_all,
+            _ => false,
+        };
         // The plain evaluator can be far slower than the solver, so it has time of its own, but not much.
         let brief = self.problem.limits.0 / 10;
         let budget = &Budget::new(budget.remaining().max(brief)).with_memory(budget.memory_bytes());

@@ -112,7 +112,10 @@ impl Check<'_> {
             judgement.instances.retain(|instance| instance.verdict == Verdict::Violated);
         }
         let mut account = Account::default();
-        if is_concrete {
+        // Under skew alone, the recorded times are among those for which a verdict holds.
+        if self.problem.history.is_concrete()
+            && (is_concrete || self.problem.specification.open_parameters.is_empty())
+        {
             account = self.problem.engine.stats.time(Stage::Explain, || self.explain(&mut judgement, budget));
         }
         let mut warnings = self.warnings(budget);

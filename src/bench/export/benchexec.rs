@@ -21,13 +21,13 @@ PROGRAM = "{program}"
 
 
 class Tool(Smtlib2Tool):
-    def name(self):
+    def name(self) -> str:
         return PROGRAM
 
-    def executable(self):
+    def executable(self) -> str:
         return find_executable(PROGRAM)
 
-    def version(self, executable):
+    def version(self, executable: str) -> str:
         return self._version_from_tool(executable).partition("\n")[0]
 "#;
 

@@ -123,10 +123,24 @@ impl<'t> Translator<'t> {
             }
             return Ok(self.terms().or(cases));
         }
-        let point = self.builder().point(hint, &points, positive);
+        let (point, count) = (self.builder().point(hint, &points, positive), points.len());
         let body = at(self, Time { term: point.time, values: Rc::new(points) })?;
+        if !positive {
+            self.afford(count * self.vocabulary.terms.size(&[body]))?;
+        }
         let body = self.terms().and([point.is_member, body]);
         Ok(self.exists(vec![point.variable], point.trigger, body, positive))
+    }
+
+    /// Fails if the instances of one quantifier, with this many terms in all, cannot fit into the budget.
+    /// Z3 builds them in one step, in which it heeds no limit.
+    fn afford(&self, terms: usize) -> Result<(), Undecided> {
+        const TERMS_PER_MILLISECOND: u128 = 400;
+        const BYTES_PER_TERM: u64 = 450;
+        let fits = terms as u128 <= self.budget.remaining().as_millis().max(250) * TERMS_PER_MILLISECOND
+            && self.budget.memory_bytes().is_none_or(|cap| terms as u64 * BYTES_PER_TERM <= cap);
+        let reason = "a time quantifier has too many points for these limits: use `ground`";
+        if fits { Ok(()) } else { Err(Undecided(reason.to_owned())) }
     }
 
     fn points(&mut self, instant: &'t Instant, limit: Option<&Period>) -> Result<Option<Numbers>, Undecided> {

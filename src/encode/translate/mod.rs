@@ -63,6 +63,7 @@ struct Translator<'t> {
     expanded: Option<Expanded<'t>>,
     /// The links that bind the condition's edges. They hold wherever their edge is bound.
     links: Vec<Link>,
+    budget: Budget,
     meter: Meter,
     scope: Scope,
     elements: Vec<Element>,
@@ -112,6 +113,7 @@ pub fn translate<W: World>(encoder: &mut Encoder<W>, claim: Claim, budget: &Budg
             reads: expansion.reads(),
         }),
         links,
+        budget: *budget,
         meter: budget.meter(),
         scope: Scope::TOP,
         elements: vec![Element::Known(ElementId(0)); count],

@@ -81,7 +81,9 @@ impl InProcess {
         let mut limits = Params::new();
         limits.set_u32("timeout", wanted);
         if let Some(bytes) = budget.memory_bytes() {
+            // The first binds tactics, and the second, which counts bytes and cannot say more, the search.
             limits.set_u32("max_memory", u32::try_from(bytes >> 20).unwrap_or(u32::MAX));
+            z3::set_global_param("memory_high_watermark", &u32::try_from(bytes).unwrap_or(0).to_string());
         }
         self.solver.set_params(&limits);
         self.timeout = wanted;

@@ -1,0 +1,112 @@
+//! Threads, the cache, time-outs, the memory limit and Ctrl-C.
+
+use std::io::{BufRead, BufReader, Read};
+use std::os::unix::process::CommandExt;
+use std::process::Stdio;
+
+use serde_json::Value;
+
+use crate::support::{self, Scratch};
+
+/// `first` is quick. The matches of `explodes` are all sixes of 300 nodes, and none is a witness.
+fn explosive() -> Scratch {
+    let properties = "property first: exists (:Root)
+        property explodes: forall new (:Root) {
+          eventually[0, 5] exists (a:A), (b:A), (c:A), (d:A), (e:A), (f:A) { always[0, 1] a.x = f.x } }";
+    let nodes: String = (0..300).map(|index| format!("+ (a{index}:A {{x: {index}}})\n")).collect();
+    Scratch::with(&[("p", properties), ("t", &format!("@0 + (r:Root)\n{nodes}"))])
+}
+
+#[test]
+fn threads_and_the_cache_change_no_byte() {
+    let folder = Scratch::with(&[]);
+    for family in ["tasks", "pipeline", "quota", "locks", "churn"] {
+        folder.run(&["generate", family, "--size", "150", "--violations", "9", "-o", "."]);
+        let check = |flags: &[&str]| {
+            folder.run(
+                &[&["check", "properties.mtgl", "trace.jsonl", "--json", "--encoding", "ground"], flags]
+                    .concat(),
+            )
+        };
+        let alone = check(&["--threads", "1"]);
+        assert_eq!(alone.code, 1);
+        assert_eq!(check(&["--threads", "5"]).stdout, alone.stdout);
+        assert_eq!(check(&["--no-cache"]).stdout, alone.stdout);
+        let calls = |flags: &[&str]| check(flags).json()["stats"]["solver_calls"].as_u64().unwrap();
+        assert!(calls(&["--stats", "--threads", "1"]) < calls(&["--stats", "--no-cache"]), "{family}");
+    }
+}
+
+/// Formula sizes, unlike times, tell without noise that a crowd is not listed for every slice.
+#[test]
+fn crowds_are_merged() {
+    let nodes: String = (1..=400)
+        .map(|time| format!("@{time} + (a{time}:A)-[e{time}:on]->(hub), (b{time}:B)\n@{time}.5 - b{time}\n"))
+        .collect();
+    for body in [
+        "count((:A)-[:on]->(hub)) <= 400",
+        "exists past (:B)",
+        "forget { (exists (:A)) until exists (:B) }",
+        "forget { once exists (:B) }",
+    ] {
+        let properties = format!("property p: forall new (:A)-[:on]->(hub) {{ {body} }}");
+        let folder = Scratch::with(&[("p", &properties), ("t", &format!("@0 + (hub:Hub)\n{nodes}"))]);
+        let output = folder
+            .run(&["check", "p", "t", "--json", "--stats", "--encoding", "ground", "--no-cache"])
+            .json();
+        assert_eq!(output["results"][0]["verdict"], "holds");
+        assert!(output["stats"]["formula_size"].as_u64().unwrap() < 400 * 150, "{body}: {}", output["stats"]);
+    }
+}
+
+#[test]
+fn exploding_matches_end_at_a_limit_with_a_hint() {
+    for (limit, reason) in [(["--timeout", "0.5"], "timeout"), (["--memory", "80M"], "memory limit")] {
+        let run = explosive().run(
+            &[&["check", "p", "t", "--json", "--encoding", "ground", "--property", "explodes"], &limit[..]]
+                .concat(),
+        );
+        let result = &run.json()["results"][0];
+        assert_eq!((run.code, result["reason"].as_str()), (3, Some(reason)));
+        assert_eq!(result["instances"][0]["verdict"], "unknown");
+        assert!(
+            result["hint"].as_str().unwrap().contains("`(a:A), (b:A), (c:A), (d:A), (e:A), (f:A)` at line 3"),
+            "{result}"
+        );
+    }
+}
+
+#[test]
+fn ctrl_c_prints_what_is_known() {
+    // Under `uf-plain` it is the solver that must be stopped, in this process or in another.
+    for flags in [["ground", "z3"], ["uf-plain", "z3"], ["uf-plain", "z3-cli"]] {
+        let folder = explosive();
+        let arguments = ["check", "p", "t", "--timeout", "600", "--encoding", flags[0], "--solver", flags[1]];
+        let mut child = support::command(folder.path())
+            .args(arguments)
+            .process_group(0)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        let (mut stdout, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+        stdout.read_line(&mut text).unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        // SAFETY: as from a terminal, the signal goes to the group of our own child, which is not yet waited for.
+        unsafe { libc::killpg(child.id() as i32, libc::SIGINT) };
+        stdout.read_to_string(&mut text).unwrap();
+        assert_eq!(child.wait().unwrap().code(), Some(3), "{text}");
+        assert!(text.starts_with("first: holds") && text.contains("reason: interrupted"), "{text}");
+    }
+}
+
+#[test]
+fn auto_takes_one_formula_for_a_small_trace_only() {
+    let folder = Scratch::with(&[]);
+    let encoding = |size| -> Value {
+        folder.run(&["generate", "tasks", "--size", size, "-o", "."]);
+        folder.run(&["check", "properties.mtgl", "trace.jsonl", "--json"]).json()["results"][0]["encoding"]
+            .clone()
+    };
+    assert_eq!([encoding("3"), encoding("1000")], ["uf", "ground"]);
+}
