@@ -102,7 +102,7 @@ impl<W: World> Encoder<W> {
     /// How to set up a solver for the formulas so far. Only with `needs_models` must it be able to say `sat`.
     pub fn tuning(&self, needs_models: bool) -> Tuning {
         match self.encoding.elements {
-            Elements::Expanded if self.has_real_quantifiers => Tuning::Elimination,
+            Elements::Expanded if self.has_real_quantifiers => Tuning::Alternating,
             Elements::Expanded => Tuning::Incremental,
             _ if self.rules.has(Rule::Guards) && !self.has_real_quantifiers && !needs_models => {
                 if self.sorts.has_points() { Tuning::TriggersAndBounds } else { Tuning::Triggers }

@@ -17,6 +17,8 @@ pub struct Vocabulary {
     axioms: Vec<Term>,
     texts: FxHashMap<String, (Term, Number)>,
     parameters: FxHashMap<usize, Term>,
+    /// The real constants that must be whole, each with the axiom that says so.
+    pub integers: Vec<(Term, Term)>,
 }
 
 /// A value that may be missing.
@@ -101,8 +103,13 @@ impl Vocabulary {
         if sort != DeclaredSort::Int {
             return self.terms.constant(hint, smt_sort(sort.value_sort()));
         }
-        let integer = self.terms.constant(hint, Sort::Int);
-        self.terms.int_to_real(integer)
+        let (real, integer) =
+            (self.terms.constant(hint, Sort::Real), self.terms.constant(&format!("int_{hint}"), Sort::Int));
+        let integer = self.terms.int_to_real(integer);
+        let is_whole = self.terms.equal(real, integer);
+        self.assume(is_whole);
+        self.integers.push((real, is_whole));
+        real
     }
 
     /// The free value of an open parameter.

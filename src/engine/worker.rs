@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use super::{Counter, Engine, Failure, Stage, both_ways};
-use crate::base::Budget;
+use crate::base::{Budget, Number};
 use crate::encode::{Claim, Encoder, Encoding, Recorded, Times, World};
 use crate::plan::{Expander, Expansion, Prepared, Slice};
 use crate::smt::Term;
@@ -60,7 +60,10 @@ impl<'a> Worker<'a> {
         formulas: &[Term],
     ) -> Result<&mut dyn Solver, Failure> {
         let tuning = encoder.tuning(true);
-        let assertions = [&encoder.axioms(), formulas].concat();
+        let mut assertions = [&encoder.axioms(), formulas].concat();
+        if tuning == Tuning::Alternating {
+            assertions.retain(|one| encoder.vocabulary.integers.iter().all(|(_, is_whole)| one != is_whole));
+        }
         let solver = match self.solvers.remove(&tuning) {
             Some(mut used) => used.reset().map(|()| used)?,
             None => self.engine.settings.solver.start(tuning)?,
@@ -79,7 +82,30 @@ impl<'a> Worker<'a> {
     ) -> Result<(Answer, &mut dyn Solver), Failure> {
         let engine = self.engine;
         let solver = self.load(encoder, formulas)?;
-        Ok((engine.check(solver, encoder, budget)?, solver))
+        // Integers beside real quantifiers stall solvers, so there they are reals, and fractions are cut off.
+        loop {
+            let answer = engine.check(solver, encoder, budget)?;
+            let integers: Vec<Term> = encoder.vocabulary.integers.iter().map(|(real, _)| *real).collect();
+            if answer != Answer::Sat || integers.is_empty() {
+                return Ok((answer, solver));
+            }
+            let values = solver.values(encoder.terms(), &integers)?;
+            let fractions = integers.iter().zip(&values).filter_map(|(real, value)| {
+                Some((*real, value.as_number().filter(|value| !value.is_integer())?.floor()))
+            });
+            let terms = encoder.terms();
+            let cuts: Vec<Term> = fractions
+                .map(|(real, floor)| {
+                    let (above, below) = (terms.real(&floor + &Number::ONE), terms.real(floor));
+                    let sides = [terms.at_most(real, below), terms.at_most(above, real)];
+                    terms.or(sides)
+                })
+                .collect();
+            if cuts.is_empty() {
+                return Ok((answer, solver));
+            }
+            assert_all(engine, solver, encoder, &cuts)?;
+        }
     }
 
     /// The truth of an expanded slice of a concrete problem.

@@ -30,7 +30,7 @@ pub enum Tuning {
     /// One query with quantifiers over numbers or Booleans, which gains from preprocessing.
     Quantified,
     /// One small query with quantifiers over the reals and no functions. It gives no cores.
-    Elimination,
+    Alternating,
     /// Quantifiers over uninterpreted sorts with finitely many members.
     FiniteModels,
     /// Quantifiers that are instantiated by their triggers alone. `Sat` shows as `Unknown`.

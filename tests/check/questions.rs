@@ -101,3 +101,18 @@ fn finding_no_trace_is_no_proof() {
         ask(&format!("{properties}\nproperty never: always not exists (:B)"), "", "sat p --max-elements 3");
     assert_eq!((code, &result["conflict"]), (3, &json!(["slow", "never"])));
 }
+
+/// With Z3's tactic `qe`, the first property leaves the context in a state that makes the second go wrong.
+#[test]
+fn nested_quantifiers_are_decided_rightly_after_others() {
+    let goal = "not (forget { once[0, 1] (always[0, 3] (alive(v))) })";
+    let properties = format!(
+        "property p: forall ended (v:B|C) {{ {goal} }}\nproperty q: forall ended (v:B|C) {{ false until[0, 4.5] {goal} }}"
+    );
+    let trace = "@0\n@4 + (n1:C)\n@5 + (n2:B), (n3:C)\n@8 - n1";
+    let folder = Scratch::with(&[("p", &properties), ("t", trace)]);
+    let output = folder.run(&["check", "p", "t", "--open", "--encoding", "ground", "--json"]).json();
+    for result in output["results"].as_array().unwrap() {
+        assert_eq!((&result["verdict"], verdicts(result)), (&json!("pending"), vec![]), "{result}");
+    }
+}

@@ -13,7 +13,7 @@ mod translate;
 use std::time::Duration;
 
 use z3::ast::Bool;
-use z3::{Params, SatResult, Tactic};
+use z3::{Params, Probe, SatResult, Tactic};
 
 use super::{Answer, ModelValue, Solver, SolverError, Tuning, sexpr};
 use crate::base::{Budget, Exhausted, budget};
@@ -44,7 +44,7 @@ impl InProcess {
     pub fn start(tuning: Tuning) -> Result<InProcess, SolverError> {
         let solver = errors::guarded(|| {
             let solver =
-                if tuning == Tuning::Elimination { eliminating().solver() } else { z3::Solver::new() };
+                if tuning == Tuning::Alternating { alternating().solver() } else { z3::Solver::new() };
             solver.set_params(&parameters(tuning));
             if tuning.is_incremental() {
                 // A scope around everything makes `reset` a mere `pop`.
@@ -101,13 +101,14 @@ impl InProcess {
     }
 }
 
-/// Quantifier elimination is the quickest on small formulas, and `qsat` takes over where it blows up.
-/// Z3's default tactic would spend longer on setting itself up than these need in all.
-fn eliminating() -> Tactic {
-    let sequence = |first, second| Tactic::new(first).and_then(&Tactic::new(second));
-    let eliminate = sequence("qe", "smt").try_for(Duration::from_secs(1));
-    let decide = eliminate.or_else(&sequence("qsat", "fail-if-undecided")).or_else(&Tactic::new("smt"));
-    sequence("simplify", "solve-eqs").and_then(&decide)
+/// `qsat` is the quickest on linear arithmetic, but can go round in circles on a tiny formula that `smt`
+/// decides at once, so the two take turns. The tactic `qe` of 4.8.12 answers wrongly now and then.
+fn alternating() -> Tactic {
+    let turn = |name, milliseconds| Tactic::new(name).try_for(Duration::from_millis(milliseconds));
+    let turns = [turn("qsat", 200), turn("smt", 400), turn("qsat", 4_000), turn("smt", 4_000)];
+    let in_turns = turns.iter().rfold(Tactic::new("qsat"), |later, turn| turn.or_else(&later));
+    let decide = Tactic::cond(&Probe::new("is-lira"), &in_turns, &Tactic::new("smt"));
+    Tactic::new("simplify").and_then(&Tactic::new("solve-eqs")).and_then(&decide)
 }
 
 fn parameters(tuning: Tuning) -> Params {
