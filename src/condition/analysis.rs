@@ -105,6 +105,11 @@ impl<'a> Piece<'a> {
 }
 
 impl Condition {
+    /// Whether it says that a time lies after the trace's end.
+    pub fn is_future_test(&self) -> bool {
+        matches!(self, Condition::Not(inner) if matches!(**inner, Condition::Observed(_)))
+    }
+
     /// The operands of a conjunction, however it nests.
     pub fn conjuncts(&self) -> Vec<&Condition> {
         match self {

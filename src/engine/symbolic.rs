@@ -104,6 +104,12 @@ impl<'e> Engine<'e> {
                 (Condition::All(inner), true) | (Condition::Any(inner), false) => {
                     waiting.extend(inner.iter().rev().map(|part| (part, wanted)));
                 }
+                (Condition::Any(inner), true)
+                    if matches!(&inner[..], [first, _] if first.is_future_test())
+                        && prepared.scene.is_observed() =>
+                {
+                    waiting.push((&inner[1], true));
+                }
                 (_, true) => parts.groups.push((Slices::whole(prepared, condition), true)),
                 (_, false) => {
                     let by_time = encoding.elements == Elements::Expanded;

@@ -72,6 +72,11 @@ impl<'a> Scene<'a> {
         self.index.history.is_concrete() && self.index.clock.is_exact()
     }
 
+    /// Whether the time of evaluation is surely not after the end.
+    pub fn is_observed(&self) -> bool {
+        self.at.is_none() || self.origin().to <= *self.index.clock.earliest(self.index.history.end())
+    }
+
     /// The times that the time of evaluation can have.
     pub fn origin(&self) -> Period {
         self.at.clone().map_or_else(|| self.index.clock.period(History::START), Period::at)

@@ -196,7 +196,7 @@ impl Reducer {
             Condition::All(parts) if matches!(parts[0], Condition::Observed(_)) => {
                 Condition::any(parts.into_iter().map(Condition::negated))
             }
-            Condition::Any(parts) if is_future_test(&parts[0]) => {
+            Condition::Any(parts) if parts[0].is_future_test() => {
                 Condition::all(parts.into_iter().map(Condition::negated))
             }
             other => other.negated(),
@@ -294,7 +294,7 @@ impl Reducer {
         let Some(way) = way else {
             // Apart from the test for the future, the rest can be sliced as on a finished trace.
             let goals = match goal {
-                Condition::Any(parts) if is_future_test(&parts[0]) => parts,
+                Condition::Any(parts) if parts[0].is_future_test() => parts,
                 whole => vec![whole],
             };
             return Condition::any(goals.into_iter().map(|goal| {
@@ -343,10 +343,6 @@ impl Reducer {
             far: window.upper.as_ref().map(bound),
         }
     }
-}
-
-fn is_future_test(condition: &Condition) -> bool {
-    matches!(condition, Condition::Not(inner) if matches!(**inner, Condition::Observed(_)))
 }
 
 /// A property's variables keep their numbers.

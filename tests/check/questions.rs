@@ -116,3 +116,9 @@ fn nested_quantifiers_are_decided_rightly_after_others() {
         assert_eq!((&result["verdict"], verdicts(result)), (&json!("pending"), vec![]), "{result}");
     }
 }
+
+#[test]
+fn unfinished_traces_with_unknowns_are_judged_for_each_instance() {
+    let trace = "unknown u: int\nassume 1 <= u and u <= 2\n@0 + (a:A {k: u})\n@15 + (b:A {k: u}), (c:A {k: 1}), (x:B {k: 1})\n@16 + (d:A {k: u})";
+    assert_eq!(verdicts(&ask(ANSWERED, trace, "check p t --open").1), ["violated", "depends", "pending"]);
+}

@@ -86,7 +86,8 @@ impl Check<'_> {
         let mut expanders = self.expanders(budget);
         for (tuple, [surely, possibly]) in by_match {
             let mut judge = || {
-                if !is_whole && failing.len() > 1 {
+                // Then the second reading does not tell about each match.
+                if failing.len() > 1 && !(is_whole && self.problem.scene.is_observed()) {
                     return Ok((Verdict::Unknown, Vec::new()));
                 }
                 let (verdict, sides) = overall(&mut worker, &surely, &possibly, budget)?;

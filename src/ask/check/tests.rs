@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 
-use super::{Detail, Outcome, When};
+use super::{Detail, Instance, Outcome, Outer, When};
 use crate::ask::{Problem, View};
 use crate::base::{Number, Verdict};
 use crate::encode::{ENCODINGS, Encoding, Rule, Rules, ground, qf, uf};
 use crate::engine::{Counter, Engine, Settings, Stats};
 use crate::eval::Evaluator;
+use crate::explain::{self, Focus, Question};
 use crate::graph::{History, Time};
 use crate::mtgl::Specification;
 use crate::testing::{self, load, random_property, random_trace, rounds};
@@ -41,6 +42,22 @@ fn outcome(
 fn oracle(specification: &Specification, history: &History, open: bool) -> Verdict {
     let evaluator = Evaluator::new(history, &specification.properties[0], testing::options(open));
     evaluator.verdict(evaluator.timeline().start()).unwrap()
+}
+
+/// The verdict of one match, which holds where it is none.
+fn oracle_on_match(
+    specification: &Specification,
+    history: &History,
+    open: bool,
+    instance: &Instance,
+) -> Verdict {
+    let property = &specification.properties[0];
+    let elements =
+        Outer::of(property).unwrap().pattern.fresh.iter().copied().zip(instance.elements.clone()).collect();
+    let at = history.times[0].known().unwrap().clone();
+    let question =
+        Question { at, options: testing::options(open), focus: Some(Focus { elements, time: None }) };
+    explain::explain(specification, property, history, &question).map_or(Verdict::Holds, |told| told.verdict)
 }
 
 /// Prints the input of a test that fails.
@@ -168,7 +185,7 @@ fn symbolic_verdicts_agree_with_trying_all_values() {
         let concrete = testing::instantiations(&load("property p: true", &trace).1);
         let concrete: Vec<&History> = concrete.iter().map(|(_, history)| history).collect();
         let properties = testing::telling_property(&mut random, 1 + round % 2, &concrete);
-        let view = View { open: round % 4 == 0, ..View::default() };
+        let view = View { open: round % 3 == 0, ..View::default() };
         let settings = with(if round % 5 == 0 { &uf::ENCODING } else { &ground::ENCODING });
         let (_input, (specification, history)) =
             (Input(&properties, &trace, &(&view, &settings)), load(&properties, &trace));
@@ -179,6 +196,19 @@ fn symbolic_verdicts_agree_with_trying_all_values() {
         assert!([expected, Verdict::Unknown].contains(&outcome.verdict), "{outcome:#?}");
         assert_eq!(outcome.witnesses.len(), if outcome.verdict == Verdict::Depends { 2 } else { 0 });
         depending += usize::from(outcome.verdict == Verdict::Depends);
+        for instance in
+            outcome.instances.iter().flatten().filter(|instance| instance.verdict != Verdict::Unknown)
+        {
+            let verdicts: BTreeSet<Verdict> = concrete
+                .iter()
+                .map(|one| oracle_on_match(&specification, one, view.open, instance))
+                .collect();
+            assert_eq!(
+                instance.verdict,
+                if verdicts.len() > 1 { Verdict::Depends } else { *verdicts.first().unwrap() },
+                "{instance:?}"
+            );
+        }
     }
     assert!(depending * 6 > rounds(60), "{depending}");
 }
