@@ -244,7 +244,7 @@ impl World for Recorded<'_> {
     }
 
     fn changes(&self, key: &Key) -> bool {
-        self.scene.index.timelines(key).changes
+        self.scene.index.timelines(key).most_changes > 0
     }
 
     fn landmark(&mut self, vocabulary: &mut Vocabulary, landmark: Landmark) -> Term {

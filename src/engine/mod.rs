@@ -20,8 +20,11 @@ use crate::encode::{Encoding, Rules, ground, qf, uf};
 use crate::plan::Prepared;
 use crate::solver::{SolverChoice, SolverError, Undecided};
 
-/// `auto` tries `uf` on histories up to this size, and for this long.
-const UF_ELEMENTS: usize = 4_500;
+/// `auto` tries `uf` on a problem within one of these pairs of a number of elements and an effort. A time-out
+/// alone would not do, since Z3 heeds none while it builds the instances of a quantifier.
+const UF_REACH: [(usize, usize); 2] = [(64, 300_000), (4_500, 20_000)];
+
+/// And it tries for this long.
 const UF_TIME: Duration = Duration::from_millis(1_500);
 
 /// How to solve.
@@ -109,7 +112,10 @@ impl Engine<'_> {
         if let Some(encoding) = self.settings.encoding {
             return run(encoding, budget);
         }
-        if prepared.is_concrete() && prepared.history().elements.len() <= UF_ELEMENTS {
+        let is_within = |(elements, effort): &(usize, usize)| {
+            prepared.history().elements.len() <= *elements && prepared.effort() <= *effort
+        };
+        if prepared.is_concrete() && UF_REACH.iter().any(is_within) {
             let whole = run(&uf::ENCODING, &budget.at_most(UF_TIME.min(budget.remaining() / 4)));
             if failure(&whole.1).is_none() {
                 return whole;

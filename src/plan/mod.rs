@@ -5,6 +5,7 @@
 mod assumptions;
 mod bindings;
 mod clock;
+mod effort;
 mod expand;
 mod expansion;
 mod index;

@@ -14,8 +14,8 @@ pub type Step = (Moment, Option<Value>);
 pub struct Timelines {
     starts: Vec<u32>,
     steps: Vec<Step>,
-    /// Whether some element's value changes during its life.
-    pub changes: bool,
+    /// The most times that one element's value changes during its life.
+    pub most_changes: usize,
     /// Whether some value is unknown.
     pub has_unknowns: bool,
 }
@@ -26,7 +26,7 @@ impl Timelines {
         let key = history.symbols.find(key);
         let mut starts = Vec::with_capacity(history.elements.len() + 1);
         let mut steps: Vec<Step> = Vec::new();
-        let mut changes = false;
+        let mut most_changes = 0;
         for (id, element) in history.element_ids().zip(&history.elements) {
             let first = steps.len();
             starts.push(first as u32);
@@ -45,11 +45,11 @@ impl Timelines {
                     steps.push((assignment.moment, value.cloned()));
                 }
             }
-            changes |= steps.len() > first + 1;
+            most_changes = most_changes.max(steps.len().saturating_sub(first + 1));
         }
         starts.push(steps.len() as u32);
         let has_unknowns = steps.iter().any(|(_, value)| matches!(value, Some(Value::Unknown(_))));
-        Timelines { starts, steps, changes, has_unknowns }
+        Timelines { starts, steps, most_changes, has_unknowns }
     }
 
     /// An element's steps. The first is at its creation; there are none if it never has the key.

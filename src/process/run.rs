@@ -46,6 +46,8 @@ pub enum Ending {
 /// The budget's memory caps the sum over the command and its descendants. It fails only if the command
 /// cannot start, with [`io::ErrorKind::NotFound`] if it is missing.
 pub fn run(mut command: Command, budget: &Budget) -> io::Result<Finished> {
+    // On Linux a child's peak memory starts from ours, so ours is reset to what we use now.
+    let _ = std::fs::write("/proc/self/clear_refs", "5");
     let group = Group::new()?;
     let start = Instant::now();
     let mut child =

@@ -176,7 +176,7 @@ impl Guarded<'_> {
     /// Whether every value of a key is known and never changes.
     pub(super) fn is_fixed(&self, key: &Key) -> bool {
         let timelines = self.prepared.timelines(key);
-        !timelines.changes && !timelines.has_unknowns
+        timelines.most_changes == 0 && !timelines.has_unknowns
     }
 
     pub(super) fn member(&mut self, variable: Variable, elements: &[Element]) -> Term {
