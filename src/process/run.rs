@@ -46,8 +46,7 @@ pub enum Ending {
 /// The budget's memory caps the sum over the command and its descendants. It fails only if the command
 /// cannot start, with [`io::ErrorKind::NotFound`] if it is missing.
 pub fn run(mut command: Command, budget: &Budget) -> io::Result<Finished> {
-    // On Linux a child's peak memory starts from ours, so ours is reset to what we use now.
-    let _ = std::fs::write("/proc/self/clear_refs", "5");
+    lower_own_peak();
     let group = Group::new()?;
     let start = Instant::now();
     let mut child =
@@ -124,6 +123,16 @@ fn reap(child: u32) -> io::Result<(ExitStatus, libc::rusage)> {
             cause => return Err(cause),
         }
     }
+}
+
+/// On Linux a child's peak memory starts from ours, so ours is brought down to what we really use now.
+fn lower_own_peak() {
+    // SAFETY: `malloc_trim` only hands free memory back to the system.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+    let _ = std::fs::write("/proc/self/clear_refs", "5");
 }
 
 impl From<ExitStatus> for Ending {
