@@ -61,7 +61,11 @@ impl Violation<'_> {
     /// A part of the concrete history that shows this violation for the same reason, and from which no element
     /// can be dropped; or why there is none.
     pub fn shrink(&self, problem: &Problem) -> Result<History, String> {
-        let part = self.account.part.as_ref();
+        let at = problem.scene.at.as_ref().or(problem.history.time(History::START).known());
+        // A part that explains the property from a later time on may fail earlier for lack of elements.
+        let is_later = self.instance.is_none()
+            && self.account.explanation.as_ref().is_some_and(|told| Some(&told.root.time) != at);
+        let part = self.account.part.as_ref().filter(|_| !is_later);
         let restricted = part.map(|part| problem.history.restricted_to(part));
         let history = restricted.as_ref().unwrap_or(problem.history);
         let renumbered = |element: &ElementId| {
@@ -80,7 +84,7 @@ impl Violation<'_> {
                 _ => None,
             },
         });
-        let at = problem.scene.at.as_ref().or(history.time(History::START).known());
+
         let options = eval::Options { open: problem.open, parameters: Vec::new(), budget: problem.budget() };
         let question = Question { at: at.cloned().unwrap_or(Number::ZERO), options, focus };
         let shrunk = explain::shrink(problem.specification, self.property, history, &question);

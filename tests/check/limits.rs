@@ -120,3 +120,15 @@ fn auto_takes_one_formula_for_a_small_trace_only() {
         );
     }
 }
+
+#[test]
+fn an_invariant_of_a_long_trace_is_explained_where_it_first_fails() {
+    let nodes: String =
+        (0..300).map(|time| format!("@{time} + (a{time}:A)\n@{time}.5 - a{time}\n")).collect();
+    let trace = format!("{nodes}@400 + (x:A)\n@401 + (y:A)\n@402 + (z:A)");
+    let folder = Scratch::with(&[("p", "property p: always count((:A)) <= 1"), ("t", &trace)]);
+    let explanation =
+        folder.run(&["check", "p", "t", "--json"]).json()["results"][0]["explanation"].to_string();
+    assert!(explanation.contains("false at 401") && explanation.contains("A x; A y"), "{explanation}");
+    assert!(folder.run(&["shrink", "p", "t", "--text"]).stdout.contains("@401 + (y:A)"));
+}

@@ -1,14 +1,17 @@
 //! Explains the solver's verdicts with the direct evaluator, which thereby replays them.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use super::{Account, Check, Form, Judgement};
 use crate::base::{Budget, Exhausted, Literal, Verdict};
+use crate::condition::{Condition, Term, Window};
 use crate::engine::{Failure, Next};
 use crate::eval;
 use crate::explain::{self, Explanation, Focus, Question};
 use crate::graph::{ElementId, History};
-use crate::plan::{Expander, Merging, Slice, Slices};
+use crate::mtgl::{Direction, FormulaKind};
+use crate::plan::{Expander, Merging, Period, Slice, Slices};
 
 /// Up to this size the evaluator sees the whole history, and beyond it only what can matter to a match.
 pub const SMALL: usize = if cfg!(test) { 6 } else { 200 };
@@ -54,8 +57,12 @@ impl<'a> Check<'a> {
         let mut account = Account::default();
         if is_due(judgement.verdict) && !has_accounts {
             let budget = if self.detail.explain_all { *budget } else { budget.at_most(brief) };
-            account =
-                settle(&mut judgement.verdict, self.account(&mut self.expanders(&budget), None, &budget));
+            let found =
+                match judgement.stretch.as_ref().and_then(|stretch| self.account_from(stretch, &budget)) {
+                    Some(account) => Ok(account),
+                    None => self.account(&mut self.expanders(&budget), None, &budget),
+                };
+            account = settle(&mut judgement.verdict, found);
         }
         if let Some(dispute) = dispute {
             let reason = format!("the solver's answer does not replay ({dispute}); please report this");
@@ -63,6 +70,33 @@ impl<'a> Check<'a> {
                 (Verdict::Unknown, Some(Failure { reason, costly: None }));
         }
         account
+    }
+
+    /// Explains an endless `always` on a long trace from the stretch in which it first fails. Failing from
+    /// there on, it fails from any earlier time too.
+    fn account_from(&self, stretch: &Period, budget: &Budget) -> Option<Account> {
+        let (prepared, history) = (&self.readings[0], self.problem.history);
+        let (FormulaKind::Always { direction: Direction::Future, .. }, Condition::Not(root)) =
+            (&self.property.formula.kind, &prepared.reduction.condition)
+        else {
+            return None;
+        };
+        let Condition::Instant(instant) = &**root else { return None };
+        let Window { near, far: None, .. } = instant.window()? else { return None };
+        let starts_now = near.closed
+            && matches!(&near.distance, Term::Literal(Literal::Number(distance)) if distance.is_zero());
+        if !starts_now || history.elements.len() <= SMALL {
+            return None;
+        }
+        let mut expander = Expander::new(prepared, Merging::Evidence, budget);
+        expander.expand(root, &Slice { stretch: Some(stretch.clone()), ..Slice::whole(root) }).ok()?;
+        let kept = Vec::from_iter(BTreeSet::from_iter(expander.expansion().elements().iter().copied()));
+        let (part, mut question) =
+            (history.restricted_to(&kept), self.question(history, None, Vec::new(), budget));
+        question.at = stretch.from.number().cloned().unwrap_or(question.at);
+        let explanation =
+            explain::explain(self.problem.specification, self.property, &part, &question).ok()?;
+        Some(Account { explanation: Some(explanation), unexplained: None, part: Some(kept) })
     }
 
     pub(super) fn expanders(&self, budget: &Budget) -> Vec<Expander<'_>> {

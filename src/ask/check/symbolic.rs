@@ -53,7 +53,7 @@ impl Check<'_> {
             failure = Some(cause);
             (Verdict::Unknown, Vec::new())
         });
-        Ok(Judgement { verdict, instances, witnesses, failure })
+        Ok(Judgement { verdict, instances, witnesses, failure, stretch: None })
     }
 
     fn instances(
