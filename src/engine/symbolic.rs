@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
+use std::time::Duration;
 
 use super::concrete::{Decider, MAX_UNDECIDED};
 use super::{Engine, Failure, Next, Stage, Worker};
@@ -11,7 +12,11 @@ use crate::encode::{Claim, Elements, Encoder, Encoding, Recorded};
 use crate::graph::{Moment, UnknownId};
 use crate::plan::{Expander, Expansion, Prepared, Scene, Slice, Slices};
 use crate::smt::Term;
-use crate::solver::{Solver, Undecided};
+use crate::solver::{Answer, ModelValue, Solver, Tuning, Undecided};
+
+/// A query with unknowns and quantifiers gets this long, before this many choices of values are tried.
+const BEFORE_SAMPLING: Duration = Duration::from_millis(150);
+const SAMPLES: usize = 64;
 
 /// A condition as a conjunction: it holds exactly if each slice has the truth that is wanted of it.
 pub struct Parts<'a> {
@@ -216,6 +221,46 @@ impl Worker<'_> {
         answer.satisfiable()?.then(|| read(solver, &encoder, scene, &[])).transpose()
     }
 
+    /// Solvers can stall on quantifiers beside free constants, and yet decide each choice of values at once.
+    /// So some choices are tried. `formulas` is axioms and one formula, and the result is as satisfiable:
+    /// with a choice that works, or without those that do not.
+    fn sampled(
+        &mut self,
+        encoder: &mut Encoder<Recorded>,
+        mut formulas: Vec<Term>,
+        budget: &Budget,
+    ) -> Result<Vec<Term>, Failure> {
+        let free: Vec<Term> =
+            encoder.world.unknowns().values().chain(encoder.world.skewed().values()).copied().collect();
+        let (formula, budget) = (Vec::from_iter(formulas.pop()), &budget.at_most(budget.remaining() / 2));
+        for _ in (0..SAMPLES).filter(|_| !free.is_empty()) {
+            let (answer, solver) = self.solve(encoder, &formulas, budget)?;
+            let values = match answer {
+                Answer::Sat => solver.values(&encoder.vocabulary.terms, &free)?,
+                Answer::Unsat => return Ok(vec![Term::FALSE]),
+                Answer::Unknown(_) => break,
+            };
+            let terms = encoder.terms();
+            let pin = |(constant, value): (&Term, &ModelValue)| {
+                let value = value
+                    .as_number()
+                    .map_or(Term::truth(value.is_true()), |number| terms.real(number.clone()));
+                terms.equal(*constant, value)
+            };
+            let choice: Vec<Term> = free.iter().zip(&values).map(pin).collect();
+            let chosen = [&choice[..], &formulas, &formula].concat();
+            match self.solve(encoder, &chosen, budget)?.0 {
+                Answer::Sat => return Ok(chosen),
+                Answer::Unsat => {
+                    let choice = encoder.terms().and(choice);
+                    formulas.push(encoder.terms().not(choice));
+                }
+                Answer::Unknown(_) => break,
+            }
+        }
+        Ok([formulas, formula].concat())
+    }
+
     fn valuation(
         &mut self,
         encoder: &mut Encoder<Recorded>,
@@ -225,7 +270,15 @@ impl Worker<'_> {
     ) -> Result<Option<Valuation>, Failure> {
         let sorts: Vec<ValueSort> =
             prepared.reduction.parameters.iter().map(|one| one.sort.value_sort()).collect();
-        let (answer, solver) = self.solve(encoder, &[formula], budget)?;
+        let mut formulas = [encoder.axioms(), vec![formula]].concat();
+        if encoder.tuning(true) == Tuning::Alternating {
+            let (answer, solver) = self.solve(encoder, &formulas, &budget.at_most(BEFORE_SAMPLING))?;
+            if let Ok(is_sat) = answer.satisfiable() {
+                return is_sat.then(|| read(solver, encoder, prepared.scene, &sorts)).transpose();
+            }
+            formulas = self.sampled(encoder, formulas, budget)?;
+        }
+        let (answer, solver) = self.solve(encoder, &formulas, budget)?;
         answer.satisfiable()?.then(|| read(solver, encoder, prepared.scene, &sorts)).transpose()
     }
 }

@@ -87,7 +87,7 @@ fn an_unknown_verdict_has_its_reason() {
     let Some(seen) = visit(&scratch(), "p.mtgl t.trace --timeout 0.000000001", "", expression) else {
         return;
     };
-    assert_eq!(seen, json!(["reason: timeout", ["unknown"], true]));
+    assert_eq!(seen, json!(["reason: timeout", ["unknown"], false]));
 }
 
 #[test]

@@ -106,7 +106,9 @@ fn a_pipe_gets_no_progress_and_an_interrupt_keeps_what_is_known() {
     let started = Instant::now();
     lines.find(|_| started.elapsed() > Duration::from_secs(1)).unwrap();
     interrupt(&child);
-    assert_eq!(lines.last().unwrap(), "  reason: interrupted");
+    let rest: Vec<String> = lines.collect();
+    let last = rest.iter().rposition(|line| line.starts_with("p999: unknown")).unwrap();
+    assert_eq!(rest[last + 1], "  reason: interrupted");
     assert_eq!(child.wait().unwrap().code(), Some(3));
     assert_eq!(scratch.read("errors"), "");
     assert_eq!(scratch.read("j.xml").matches("<testcase ").count(), 1000);
