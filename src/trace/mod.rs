@@ -1,5 +1,6 @@
 //! Reads traces in every format, folds them into graphs with history, and writes them.
 
+mod change;
 mod dates;
 mod folder;
 mod format;

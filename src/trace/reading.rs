@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::change::Changes;
 use super::time::{Spelling, Stamp};
 use super::{DecimalMark, Folder, Format, TimeUnit};
 use crate::base::{Diagnostic, Number};
@@ -48,7 +49,7 @@ struct Remark {
 impl<'a> Reading<'a> {
     /// The start of a trace that messages call `name`.
     pub fn new(name: &str, options: &'a ReadOptions) -> Result<Reading<'a>, Diagnostic> {
-        let spelling = Spelling::new(options.time_format.as_deref())?;
+        let spelling = Spelling::new(options.time_format.as_deref(), options.time_unit)?;
         Ok(Reading {
             options,
             spelling,
@@ -65,14 +66,18 @@ impl<'a> Reading<'a> {
 
     /// A time in seconds.
     pub fn seconds(&mut self, stamp: Stamp) -> Number {
-        match (stamp, self.options.time_unit) {
-            (Stamp::Plain(time), None) => time,
-            (Stamp::Plain(time), Some(unit)) => &time * &unit.seconds(),
-            (Stamp::Date(time), _) => {
+        match self.spelling.in_seconds(stamp) {
+            Stamp::Plain(time) => time,
+            Stamp::Date(time) => {
                 self.folder.use_dates();
                 time
             }
         }
+    }
+
+    /// Takes the next changes of the trace.
+    pub fn take(&mut self, changes: Changes) -> Result<(), Diagnostic> {
+        changes.iter().try_for_each(|change| self.folder.apply(change))
     }
 
     /// Moves the clock.
@@ -88,9 +93,7 @@ impl<'a> Reading<'a> {
 
     /// The unknown of this name, as a time.
     pub fn unknown_time(&self, name: &str) -> Result<UnknownId, Diagnostic> {
-        if self.options.time_unit.is_some_and(|unit| unit != TimeUnit::S) {
-            return Err(self.folder.error("`--time-unit` cannot scale a time that is unknown"));
-        }
+        self.spelling.allow_unknown().map_err(|error| self.folder.place(error))?;
         self.folder.unknown(name)
     }
 

@@ -36,7 +36,7 @@ impl TimeUnit {
 /// A time as it was written.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stamp {
-    /// In the trace's unit.
+    /// A number, in the trace's unit until [`Spelling::in_seconds`] scales it.
     Plain(Number),
     /// In seconds since 1970.
     Date(Number),
@@ -49,12 +49,13 @@ pub struct Spelling {
     pattern: Option<String>,
     /// Whether numbers count days since 1899-12-30, as in spreadsheets.
     counts_days: bool,
+    unit: Option<TimeUnit>,
 }
 
 impl Spelling {
-    /// What `--time-format` says.
-    pub fn new(format: Option<&str>) -> Result<Spelling, Diagnostic> {
-        let mut spelling = Spelling::default();
+    /// What `--time-format` and `--time-unit` say.
+    pub fn new(format: Option<&str>, unit: Option<TimeUnit>) -> Result<Spelling, Diagnostic> {
+        let mut spelling = Spelling { unit, ..Spelling::default() };
         match format {
             None => {}
             Some("day-first") => spelling.order = Some(Order::DayFirst),
@@ -100,6 +101,23 @@ impl Spelling {
             Ok(number) if self.pattern.is_none() => Ok(self.stamp_of_number(number)),
             Err(cause @ NumberError::TooLong) => Err(Diagnostic::error(cause.to_string())),
             _ => self.date(text).map(Stamp::Date).map_err(|cause| self.explain(text, cause)),
+        }
+    }
+
+    /// The same time, with a plain number scaled from the trace's unit to seconds.
+    #[inline]
+    pub fn in_seconds(&self, stamp: Stamp) -> Stamp {
+        match (stamp, self.unit) {
+            (Stamp::Plain(time), Some(unit)) => Stamp::Plain(&time * &unit.seconds()),
+            (stamp, _) => stamp,
+        }
+    }
+
+    /// Fails if times are scaled, which one that is unknown cannot be.
+    pub fn allow_unknown(&self) -> Result<(), Diagnostic> {
+        match self.unit {
+            None | Some(TimeUnit::S) => Ok(()),
+            Some(_) => Err(Diagnostic::error("`--time-unit` cannot scale a time that is unknown")),
         }
     }
 

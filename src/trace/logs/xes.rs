@@ -6,7 +6,7 @@ use super::cases::{Case, CaseLog, Event};
 use super::mapping::{Attributes, Declared, EVENT_KEYS};
 use crate::base::Diagnostic;
 use crate::trace::input::Input;
-use crate::trace::native::batch::join_keys;
+use crate::trace::native::fields::join_keys;
 use crate::trace::reading::Reading;
 use crate::trace::xml::{Tag, Xml};
 

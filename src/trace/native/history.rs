@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::assumptions;
-use super::batch::{Batch, When};
 use super::jsonl::scan_sort;
 use crate::base::Diagnostic;
 use crate::graph::{Assignment, Element, ElementId, History, Moment, Rename, Time};
+use crate::trace::change::{Changes, When};
 use crate::trace::input::LineCounter;
 use crate::trace::json::{Members, Scalar, Scanner};
 use crate::trace::reading::Reading;
@@ -106,7 +106,7 @@ impl Reader<'_, '_> {
     }
 
     fn time(&mut self, scanner: &mut Scanner) -> Result<Time, Diagnostic> {
-        let mut batch = Batch::default();
+        let mut batch = Changes::default();
         Ok(match batch.scan_time(scanner, |text| Spelling::default().stamp(text))? {
             When::At(Stamp::Plain(time)) if self.has_dates => {
                 Time::Known(self.reading.seconds(Stamp::Date(time)))
@@ -222,11 +222,11 @@ impl Reader<'_, '_> {
     }
 
     fn assign(&mut self, members: &Members, moment: Moment) -> Result<(), Diagnostic> {
-        let (mut batch, line) = (Batch::default(), self.source_line(members, "line")?);
+        let (mut batch, line) = (Changes::default(), self.source_line(members, "line")?);
         members.get("attrs").map(|mut attributes| batch.scan_attributes(&mut attributes)).transpose()?;
         let folder = &mut self.reading.folder;
         for (key, given) in &batch.attributes {
-            let (key, value) = (folder.symbol(batch.texts.get(*key)), batch.value(given, folder)?);
+            let (key, value) = (folder.symbol(batch.texts.get(*key)), folder.given(given, &batch.texts)?);
             self.built.assignments.push(Assignment { key, moment, value, line });
         }
         Ok(())

@@ -3,8 +3,9 @@
 use std::sync::mpsc;
 use std::thread;
 
-use super::batch::{Batch, Change, Fields, Operation, When};
+use super::fields::Fields;
 use crate::base::{DeclaredSort, Diagnostic};
+use crate::trace::change::{Changes, Operation, When};
 use crate::trace::input::{Input, LineCounter, Lines, content_lines};
 use crate::trace::json::Scanner;
 use crate::trace::reading::Reading;
@@ -24,10 +25,10 @@ pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
     };
     if !is_one_a_line(input.head()) {
         let (batch, outcome) = parser.document(&input.into_text()?);
-        batch.apply(reading)?;
+        reading.take(batch)?;
         outcome?;
     } else if reading.options.threads == Some(1) || input.head().len() < 1 << 16 {
-        parser.stream(&mut input, |batch| batch.apply(reading))?;
+        parser.stream(&mut input, |batch| reading.take(batch))?;
     } else {
         thread::scope(|scope| {
             let (sender, batches) = mpsc::sync_channel(BATCHES_IN_FLIGHT);
@@ -37,7 +38,7 @@ pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
                 .stack_size(PARSER_STACK_BYTES)
                 .spawn_scoped(scope, move || parser.stream(input, send))
                 .map_err(|cause| Diagnostic::error(format!("cannot start a thread: {cause}")))?;
-            batches.into_iter().try_for_each(|batch: Batch| batch.apply(reading))?;
+            batches.into_iter().try_for_each(|batch: Changes| reading.take(batch))?;
             parsing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
     }
@@ -69,10 +70,10 @@ impl Parser {
     fn stream(
         &mut self,
         input: &mut Input,
-        mut fold: impl FnMut(Batch) -> Result<(), Diagnostic>,
+        mut fold: impl FnMut(Changes) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
         while let Some(lines) = input.next_lines()? {
-            let mut batch = Batch::default();
+            let mut batch = Changes::default();
             let outcome = self.lines(&lines, &mut batch);
             fold(batch)?;
             outcome?;
@@ -80,7 +81,7 @@ impl Parser {
         Ok(())
     }
 
-    fn lines(&mut self, lines: &Lines, batch: &mut Batch) -> Result<(), Diagnostic> {
+    fn lines(&mut self, lines: &Lines, batch: &mut Changes) -> Result<(), Diagnostic> {
         let file = self.file.clone();
         let text = &lines.text;
         let mut start = 0;
@@ -98,8 +99,8 @@ impl Parser {
         Ok(())
     }
 
-    fn document(&mut self, text: &str) -> (Batch, Result<(), Diagnostic>) {
-        let (file, mut batch) = (self.file.clone(), Batch::default());
+    fn document(&mut self, text: &str) -> (Changes, Result<(), Diagnostic>) {
+        let (file, mut batch) = (self.file.clone(), Changes::default());
         let outcome = each_row(&file, 1, text, |scanner, line| self.change(scanner, line, &mut batch));
         (batch, outcome)
     }
@@ -109,16 +110,15 @@ impl Parser {
         if let Some(stamp) = last_stamp.as_ref().filter(|_| last_text == text) {
             return Ok(stamp.clone());
         }
-        let stamp = self.spelling.stamp(text)?;
+        let stamp = self.spelling.in_seconds(self.spelling.stamp(text)?);
         last_text.clear();
         last_text.push_str(text);
         Ok(last_stamp.insert(stamp).clone())
     }
 
-    fn change(&mut self, scanner: &mut Scanner, line: usize, batch: &mut Batch) -> Result<(), Diagnostic> {
+    fn change(&mut self, scanner: &mut Scanner, line: usize, batch: &mut Changes) -> Result<(), Diagnostic> {
         let (mut time, mut op, mut fields) = (When::AsBefore, None, Fields::default());
         let (mut unknown, mut sort, mut condition) = (None, None, None);
-        let first_attribute = batch.attributes.len();
         scanner.object(|scanner, key| {
             match key {
                 "time" => time = batch.scan_time(scanner, |text| self.stamp(text))?,
@@ -139,9 +139,12 @@ impl Parser {
             }
             Ok(())
         })?;
-        let attributes = first_attribute..batch.attributes.len();
+        if matches!(time, When::Unknown(_)) {
+            self.spelling.allow_unknown().map_err(|error| error.in_file(&self.file, Some(line)))?;
+        }
         let error = |message| Diagnostic::error(message).in_file(&self.file, Some(line));
-        let operation = fields.operation(op.as_deref(), !attributes.is_empty()).map_err(error)?;
+        let operation =
+            fields.operation(op.as_deref(), !batch.next_attributes().is_empty()).map_err(error)?;
         let operation = match (operation, unknown, sort, condition) {
             (_, None, None, None) if matches!(time, When::AsBefore) => {
                 return Err(error("`time` is missing".to_owned()));
@@ -151,7 +154,7 @@ impl Parser {
             (Operation::Clock, None, None, Some(condition)) => Operation::Assume { condition },
             _ => return Err(error("expected a change, or `unknown` with `sort`, or `assume`".to_owned())),
         };
-        batch.changes.push(Change { line, time, operation, attributes });
+        batch.push(line, time, operation);
         Ok(())
     }
 }

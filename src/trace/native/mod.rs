@@ -1,7 +1,7 @@
 //! Our own formats, which list changes, snapshots or elements just as a history has them.
 
 pub mod assumptions;
-pub mod batch;
+pub mod fields;
 pub mod history;
 pub mod jsonl;
 pub mod snapshots;

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::batch::{Batch, When};
 use super::jsonl::{each_row, is_one_a_line};
 use crate::base::Diagnostic;
 use crate::graph::{ElementId, Symbol, TextId, Value};
 use crate::trace::Folder;
+use crate::trace::change::{Changes, When};
 use crate::trace::input::Input;
 use crate::trace::json::Scanner;
 use crate::trace::reading::Reading;
@@ -33,7 +33,7 @@ pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
 type Graph = FxHashMap<ElementId, Vec<(Symbol, Value)>>;
 
 struct Snapshot {
-    batch: Batch,
+    batch: Changes,
     time: When,
     /// The nodes and the edges, or `None` for a line that only moves the clock.
     items: Option<[Vec<Item>; 2]>,
@@ -48,7 +48,7 @@ struct Item {
 
 impl Snapshot {
     fn scan(scanner: &mut Scanner, reading: &mut Reading) -> Result<Snapshot, Diagnostic> {
-        let (mut batch, mut time, mut items) = (Batch::default(), When::AsBefore, None::<[Vec<Item>; 2]>);
+        let (mut batch, mut time, mut items) = (Changes::default(), When::AsBefore, None::<[Vec<Item>; 2]>);
         scanner.object(|scanner, key| match key {
             "time" => batch.scan_time(scanner, |text| reading.spelling.stamp(text)).map(|found| time = found),
             "nodes" | "edges" => {
@@ -60,14 +60,15 @@ impl Snapshot {
             "op" => Err(scanner.error("snapshots and changes cannot be mixed")),
             _ => ignore(key, scanner, reading),
         })?;
-        if matches!(time, When::AsBefore) {
-            return Err(reading.folder.error("`time` is missing"));
-        }
         Ok(Snapshot { batch, time, items })
     }
 
     fn apply(&self, graph: &mut Graph, reading: &mut Reading) -> Result<(), Diagnostic> {
-        self.batch.move_clock(&self.time, reading)?;
+        match &self.time {
+            When::At(stamp) => reading.clock(stamp.clone())?,
+            When::Unknown(name) => reading.clock_to_unknown(self.batch.texts.get(*name))?,
+            When::AsBefore => return Err(reading.folder.error("`time` is missing")),
+        }
         let Some(items) = &self.items else { return Ok(()) };
         let (folder, text) = (&mut reading.folder, |id| self.batch.texts.get(id));
         let ids = self.ids(items.iter().flatten());
@@ -123,7 +124,7 @@ impl Snapshot {
         let mut present = Vec::new();
         for (key, given) in self.batch.attributes[item.attributes.clone()].iter().rev() {
             let key = folder.symbol(self.batch.texts.get(*key));
-            present.extend(self.batch.value(given, folder)?.map(|value| (key, value)));
+            present.extend(folder.given(given, &self.batch.texts)?.map(|value| (key, value)));
         }
         present.sort_by(|a, b| folder.so_far().symbols.text(a.0).cmp(folder.so_far().symbols.text(b.0)));
         present.dedup_by_key(|(key, _)| *key);
@@ -148,7 +149,7 @@ impl Item {
     fn scan(
         scanner: &mut Scanner,
         is_edge: bool,
-        batch: &mut Batch,
+        batch: &mut Changes,
         reading: &mut Reading,
     ) -> Result<Item, Diagnostic> {
         let ([mut id, mut type_name, mut from, mut to], first) = ([None; 4], batch.attributes.len());

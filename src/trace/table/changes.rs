@@ -2,7 +2,9 @@
 
 use super::Table;
 use crate::base::Diagnostic;
-use crate::trace::native::batch::{Batch, Change, Fields, When};
+use crate::graph::Value;
+use crate::trace::change::{Changes, Given, Operation, When};
+use crate::trace::native::fields::Fields;
 use crate::trace::reading::Reading;
 
 /// Folds the rows. The columns are named as the fields of JSON Lines, and any other is an attribute.
@@ -18,36 +20,38 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<(), Diagnostic> {
     let mut columns = Vec::new();
     for (position, name) in table.other_columns(&used, reading)? {
         // The prefix allows attributes that are named as a field is.
-        let key = reading.folder.symbol(name.strip_prefix("attrs.").unwrap_or(&name));
+        let key = name.strip_prefix("attrs.").unwrap_or(&name).to_owned();
         columns.push((key, table.column(position, reading)?));
     }
     for (row, time) in table.rows.iter().zip(times) {
         reading.folder.at_line(row.line);
-        let mut attributes = Vec::new();
+        let mut batch = Changes::default();
         for (key, column) in &columns {
-            match row.cell(column.position) {
-                "null" => attributes.push((*key, None)),
-                _ => attributes.extend(column.value(row, reading)?.map(|value| (*key, Some(value)))),
-            }
+            let given = match row.cell(column.position) {
+                "null" => Given::Nothing,
+                cell => match column.value(row, reading)? {
+                    Some(Value::Number(number)) => Given::Number(number),
+                    Some(Value::Bool(truth)) => Given::Bool(truth),
+                    Some(_) => Given::Text(batch.texts.push(cell)),
+                    None => continue,
+                },
+            };
+            batch.attributes.push((batch.texts.push(key), given));
         }
         let cell = |(column, suffix)| {
             Some(row.cell(column).strip_suffix(suffix).unwrap_or(row.cell(column)))
                 .filter(|cell| !cell.is_empty())
         };
         let [op, id, type_name, from, to] = fields.map(|field| field.and_then(cell));
-        let mut batch = Batch::default();
         let [id, type_name, from, to] =
             [id, type_name, from, to].map(|cell| cell.map(|cell| batch.texts.push(cell)));
         let operation = Fields { id, type_name, from, to }.operation(op, false);
         let operation = operation.map_err(|fault| reading.folder.error(fault))?;
-        let change = Change { line: row.line, time: When::At(time), operation, attributes: 0..0 };
-        match batch.apply_one(&change, reading)? {
-            Some(element) => {
-                attributes.into_iter().for_each(|(key, value)| reading.folder.assign(element, key, value))
-            }
-            None if attributes.is_empty() => {}
-            None => reading.count("attributes in rows that add or change nothing are left out"),
+        if matches!(operation, Operation::Clock | Operation::Delete { .. }) && !batch.attributes.is_empty() {
+            reading.count("attributes in rows that add or change nothing are left out");
         }
+        batch.push(row.line, When::At(reading.spelling.in_seconds(time)), operation);
+        reading.take(batch)?;
     }
     Ok(())
 }

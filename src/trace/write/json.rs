@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::base::Number;
 use crate::graph::{Assignment, History, Time, UnknownId, Value};
-use crate::trace::native::batch::{FRACTION_KEY, UNKNOWN_KEY};
+use crate::trace::native::fields::{FRACTION_KEY, UNKNOWN_KEY};
 
 /// A string in quotes.
 pub fn string(text: &str) -> impl fmt::Display {

@@ -1,5 +1,7 @@
 //! Fold: applies changes one by one, and keeps every element that ever existed.
 
+mod apply;
+
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;

@@ -1,63 +1,15 @@
-//! Changes that are parsed but not yet folded, packed so that they pass cheaply between threads.
+//! The fields of a change, as JSON and CSV spell them.
 
-use std::ops::Range;
-
-use super::assumptions;
-use crate::base::{DeclaredSort, Diagnostic, Number};
-use crate::graph::{ElementId, TextId, Texts, Value};
-use crate::trace::Folder;
+use crate::base::{Diagnostic, Number};
+use crate::graph::TextId;
+use crate::trace::change::{Changes, Given, Operation, When};
 use crate::trace::json::{Scalar, Scanner};
-use crate::trace::reading::Reading;
 use crate::trace::time::Stamp;
 
 /// The key of the object that stands for an unknown in JSON.
 pub const UNKNOWN_KEY: &str = "$unknown";
 /// The key of the object that stands for a number without a finite decimal in JSON.
 pub const FRACTION_KEY: &str = "$fraction";
-
-/// A run of changes with their strings and attributes.
-#[derive(Default)]
-pub struct Batch {
-    pub texts: Texts,
-    pub attributes: Vec<(TextId, Given)>,
-    pub changes: Vec<Change>,
-}
-
-/// One line of a trace.
-pub struct Change {
-    pub line: usize,
-    pub time: When,
-    pub operation: Operation,
-    /// Its part of the batch's attributes.
-    pub attributes: Range<usize>,
-}
-
-/// The time of a change.
-pub enum When {
-    AsBefore,
-    At(Stamp),
-    Unknown(TextId),
-}
-
-/// What a change does.
-pub enum Operation {
-    Clock,
-    Add { id: TextId, type_name: TextId, ends: Option<(TextId, TextId)> },
-    Set { id: TextId },
-    Rename { id: TextId, to: TextId },
-    Delete { id: TextId },
-    Declare { name: TextId, sort: DeclaredSort },
-    Assume { condition: TextId },
-}
-
-/// What an attribute is given.
-pub enum Given {
-    Nothing,
-    Number(Number),
-    Text(TextId),
-    Bool(bool),
-    Unknown(TextId),
-}
 
 /// The fields of a change, as JSON Lines and CSV name them.
 #[derive(Default)]
@@ -100,62 +52,7 @@ impl Fields {
     }
 }
 
-impl Batch {
-    /// Folds the changes.
-    pub fn apply(&self, reading: &mut Reading) -> Result<(), Diagnostic> {
-        self.changes.iter().try_for_each(|change| self.apply_one(change, reading).map(drop))
-    }
-
-    /// Folds one change, and gives the element that it adds or changes.
-    pub fn apply_one(&self, change: &Change, reading: &mut Reading) -> Result<Option<ElementId>, Diagnostic> {
-        let text = |id| self.texts.get(id);
-        reading.folder.at_line(change.line);
-        self.move_clock(&change.time, reading)?;
-        let folder = &mut reading.folder;
-        let element = match change.operation {
-            Operation::Clock => return Ok(None),
-            Operation::Add { id, type_name, ends: None } => folder.add_node(text(id), text(type_name))?,
-            Operation::Add { id, type_name, ends: Some((from, to)) } => {
-                folder.add_edge(text(id), text(type_name), text(from), text(to))?
-            }
-            Operation::Set { id } => folder.element(text(id))?,
-            Operation::Rename { id, to } => {
-                folder.rename(text(id), text(to))?;
-                folder.element(text(to))?
-            }
-            Operation::Delete { id } => return folder.delete(text(id)).map(|()| None),
-            Operation::Declare { name, sort } => return folder.declare(text(name), sort).map(|_| None),
-            Operation::Assume { condition } => {
-                return assumptions::assume_text(text(condition), folder).map(|()| None);
-            }
-        };
-        for (key, given) in &self.attributes[change.attributes.clone()] {
-            let (key, value) = (folder.symbol(text(*key)), self.value(given, folder)?);
-            folder.assign(element, key, value);
-        }
-        Ok(Some(element))
-    }
-
-    /// Moves the clock to a time of this batch.
-    pub fn move_clock(&self, time: &When, reading: &mut Reading) -> Result<(), Diagnostic> {
-        match time {
-            When::AsBefore => Ok(()),
-            When::At(stamp) => reading.clock(stamp.clone()),
-            When::Unknown(name) => reading.clock_to_unknown(self.texts.get(*name)),
-        }
-    }
-
-    /// What is given, as a value of the history.
-    pub fn value(&self, given: &Given, folder: &mut Folder) -> Result<Option<Value>, Diagnostic> {
-        Ok(Some(match given {
-            Given::Nothing => return Ok(None),
-            Given::Number(number) => Value::Number(number.clone()),
-            Given::Text(text) => Value::Text(folder.symbol(self.texts.get(*text))),
-            Given::Bool(truth) => Value::Bool(*truth),
-            Given::Unknown(name) => Value::Unknown(folder.unknown(self.texts.get(*name))?),
-        }))
-    }
-
+impl Changes {
     /// Reads a string, a number as it is spelled, or `null` for nothing.
     #[inline]
     pub fn scan_name(&mut self, scanner: &mut Scanner) -> Result<Option<TextId>, Diagnostic> {

@@ -1,0 +1,91 @@
+//! Changes: what readers yield, and what [`Folder::apply`](super::Folder::apply) takes one at a time.
+//!
+//! A large trace has millions, and they pass between threads. So they are stored in runs that share their
+//! strings and attributes, and a single [`Change`] is a view into such a run.
+
+use std::ops::Range;
+
+use super::time::Stamp;
+use crate::base::{DeclaredSort, Number};
+use crate::graph::{TextId, Texts};
+
+/// One change. Its strings are in `texts`.
+#[derive(Clone, Copy)]
+pub struct Change<'a> {
+    /// Its source line; 0 for none.
+    pub line: usize,
+    pub time: &'a When,
+    pub operation: &'a Operation,
+    pub attributes: &'a [(TextId, Given)],
+    pub texts: &'a Texts,
+}
+
+/// A run of changes.
+#[derive(Default)]
+pub struct Changes {
+    pub texts: Texts,
+    /// The attributes of all changes. Those after the last change's belong to the one that is pushed next.
+    pub attributes: Vec<(TextId, Given)>,
+    entries: Vec<Entry>,
+}
+
+struct Entry {
+    line: usize,
+    time: When,
+    operation: Operation,
+    attributes: Range<usize>,
+}
+
+/// The time of a change.
+pub enum When {
+    AsBefore,
+    /// In seconds, whatever the unit of the file.
+    At(Stamp),
+    Unknown(TextId),
+}
+
+/// What a change does.
+pub enum Operation {
+    Clock,
+    Add { id: TextId, type_name: TextId, ends: Option<(TextId, TextId)> },
+    Set { id: TextId },
+    Rename { id: TextId, to: TextId },
+    Delete { id: TextId },
+    Declare { name: TextId, sort: DeclaredSort },
+    Assume { condition: TextId },
+}
+
+/// What an attribute is given.
+pub enum Given {
+    Nothing,
+    Number(Number),
+    Text(TextId),
+    Bool(bool),
+    Unknown(TextId),
+}
+
+impl Changes {
+    /// The attributes that were pushed since the last change.
+    pub fn next_attributes(&self) -> Range<usize> {
+        self.entries.last().map_or(0, |last| last.attributes.end)..self.attributes.len()
+    }
+
+    /// Appends a change that has the [`Changes::next_attributes`].
+    #[inline]
+    pub fn push(&mut self, line: usize, time: When, operation: Operation) {
+        self.entries.push(Entry { line, time, operation, attributes: self.next_attributes() });
+    }
+
+    /// The change at a position.
+    #[inline]
+    pub fn get(&self, position: usize) -> Change<'_> {
+        let Entry { line, time, operation, attributes } = &self.entries[position];
+        let attributes = &self.attributes[attributes.clone()];
+        Change { line: *line, time, operation, attributes, texts: &self.texts }
+    }
+
+    /// The changes in order.
+    pub fn iter(&self) -> impl Iterator<Item = Change<'_>> {
+        (0..self.entries.len()).map(|position| self.get(position))
+    }
+}
