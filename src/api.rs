@@ -8,7 +8,7 @@ use crate::ask::export::{self, Export};
 use crate::ask::{Problem, View};
 use crate::base::budget::default_memory_bytes;
 use crate::base::limits::STACK_BYTES;
-use crate::base::{Diagnostic, Number, Source, Verdict, files};
+use crate::base::{Diagnostic, Limits, Number, Source, Verdict, files};
 use crate::encode::{Encoding, uf};
 use crate::engine::{Engine, Settings, Stats};
 use crate::graph::History;
@@ -39,7 +39,12 @@ pub struct Options {
 /// The result for one property. With serde it serialises as an entry of `results` in `check --json`.
 #[derive(Clone, Debug, serde::Serialize)]
 #[serde(transparent)]
-pub struct Outcome(check::Outcome);
+pub struct Outcome {
+    inner: check::Outcome,
+    /// The text of its reason, for [`Outcome::reason`] to lend.
+    #[serde(skip)]
+    reason: Option<String>,
+}
 
 /// A match of a property's outer pattern that does not hold.
 #[derive(Clone, Copy, Debug)]
@@ -81,7 +86,9 @@ impl Properties {
     pub fn check(&self, trace: &Trace, options: &Options) -> Result<Vec<Outcome>, Diagnostic> {
         self.ask(trace, options, |problem, properties| {
             let mut outcomes = Vec::new();
-            check::check(problem, properties, Detail::default(), |outcome| outcomes.push(Outcome(outcome)))?;
+            check::check(problem, properties, Detail::default(), |outcome| {
+                outcomes.push(Outcome::new(outcome))
+            })?;
             Ok(outcomes)
         })
     }
@@ -102,7 +109,8 @@ impl Properties {
         on_large_stack(|| {
             let specification = self.0.resolve(&options.parameters, Some(&trace.history))?;
             let engine = Engine { settings: &options.settings, stats: &Stats::default(), progress: None };
-            let limits = (options.timeout, Some(default_memory_bytes()));
+            let limits =
+                Limits { memory_bytes: Some(default_memory_bytes()), ..Limits::new(options.timeout) };
             let problem = Problem::new(&specification, &trace.history, &options.view, engine, limits)?;
             question(&problem, &specification.select(&options.names)?)
         })
@@ -168,29 +176,33 @@ impl Options {
 }
 
 impl Outcome {
+    fn new(inner: check::Outcome) -> Outcome {
+        Outcome { reason: inner.reason.as_ref().map(ToString::to_string), inner }
+    }
+
     /// The property's name.
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.inner.name
     }
 
     /// Its verdict.
     pub fn verdict(&self) -> Verdict {
-        self.0.verdict
+        self.inner.verdict
     }
 
     /// Why the verdict is unknown, or some instances are undecided.
     pub fn reason(&self) -> Option<&str> {
-        self.0.reason.as_deref()
+        self.reason.as_deref()
     }
 
     /// For `forall new`, `forall ended` and `always forall`: the matches that do not hold, by time.
     pub fn instances(&self) -> impl Iterator<Item = Instance<'_>> {
-        self.0.listed().iter().map(Instance)
+        self.inner.listed().iter().map(Instance)
     }
 
     /// Signs that the property means something else than its author thinks.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.0.warnings
+        &self.inner.warnings
     }
 }
 

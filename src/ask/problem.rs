@@ -1,8 +1,6 @@
 //! Properties and a history, and how the history is to be seen.
 
-use std::time::Duration;
-
-use crate::base::{Budget, Diagnostic, Number};
+use crate::base::{Budget, Diagnostic, Limits, Number, Reason};
 use crate::encode::ground;
 use crate::engine::{Engine, Valuation, Worker};
 use crate::graph::{History, Time};
@@ -30,7 +28,7 @@ pub struct Problem<'a> {
     pub open: bool,
     pub engine: Engine<'a>,
     /// The time and memory for each property.
-    pub limits: (Duration, Option<u64>),
+    pub limits: Limits,
 }
 
 impl<'a> Problem<'a> {
@@ -40,7 +38,7 @@ impl<'a> Problem<'a> {
         history: &'a History,
         view: &View,
         engine: Engine<'a>,
-        limits: (Duration, Option<u64>),
+        limits: Limits,
     ) -> Result<Problem<'a>, Diagnostic> {
         let refuse = |message: String| Err(Diagnostic::error(message).in_file(&history.source, None));
         match (&view.at, history.time(History::START)) {
@@ -63,7 +61,7 @@ impl<'a> Problem<'a> {
 
     /// The budget of one property, starting now.
     pub fn budget(&self) -> Budget {
-        Budget::new(self.limits.0).with_memory(self.limits.1)
+        self.limits.budget()
     }
 
     /// The readings under which a property is reduced.
@@ -73,7 +71,7 @@ impl<'a> Problem<'a> {
 
     /// Values for all unknowns that meet the assumptions. That there are none is an error; if the solver
     /// cannot tell, the result is the reason.
-    pub fn admissible(&self) -> Result<Result<Valuation, String>, Diagnostic> {
+    pub fn admissible(&self) -> Result<Result<Valuation, Reason>, Diagnostic> {
         if self.history.is_concrete() && self.history.assumptions.is_empty() {
             return Ok(Ok(Valuation::default()));
         }

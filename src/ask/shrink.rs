@@ -104,8 +104,10 @@ impl Violation<'_> {
             .and_then(|properties| search(other, &properties, is_same, self.instance.is_none()));
         match searched.map_err(|error| error.message().to_owned())? {
             Search::Found(violation) => Ok(*violation),
-            Search::Nothing(outcomes) => Err((outcomes.into_iter().find_map(|outcome| outcome.reason))
-                .unwrap_or_else(|| "the solver does not confirm the result; please report this".to_owned())),
+            Search::Nothing(outcomes) => Err((outcomes
+                .into_iter()
+                .find_map(|outcome| Some(outcome.reason?.to_string())))
+            .unwrap_or_else(|| "the solver does not confirm the result; please report this".to_owned())),
         }
     }
 }

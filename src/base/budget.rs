@@ -1,14 +1,25 @@
 //! Limits on time and memory that long computations poll.
 
 use std::fmt;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::Cancellation;
+
+/// What each property or question is allowed.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    pub timeout: Duration,
+    /// The cap on the process's resident memory.
+    pub memory_bytes: Option<u64>,
+    pub cancellation: Cancellation,
+}
+
 /// How long a piece of work may still run, and how much memory the process may use meanwhile.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Budget {
     deadline: Instant,
     memory_bytes: Option<u64>,
+    cancellation: Cancellation,
 }
 
 /// Which limit was hit.
@@ -16,29 +27,33 @@ pub struct Budget {
 pub enum Exhausted {
     Time,
     Memory,
-    /// The user has asked to stop.
+    /// The work was cancelled, as by Ctrl-C.
     Interrupt,
-}
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// Ends every budget of this process, for good.
-pub fn interrupt() {
-    INTERRUPTED.store(true, Ordering::SeqCst);
-}
-
-/// Whether [`interrupt`] has been called.
-pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::SeqCst)
 }
 
 /// Beyond this a deadline is as good as none, and adding it to the clock cannot overflow.
 const LONGEST: Duration = Duration::from_secs(10 * 365 * 86_400);
 
+impl Limits {
+    /// A limit on time alone.
+    pub fn new(timeout: Duration) -> Limits {
+        Limits { timeout, memory_bytes: None, cancellation: Cancellation::default() }
+    }
+
+    /// The budget of one property or question, starting now.
+    pub fn budget(&self) -> Budget {
+        Budget {
+            deadline: Instant::now() + self.timeout.min(LONGEST),
+            memory_bytes: self.memory_bytes,
+            cancellation: self.cancellation.clone(),
+        }
+    }
+}
+
 impl Budget {
     /// A budget that ends `time` from now.
     pub fn new(time: Duration) -> Budget {
-        Budget { deadline: Instant::now() + time.min(LONGEST), memory_bytes: None }
+        Limits::new(time).budget()
     }
 
     /// The same budget with a cap on the process's resident memory.
@@ -48,7 +63,26 @@ impl Budget {
 
     /// A part of this budget that ends `time` from now at the latest.
     pub fn at_most(&self, time: Duration) -> Budget {
-        Budget { deadline: self.deadline.min(Instant::now() + time.min(LONGEST)), ..*self }
+        Budget { deadline: self.deadline.min(Instant::now() + time.min(LONGEST)), ..self.clone() }
+    }
+
+    /// This budget, extended if need be so that it ends `time` from now at the earliest.
+    pub fn at_least(&self, time: Duration) -> Budget {
+        Budget { deadline: self.deadline.max(Instant::now() + time.min(LONGEST)), ..self.clone() }
+    }
+
+    /// What is left of this budget, as the limits of further questions.
+    pub fn rest(&self) -> Limits {
+        Limits {
+            timeout: self.remaining(),
+            memory_bytes: self.memory_bytes,
+            cancellation: self.cancellation.clone(),
+        }
+    }
+
+    /// Whether the work has been asked to stop.
+    pub fn is_cancelled(&self) -> bool {
+        self.cancellation.is_cancelled()
     }
 
     /// The time that is left.
@@ -63,21 +97,24 @@ impl Budget {
 
     /// Fails once a limit is passed. With a memory cap it costs a system call, so hot loops use a [`Meter`].
     pub fn check(&self) -> Result<(), Exhausted> {
-        if is_interrupted() {
-            return Err(Exhausted::Interrupt);
-        }
-        if self.remaining().is_zero() {
-            return Err(Exhausted::Time);
-        }
+        self.check_time()?;
         match self.memory_bytes {
             Some(cap) if resident_bytes() > cap => Err(Exhausted::Memory),
             _ => Ok(()),
         }
     }
 
+    /// Fails once the time is up or the work is cancelled. It makes no system call.
+    pub fn check_time(&self) -> Result<(), Exhausted> {
+        if self.is_cancelled() {
+            return Err(Exhausted::Interrupt);
+        }
+        if self.remaining().is_zero() { Err(Exhausted::Time) } else { Ok(()) }
+    }
+
     /// A cheap way to poll this budget from a hot loop.
     pub fn meter(&self) -> Meter {
-        Meter { budget: *self, steps: 0 }
+        Meter { budget: self.clone(), steps: 0 }
     }
 }
 
@@ -134,4 +171,20 @@ pub fn default_memory_bytes() -> u64 {
     let (pages, page_bytes) =
         unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
     (pages as u64).saturating_mul(page_bytes as u64) / 2
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cancelling_ends_all_parts_of_one_budget_and_no_other() {
+        let minute = Duration::from_secs(60);
+        let (cancelled, other) = (Limits::new(minute), Limits::new(minute));
+        let whole = cancelled.budget();
+        let parts = [whole.at_most(minute / 2), whole.at_least(minute * 2), whole.rest().budget(), whole];
+        cancelled.cancellation.cancel();
+        assert_eq!(parts.map(|part| part.check()), [Err(Exhausted::Interrupt); 4]);
+        assert_eq!(other.budget().check(), Ok(()));
+    }
 }

@@ -1,18 +1,22 @@
 //! What every other module builds on: exact numbers, diagnostics, limits and verdicts.
 
 pub mod budget;
+pub mod cancellation;
 pub mod diagnostic;
 pub mod dot;
 pub mod files;
 pub mod limits;
 pub mod number;
+pub mod reason;
 pub mod source;
 pub mod value;
 pub mod verdict;
 
-pub use budget::{Budget, Exhausted};
+pub use budget::{Budget, Exhausted, Limits};
+pub use cancellation::Cancellation;
 pub use diagnostic::Diagnostic;
 pub use number::Number;
+pub use reason::Reason;
 pub use source::{Source, Span};
 pub use value::{Comparison, DeclaredSort, Literal, ValueSort};
 pub use verdict::Verdict;

@@ -50,8 +50,8 @@ pub fn run(arguments: Arguments) -> Outcome {
 fn experiment(mut suite: Suite, arguments: &Arguments) -> Outcome {
     let name = arguments.suite.file_stem().unwrap_or_default();
     let folder = arguments.output.clone().unwrap_or_else(|| Path::new("bench-results").join(name));
-    let notes =
-        suite.find_programs(|solver| solver.parse::<SolverChoice>()?.version().map_err(|error| error.0));
+    let notes = suite
+        .find_programs(|solver| solver.parse::<SolverChoice>()?.version().map_err(|error| error.to_string()));
     show_notes(&notes);
     if suite.configurations.iter().all(|configuration| configuration.baseline.is_some()) {
         return Err(Diagnostic::error("none of the suite's solvers can be run"));

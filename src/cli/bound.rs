@@ -48,7 +48,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let engine = Engine { settings: &settings, stats: &stats, progress: Some(&bar) };
     let problem = Problem::new(&specification, &history, &view, engine, arguments.engine.limits())?;
     let properties = specification.select(&arguments.properties.names)?;
-    watch::guard(arguments.engine.solving.limits.memory_bytes());
+    watch::guard(arguments.engine.solving.limits.memory_bytes(), arguments.engine.limits().cancellation);
     let results = properties.iter().map(|property| bound::bound(&problem, property, &sought.name));
     let results = results.collect::<Result<Vec<_>, _>>()?;
     bar.clear();
@@ -62,9 +62,11 @@ pub fn run(arguments: Arguments) -> Outcome {
                 match (result.holds_for.as_deref(), &result.name) {
                     (Some("none"), name) => writeln!(out, "{name}: holds for no {parameter}")?,
                     (Some(values), name) => writeln!(out, "{name}: holds for {parameter} in {values}")?,
-                    (None, name) => {
-                        writeln!(out, "{name}: unknown ({})", result.reason.as_deref().unwrap_or_default())?
-                    }
+                    (None, name) => writeln!(
+                        out,
+                        "{name}: unknown ({})",
+                        result.reason.as_ref().map(ToString::to_string).unwrap_or_default()
+                    )?,
                 }
                 let is_lasting = Outer::of(property).is_some_and(|outer| outer.form == Form::Always);
                 for tightest in &result.tightest {

@@ -80,7 +80,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let colour = output::wants_colour(&io::stdout());
     let style = Style { colour, dates: history.has_dates, unabridged: detail.all_instances };
 
-    watch::guard(arguments.engine.solving.limits.memory_bytes());
+    watch::guard(arguments.engine.solving.limits.memory_bytes(), arguments.engine.limits().cancellation);
     let (mut results, mut printed) = (Vec::new(), Ok(()));
     check::check(&problem, &properties, detail, |outcome| {
         bar.clear();

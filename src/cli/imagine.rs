@@ -50,7 +50,7 @@ impl SearchOptions {
         let specification = &file.resolve(parameters, None)?;
         let (engine, max_elements) =
             (Engine { settings: &settings, stats: &stats, progress: None }, self.max_elements.into());
-        watch::guard(self.engine.solving.limits.memory_bytes());
+        watch::guard(self.engine.solving.limits.memory_bytes(), self.engine.limits().cancellation);
         let setup = Search {
             file,
             parameters,

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::options::{self, SolverOptions};
 use super::trace_options::TraceOptions;
 use crate::ask::View;
-use crate::base::{Diagnostic, Number, files};
+use crate::base::{Diagnostic, Limits, Number, files};
 use crate::encode::{ENCODINGS, Encoding, Rule, Rules};
 use crate::engine::{Settings, Stage, Stats};
 use crate::graph::History;
@@ -125,7 +125,7 @@ impl EngineOptions {
     }
 
     /// The time and memory for each property.
-    pub fn limits(&self) -> (std::time::Duration, Option<u64>) {
+    pub fn limits(&self) -> Limits {
         self.solving.limits.limits()
     }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use crate::base::{Budget, Diagnostic, files};
+use crate::base::{Budget, Cancellation, Diagnostic, Limits, files};
 use crate::solver::SolverChoice;
 
 /// Which solver answers, and under which limits.
@@ -26,12 +26,15 @@ pub struct LimitOptions {
     /// The memory to use at most, such as 512M or 4G [default: half of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_bytes)]
     memory: Option<u64>,
+    /// What Ctrl-C cancels: every budget of this run.
+    #[arg(skip)]
+    cancellation: Cancellation,
 }
 
 impl SolverOptions {
     /// The chosen solver. One that cannot be run is an error that says how to get it.
     pub fn available_solver(&self) -> Result<SolverChoice, Diagnostic> {
-        self.solver.version().map_err(|error| Diagnostic::error(error.0))?;
+        self.solver.version().map_err(|error| Diagnostic::error(error.to_string()))?;
         Ok(self.solver.clone())
     }
 
@@ -43,8 +46,12 @@ impl SolverOptions {
 
 impl LimitOptions {
     /// The time and the memory.
-    pub fn limits(&self) -> (Duration, Option<u64>) {
-        (self.timeout, Some(self.memory_bytes()))
+    pub fn limits(&self) -> Limits {
+        Limits {
+            timeout: self.timeout,
+            memory_bytes: Some(self.memory_bytes()),
+            cancellation: self.cancellation.clone(),
+        }
     }
 
     /// The cap on memory, in bytes.
@@ -54,7 +61,7 @@ impl LimitOptions {
 
     /// The budget of one property or question, starting now.
     pub fn budget(&self) -> Budget {
-        Budget::new(self.timeout).with_memory(Some(self.memory_bytes()))
+        self.limits().budget()
     }
 }
 

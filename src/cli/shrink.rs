@@ -92,8 +92,8 @@ fn shrunk(
     let history = trace::read_text(&problem.history.source, &written).map_err(reason)?;
     let file = mtgl::parse(problem.specification.source.clone()).map_err(reason)?;
     let specification = file.resolve(&arguments.parameters.settings, Some(&history)).map_err(reason)?;
-    let small =
-        Problem::new(&specification, &history, view, problem.engine, problem.limits).map_err(reason)?;
+    let small = Problem::new(&specification, &history, view, problem.engine, problem.limits.clone())
+        .map_err(reason)?;
     let confirmed = violation.confirm(&small)?;
 
     let is_lasting = Outer::of(confirmed.property).is_some_and(|outer| outer.form == check::Form::Always);

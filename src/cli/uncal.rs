@@ -7,9 +7,9 @@ use serde::Serialize;
 use super::exit::Exit;
 use super::options::{LimitOptions, SolverOptions, one_from_stdin};
 use super::{Outcome, output};
-use crate::base::{Diagnostic, Source, Span, Verdict, files};
+use crate::base::{Diagnostic, Reason, Source, Span, Verdict, files};
 use crate::logics::uncal::{self, Alphabet, Checker, Counterexample, Encoding, Offence, Problem};
-use crate::solver::{Exporter, Undecided};
+use crate::solver::Exporter;
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
@@ -93,7 +93,7 @@ struct Report {
 #[derive(Serialize)]
 #[serde(untagged)]
 enum Details {
-    Unknown { reason: String },
+    Unknown { reason: Reason },
     Output { graph: String },
     Offences { offences: Vec<PlacedOffence> },
     Counterexample { counterexample: String, output: String, offences: Vec<PlacedOffence> },
@@ -139,7 +139,7 @@ pub fn run(Arguments { action, json }: Arguments) -> Outcome {
 }
 
 /// What there is to say beyond "holds", or why there is no verdict.
-type Answer = Result<Option<Details>, Undecided>;
+type Answer = Result<Option<Details>, Reason>;
 
 impl Run {
     fn answer(&self) -> Result<Answer, Diagnostic> {
@@ -148,7 +148,7 @@ impl Run {
         let program = uncal::read_program(&files::read_source(&self.program)?, alphabet)?;
         let input = uncal::read_graph(&files::read_source(&self.graph)?, alphabet)?;
         let graph = uncal::run(&program, input, alphabet, &mut self.limits.budget().meter());
-        Ok(graph.map(|graph| Some(Details::Output { graph })).map_err(Undecided::from))
+        Ok(graph.map(|graph| Some(Details::Output { graph })).map_err(Reason::from))
     }
 }
 
@@ -208,7 +208,7 @@ fn placed(offences: Vec<Offence>, source: Option<&Source>) -> Vec<PlacedOffence>
 
 impl Report {
     fn new(name: &'static str, answer: Answer) -> Report {
-        let details = answer.unwrap_or_else(|Undecided(reason)| Some(Details::Unknown { reason }));
+        let details = answer.unwrap_or_else(|reason| Some(Details::Unknown { reason }));
         let verdict = match details {
             None | Some(Details::Output { .. }) => Verdict::Holds,
             Some(Details::Offences { .. } | Details::Counterexample { .. }) => Verdict::Violated,

@@ -7,9 +7,8 @@ use signal_hook::consts::SIGINT;
 use signal_hook::iterator::Signals;
 
 use super::{Exit, output};
-use crate::base::{Diagnostic, budget};
+use crate::base::{Cancellation, Diagnostic, budget};
 use crate::engine::Progress;
-use crate::solver;
 
 /// A run that is shorter than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(400);
@@ -63,8 +62,8 @@ impl Drop for Bar {
 }
 
 /// Watches over the solving from now on, under a cap on memory.
-pub fn guard(memory_bytes: u64) {
-    stop_on_interrupt();
+pub fn guard(memory_bytes: u64, cancellation: Cancellation) {
+    stop_on_interrupt(cancellation);
     // Z3 has steps in which it heeds no limit. Ending the process is then the only way to spare the machine.
     let ceiling = memory_bytes.max(budget::resident_bytes()).saturating_add(memory_bytes / 2 + SLACK_BYTES);
     std::thread::spawn(move || {
@@ -80,19 +79,12 @@ pub fn guard(memory_bytes: u64) {
 }
 
 /// From now on Ctrl-C ends all budgets, so that what is known gets printed. A second one ends the process.
-fn stop_on_interrupt() {
+fn stop_on_interrupt(cancellation: Cancellation) {
     let Ok(mut signals) = Signals::new([SIGINT]) else { return };
     std::thread::spawn(move || {
         let mut signals = signals.forever();
         signals.next();
-        budget::interrupt();
-        std::thread::spawn(|| {
-            // A check that starts just now misses one interrupt.
-            loop {
-                solver::interrupt_all();
-                std::thread::sleep(Duration::from_millis(50));
-            }
-        });
+        cancellation.cancel();
         signals.next();
         std::process::exit(INTERRUPTED);
     });

@@ -21,11 +21,11 @@ pub use rules::{Rule, Rules};
 pub use vocabulary::Vocabulary;
 pub use world::World;
 
-use crate::base::Budget;
+use crate::base::{Budget, Reason};
 use crate::condition::Reduction;
 use crate::plan::{Expansion, Prepared, Slice};
 use crate::smt::{Term, Terms};
-use crate::solver::{Tuning, Undecided};
+use crate::solver::Tuning;
 use sorts::Sorts;
 
 /// Builds the formulas of one problem, which share their symbols and axioms.
@@ -87,9 +87,9 @@ impl<W: World> Encoder<W> {
 
     /// The formula of a claim. It may be asserted or joined by `and` and `or`, but never negated:
     /// ask for the opposite claim instead.
-    pub fn encode(&mut self, claim: Claim, budget: &Budget) -> Result<Term, Undecided> {
+    pub fn encode(&mut self, claim: Claim, budget: &Budget) -> Result<Term, Reason> {
         if let Some(reason) = claim.prepared.and_then(|prepared| self.encoding.refusal(prepared)) {
-            return Err(Undecided(reason));
+            return Err(reason);
         }
         translate::translate(self, claim, budget)
     }

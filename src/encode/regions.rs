@@ -13,13 +13,12 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use crate::base::budget::Meter;
-use crate::base::{Literal, Number};
+use crate::base::{Literal, Number, Reason};
 use crate::condition::{
     Anchor, Condition, Direction, Instant, Pattern, Piece, Range, Site, Term, Variable, Window,
 };
 use crate::graph::{ElementId, History, Moment, Value};
 use crate::plan::{Expansion, Period, Prepared};
-use crate::solver::Undecided;
 
 /// The most values that a window's bound may take, and the most points for one quantifier.
 const MAX_VALUES: usize = 2_000;
@@ -97,7 +96,7 @@ impl<'a> Regions<'a> {
         times: &Numbers,
         direction: Direction,
         distance: &Term,
-    ) -> Result<Numbers, Undecided> {
+    ) -> Result<Numbers, Reason> {
         let distances: Numbers =
             self.values(distance)?.into_iter().map(|one| one.max(Number::ZERO)).collect();
         self.pairwise(times, &distances, MAX_POINTS, |time, distance| direction.advance(time, distance))
@@ -110,7 +109,7 @@ impl<'a> Regions<'a> {
         origins: &Numbers,
         goals: &Numbers,
         limit: Option<&Period>,
-    ) -> Result<Numbers, Undecided> {
+    ) -> Result<Numbers, Reason> {
         let direction = instant.departure().1;
         let (near, far, is_open) = match &instant.range {
             Range::Between { .. } => (origins.clone(), Some(goals.clone()), false),
@@ -151,7 +150,7 @@ impl<'a> Regions<'a> {
     }
 
     /// The critical times of a quantifier's own time, and their common denominator.
-    fn of_instant(&mut self, instant: &'a Instant) -> Result<Rc<(Numbers, BigInt)>, Undecided> {
+    fn of_instant(&mut self, instant: &'a Instant) -> Result<Rc<(Numbers, BigInt)>, Reason> {
         if let Some(known) = self.critical.get(&instant.site) {
             return Ok(Rc::clone(known));
         }
@@ -171,7 +170,7 @@ impl<'a> Regions<'a> {
     }
 
     /// Adds the values of `time` at which the truth or value of a piece can change.
-    fn collect(&mut self, piece: Piece<'a>, time: Variable, critical: &mut Numbers) -> Result<(), Undecided> {
+    fn collect(&mut self, piece: Piece<'a>, time: Variable, critical: &mut Numbers) -> Result<(), Reason> {
         match piece {
             Piece::Condition(Condition::Alive { element, at }) if *at == time => {
                 critical.extend(self.lives(&[*element]))
@@ -208,12 +207,7 @@ impl<'a> Regions<'a> {
         piece.children().into_iter().try_for_each(|child| self.collect(child, time, critical))
     }
 
-    fn move_back(
-        &mut self,
-        times: &Numbers,
-        window: &Window,
-        critical: &mut Numbers,
-    ) -> Result<(), Undecided> {
+    fn move_back(&mut self, times: &Numbers, window: &Window, critical: &mut Numbers) -> Result<(), Reason> {
         for distance in window.distances() {
             critical.append(&mut self.moved(times, window.direction.reversed(), distance)?);
         }
@@ -221,7 +215,7 @@ impl<'a> Regions<'a> {
     }
 
     /// A superset of the values that a numeric term can take.
-    fn values(&mut self, term: &Term) -> Result<Numbers, Undecided> {
+    fn values(&mut self, term: &Term) -> Result<Numbers, Reason> {
         Ok(match term {
             Term::Literal(Literal::Number(number)) => Numbers::from([number.clone()]),
             Term::Literal(_) | Term::Parameter(_) => Numbers::new(),
@@ -260,13 +254,13 @@ impl<'a> Regions<'a> {
         right: &Numbers,
         most: usize,
         combine: impl Fn(&Number, &Number) -> Number,
-    ) -> Result<Numbers, Undecided> {
+    ) -> Result<Numbers, Reason> {
         let mut results = Numbers::new();
         for (a, b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
             self.meter.step()?;
             results.insert(combine(a, b));
             if results.len() > most {
-                return Err(Undecided(
+                return Err(Reason::TooLarge(
                     "a window's bound takes too many values to list its times: use `ground`".to_owned(),
                 ));
             }

@@ -23,7 +23,7 @@ pub fn decide(
     loop {
         for side in sides.clone() {
             let share = if sides.len() == 1 {
-                *budget
+                budget.clone()
             } else {
                 budget.at_most(if side == first { turn } else { turn / 3 })
             };
@@ -34,7 +34,7 @@ pub fn decide(
                 },
                 Err(failure) => failure,
             };
-            let is_timeout = failure.reason == Exhausted::Time.to_string();
+            let is_timeout = failure.reason == Exhausted::Time.into();
             if sides.len() == 1 || failure.is_limit() && !is_timeout || budget.remaining().is_zero() {
                 return Err(failure);
             }

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::{Counter, Engine, Failure, Next, Stage, Worker};
-use crate::base::Budget;
+use crate::base::{Budget, Reason};
 use crate::condition::Condition;
 use crate::encode::{Elements, Encoding, ground};
 use crate::graph::ElementId;
@@ -218,7 +218,9 @@ impl<'a> Run<'a> {
                 self.encoding = self.engine.settings.encoding.unwrap_or(&ground::ENCODING);
                 let is_alone = matches!(condition, Condition::Not(inner) if std::ptr::eq(&**inner, root));
                 if self.quantifier(root) == Some(false) && is_alone {
-                    let reason = "the whole formula and its slices disagree; please report this".to_owned();
+                    let reason = Reason::Disagreement(
+                        "the whole formula and its slices disagree; please report this".to_owned(),
+                    );
                     return self.fail(Failure { reason, costly: None });
                 }
                 Some(truth)

@@ -15,10 +15,10 @@ pub use stats::{Counter, Stage, Stats};
 pub use symbolic::{Part, Parts, Range, Valuation};
 pub use worker::Worker;
 
-use crate::base::{Budget, Exhausted, Span};
+use crate::base::{Budget, Exhausted, Reason, Span};
 use crate::encode::{Encoding, Rules, ground, qf, uf};
 use crate::plan::Prepared;
-use crate::solver::{SolverChoice, SolverError, Undecided};
+use crate::solver::{SolverChoice, SolverError};
 
 /// `auto` tries `uf` on a problem within one of these pairs of a number of elements and an effort. A time-out
 /// alone would not do, since Z3 heeds none while it builds the instances of a quantifier.
@@ -58,7 +58,7 @@ pub struct Engine<'e> {
 /// Why there is no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Failure {
-    pub reason: String,
+    pub reason: Reason,
     /// The part of the property that was the most costly, where a limit was hit.
     pub costly: Option<Span>,
 }
@@ -73,27 +73,25 @@ impl Default for Settings {
 impl Failure {
     /// Whether time or memory ran out, or the user asked to stop.
     pub fn is_limit(&self) -> bool {
-        [Exhausted::Time, Exhausted::Memory, Exhausted::Interrupt]
-            .iter()
-            .any(|limit| self.reason == limit.to_string())
+        self.reason.is_limit()
     }
 }
 
-impl From<Undecided> for Failure {
-    fn from(Undecided(reason): Undecided) -> Failure {
+impl From<Reason> for Failure {
+    fn from(reason: Reason) -> Failure {
         Failure { reason, costly: None }
     }
 }
 
 impl From<Exhausted> for Failure {
     fn from(limit: Exhausted) -> Failure {
-        Undecided::from(limit).into()
+        Reason::from(limit).into()
     }
 }
 
 impl From<SolverError> for Failure {
     fn from(error: SolverError) -> Failure {
-        Undecided::from(error).into()
+        Reason::from(error).into()
     }
 }
 

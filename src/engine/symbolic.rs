@@ -6,13 +6,13 @@ use std::time::Duration;
 
 use super::concrete::{Decider, MAX_UNDECIDED};
 use super::{Engine, Failure, Next, Stage, Worker};
-use crate::base::{Budget, Literal, Number, ValueSort};
+use crate::base::{Budget, Literal, Number, Reason, ValueSort};
 use crate::condition::Condition;
 use crate::encode::{Claim, Elements, Encoder, Encoding, Recorded};
 use crate::graph::{Moment, UnknownId};
 use crate::plan::{Expander, Expansion, Prepared, Scene, Slice, Slices};
 use crate::smt::Term;
-use crate::solver::{Answer, ModelValue, Solver, Tuning, Undecided};
+use crate::solver::{Answer, ModelValue, Solver, Tuning};
 
 /// A query with unknowns and quantifiers gets this long, before this many choices of values are tried.
 const BEFORE_SAMPLING: Duration = Duration::from_millis(150);
@@ -301,8 +301,9 @@ fn read(
     let values = if terms.is_empty() { Vec::new() } else { solver.values(&vocabulary.terms, &terms)? };
     let decode = |(value, sort)| vocabulary.decode(value, sort, |text| history.symbols.find(text).is_some());
     let literals: Option<Vec<Literal>> = values.iter().zip(sorts).map(decode).collect();
-    let mut literals =
-        literals.ok_or(Undecided("the solver's model has a value of the wrong sort".to_owned()))?.into_iter();
+    let mut literals = literals
+        .ok_or(Reason::SolverFailed("the solver's model has a value of the wrong sort".to_owned()))?
+        .into_iter();
     let number = |literal| if let Literal::Number(number) = literal { Some(number) } else { None };
     Ok(Valuation {
         unknowns: unknowns.keys().copied().zip(&mut literals).collect(),

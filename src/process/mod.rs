@@ -3,6 +3,7 @@
 mod census;
 mod executable;
 mod expressions;
+mod failure;
 mod group;
 mod run;
 pub mod supervisor;

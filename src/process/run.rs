@@ -66,9 +66,7 @@ pub fn run(mut command: Command, budget: &Budget) -> io::Result<Finished> {
         cpu_time = cpu_time.max(census.cpu_time);
         peak_memory_bytes = peak_memory_bytes.max(census.resident_bytes);
         let too_large = budget.memory_bytes().is_some_and(|cap| census.resident_bytes > cap);
-        stopped = stopped
-            .or(too_large.then_some(Exhausted::Memory))
-            .or(budget.remaining().is_zero().then_some(Exhausted::Time));
+        stopped = stopped.or(too_large.then_some(Exhausted::Memory)).or(budget.check_time().err());
         if stopped.is_some() {
             group.kill();
         }

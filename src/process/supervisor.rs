@@ -17,11 +17,9 @@ use std::time::{Duration, Instant};
 use super::Ending;
 use super::census::Census;
 use super::expressions::next_expression;
+pub use super::failure::Failure;
 use super::group::Group;
 use crate::base::{Budget, Exhausted};
-
-/// How the reason starts if the solver's program is missing or cannot be executed.
-pub const CANNOT_START: &str = "cannot be started";
 
 const LIMITS: &str = "; limits ";
 const LONGEST_EXCERPT: usize = 300;
@@ -52,30 +50,20 @@ type Shared = Arc<Mutex<Dialogue>>;
 enum End {
     ClientLeft,
     SolverLeft,
+    Stopped(Exhausted),
     Failed(String),
 }
 
 /// Runs `solver` for the client on this process's standard streams, until either is done.
 pub fn supervise(solver: Command) {
-    let reason = converse(solver).unwrap_or_else(|cause| Some(format!("{CANNOT_START}: {cause}")));
-    if let Some(reason) = reason {
-        // rsmt2 counts brackets and bars inside strings, and bytes as characters.
-        let plain = |c: char| match c {
-            '(' => '[',
-            ')' => ']',
-            '"' => '\'',
-            ';' => ',',
-            '|' | '\\' => '/',
-            _ if c.is_whitespace() => ' ',
-            _ if c.is_ascii_graphic() => c,
-            _ => '?',
-        };
-        let _ = writeln!(io::stdout(), "(error \"{}\")", reason.chars().map(plain).collect::<String>());
+    let failure = converse(solver).unwrap_or_else(|cause| Some(Failure::CannotStart(cause.to_string())));
+    if let Some(failure) = failure {
+        let _ = writeln!(io::stdout(), "{}", failure.last_line());
     }
 }
 
 /// The reason why the dialogue failed, if it did.
-fn converse(mut solver: Command) -> io::Result<Option<String>> {
+fn converse(mut solver: Command) -> io::Result<Option<Failure>> {
     let group = Group::new()?;
     let mut child =
         group.spawn(solver.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()))?;
@@ -99,18 +87,19 @@ fn converse(mut solver: Command) -> io::Result<Option<String>> {
     let ending = Ending::from(child.wait()?);
     Ok(match end {
         End::ClientLeft => None,
-        End::Failed(reason) => Some(reason),
-        End::SolverLeft => Some(match last_words.recv_timeout(Duration::from_secs(1)) {
+        End::Stopped(limit) => Some(Failure::Limit(limit)),
+        End::Failed(text) => Some(Failure::Broken(text)),
+        End::SolverLeft => Some(Failure::Broken(match last_words.recv_timeout(Duration::from_secs(1)) {
             Ok(words) if !words.is_empty() => format!("ended with {ending}: {words}"),
             _ => format!("ended with {ending}"),
-        }),
+        })),
     })
 }
 
 /// Waits for the dialogue to end, or for a limit to pass while an answer is owed.
 fn watch(dialogue: &Shared, end: &Receiver<End>) -> End {
     let (client, mut counted) = (parent_id(), Instant::now());
-    let running = || Some(lock(dialogue)).filter(|dialogue| !dialogue.owed.is_empty())?.budget;
+    let running = || Some(lock(dialogue)).filter(|dialogue| !dialogue.owed.is_empty())?.budget.clone();
     loop {
         match end.recv_timeout(running().map_or(TICK, |budget| budget.remaining().min(TICK))) {
             Ok(end) => return end,
@@ -119,13 +108,13 @@ fn watch(dialogue: &Shared, end: &Receiver<End>) -> End {
         }
         let Some(budget) = running() else { continue };
         if budget.remaining().is_zero() {
-            return End::Failed(Exhausted::Time.to_string());
+            return End::Stopped(Exhausted::Time);
         }
         if counted.elapsed() >= BETWEEN_CENSUSES {
             counted = Instant::now();
             // The cap is on the client together with all its solvers, of which each thread may have some.
             if budget.memory_bytes().is_some_and(|cap| Census::of_process(client).resident_bytes > cap) {
-                return End::Failed(Exhausted::Memory.to_string());
+                return End::Stopped(Exhausted::Memory);
             }
         }
     }

@@ -41,7 +41,7 @@ fn case(suite: &str, outcome: &Outcome, style: Style) -> Markup {
             @match verdict {
                 Verdict::Violated | Verdict::Depends => failure type=(verdict) message=(message) { (text) },
                 Verdict::Unknown => {
-                    error type=(verdict) message=(outcome.reason.as_ref().unwrap_or(&message)) { (text) }
+                    error type=(verdict) message=(outcome.reason.as_ref().map_or(message.clone(), ToString::to_string)) { (text) }
                 },
                 Verdict::Pending => skipped message=(message) { (text) },
                 Verdict::Holds => system-out { (text) },

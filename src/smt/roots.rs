@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::{Node, Operator, Sort, Term, Terms};
-use crate::base::{Budget, Number};
+use crate::base::{Budget, Number, Reason};
 
 /// With more forms than this, the search gives up.
 const MAX_FORMS: usize = 200_000;
@@ -26,7 +26,7 @@ pub fn roots(
     formulas: &[Term],
     constant: Term,
     budget: &Budget,
-) -> Result<BTreeSet<Number>, String> {
+) -> Result<BTreeSet<Number>, Reason> {
     let mut definitions = FxHashMap::default();
     for formula in formulas {
         if let Node::Operation(Operator::Equal, sides) = terms.node(*formula)
@@ -38,7 +38,7 @@ pub fn roots(
     }
     let (mut values, mut signs) = (FxHashMap::<Term, Forms>::default(), Forms::new());
     for term in terms.subterms(formulas, |_| false) {
-        budget.with_memory(None).check().map_err(|limit| limit.to_string())?;
+        budget.check_time()?;
         match (terms.sort(term), terms.children(term)) {
             (Sort::Real, _) => {
                 let defined = definitions.get(&term).map(|value| Ok(Forms::from([single(None, value)])));
@@ -50,7 +50,9 @@ pub fn roots(
                 signs.extend(differences.into_iter().filter_map(normal));
             }
             (Sort::Int, _) => {
-                return Err("an unknown of sort `int` makes the set of values irregular".to_owned());
+                return Err(Reason::Unsupported(
+                    "an unknown of sort `int` makes the set of values irregular".to_owned(),
+                ));
             }
             _ => {}
         }
@@ -62,7 +64,7 @@ pub fn roots(
         .sort_unstable_by_key(|variable| (matches!(terms.node(*variable), Node::Variable(_)), *variable));
     variables.dedup();
     for variable in variables.into_iter().rev() {
-        budget.check().map_err(|limit| limit.to_string())?;
+        budget.check()?;
         let with: Vec<Form> = signs.extract_if(.., |form| form.contains_key(&Some(variable))).collect();
         if with.len() * with.len() > 20 * MAX_FORMS || signs.len() > MAX_FORMS {
             return Err(too_many());
@@ -77,8 +79,8 @@ pub fn roots(
 }
 
 /// The forms that a real term can equal, depending on its conditions.
-fn forms_of(terms: &Terms, term: Term, values: &FxHashMap<Term, Forms>) -> Result<Forms, String> {
-    let fold = |operands: &[Term], combine: &dyn Fn(&Form, &Form) -> Result<Form, String>| {
+fn forms_of(terms: &Terms, term: Term, values: &FxHashMap<Term, Forms>) -> Result<Forms, Reason> {
+    let fold = |operands: &[Term], combine: &dyn Fn(&Form, &Form) -> Result<Form, Reason>| {
         operands[1..]
             .iter()
             .try_fold(values[&operands[0]].clone(), |sum, next| pairs(&sum, &values[next], combine))
@@ -93,7 +95,9 @@ fn forms_of(terms: &Terms, term: Term, values: &FxHashMap<Term, Forms>) -> Resul
         Node::Operation(_, factors) => fold(factors, &|a, b| {
             let (factor, other) = if is_constant(a) { (a, b) } else { (b, a) };
             let product = plus(&Form::new(), other, factor.get(&None).unwrap_or(&Number::ZERO));
-            is_constant(factor).then_some(product).ok_or("a product of two unknowns is not linear".to_owned())
+            is_constant(factor)
+                .then_some(product)
+                .ok_or(Reason::Unsupported("a product of two unknowns is not linear".to_owned()))
         }),
         _ => Ok(Forms::from([single(Some(term), &Number::ONE)])),
     }
@@ -102,16 +106,16 @@ fn forms_of(terms: &Terms, term: Term, values: &FxHashMap<Term, Forms>) -> Resul
 fn pairs(
     left: &Forms,
     right: &Forms,
-    combine: impl Fn(&Form, &Form) -> Result<Form, String>,
-) -> Result<Forms, String> {
+    combine: impl Fn(&Form, &Form) -> Result<Form, Reason>,
+) -> Result<Forms, Reason> {
     if left.len() * right.len() > MAX_FORMS {
         return Err(too_many());
     }
     left.iter().flat_map(|a| right.iter().map(|b| combine(a, b))).collect()
 }
 
-fn too_many() -> String {
-    "the formula has too many cases to list the values at which it can change".to_owned()
+fn too_many() -> Reason {
+    Reason::TooLarge("the formula has too many cases to list the values at which it can change".to_owned())
 }
 
 fn single(variable: Option<Term>, coefficient: &Number) -> Form {

@@ -10,9 +10,8 @@ use std::fmt;
 
 pub use choice::{SolverChoice, Tuning};
 pub use recorder::Exporter;
-pub use z3::interrupt_all;
 
-use crate::base::{Budget, Exhausted, Number};
+use crate::base::{Budget, Exhausted, Number, Reason};
 use crate::smt::{Term, Terms};
 
 /// An incremental solver. All terms between two calls of [`Solver::reset`] come from one arena.
@@ -44,8 +43,8 @@ pub trait Solver {
 pub enum Answer {
     Sat,
     Unsat,
-    /// With the reason, which is `timeout` or `memory limit` if the budget ran out.
-    Unknown(String),
+    /// The budget ran out, or the solver gave up.
+    Unknown(Reason),
 }
 
 /// The value of a term in a model.
@@ -57,9 +56,14 @@ pub enum ModelValue {
     Member(String),
 }
 
-/// A solver could not start, failed, or said something that makes no sense. No verdict may rest on it.
+/// Why a call to a solver has no result. No verdict may rest on it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SolverError(pub String);
+pub enum SolverError {
+    /// The budget ran out between checks, as while a model was read.
+    Limit(Exhausted),
+    /// The solver could not start, failed, or said something that makes no sense.
+    Failed(String),
+}
 
 impl ModelValue {
     /// The number, if it is one.
@@ -75,39 +79,32 @@ impl ModelValue {
 
 impl From<Exhausted> for Answer {
     fn from(limit: Exhausted) -> Answer {
-        Answer::Unknown(limit.to_string())
+        Answer::Unknown(limit.into())
     }
 }
 
 impl fmt::Display for SolverError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        Reason::from(self.clone()).fmt(f)
     }
 }
 
-/// Why a question got no answer: the reason that goes with the verdict `unknown`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Undecided(pub String);
-
-impl From<SolverError> for Undecided {
-    fn from(error: SolverError) -> Undecided {
-        Undecided(error.0)
-    }
-}
-
-impl From<Exhausted> for Undecided {
-    fn from(limit: Exhausted) -> Undecided {
-        Undecided(limit.to_string())
+impl From<SolverError> for Reason {
+    fn from(error: SolverError) -> Reason {
+        match error {
+            SolverError::Limit(limit) => Reason::Limit(limit),
+            SolverError::Failed(text) => Reason::SolverFailed(text),
+        }
     }
 }
 
 impl Answer {
     /// Whether the formula is satisfiable, for callers that give up on `Unknown`.
-    pub fn satisfiable(self) -> Result<bool, Undecided> {
+    pub fn satisfiable(self) -> Result<bool, Reason> {
         match self {
             Answer::Sat => Ok(true),
             Answer::Unsat => Ok(false),
-            Answer::Unknown(reason) => Err(Undecided(reason)),
+            Answer::Unknown(reason) => Err(reason),
         }
     }
 }

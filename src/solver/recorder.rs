@@ -88,7 +88,7 @@ impl Solver for Recorder {
             },
         };
         files::write_whole(&self.exporter.next_path(&self.label, "smt2"), |file| write!(file, "{script}"))
-            .map_err(|error| SolverError(error.message().to_owned()))?;
+            .map_err(|error| SolverError::Failed(error.message().to_owned()))?;
         answer
     }
 

@@ -13,12 +13,11 @@ use serde::Serialize;
 
 use super::Problem;
 use super::check::{Instance, Outer};
-use crate::base::{Budget, DeclaredSort, Diagnostic, Number, Verdict};
+use crate::base::{Budget, DeclaredSort, Diagnostic, Number, Reason, Verdict};
 use crate::encode::{Elements, Encoding, Times, ground};
 use crate::engine::{Failure, Next, Part, Stage, Worker};
 use crate::mtgl::Property;
 use crate::plan::Prepared;
-use crate::solver::Undecided;
 use crate::{reduce, smt};
 use intervals::{Cut, Interval, Intervals};
 
@@ -32,7 +31,7 @@ pub struct Bounded {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tightest: Vec<Tightest>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
+    pub reason: Option<Reason>,
     /// `holds` if it does for some value.
     #[serde(skip)]
     pub verdict: Verdict,
@@ -197,10 +196,10 @@ impl Search<'_> {
         let parameter = encoder.vocabulary.parameter(&part.prepared.reduction.parameters, self.index);
         let formula = worker.formula(&mut encoder, part, None, &self.budget)?;
         let formulas = [encoder.axioms(), vec![formula]].concat();
-        Ok(smt::roots(encoder.terms(), &formulas, parameter, &self.budget).map_err(Undecided)?)
+        Ok(smt::roots(encoder.terms(), &formulas, parameter, &self.budget)?)
     }
 }
 
-fn irregular() -> Undecided {
-    Undecided("the solver's answers do not form intervals; please report this".to_owned())
+fn irregular() -> Reason {
+    Reason::SolverFailed("the solver's answers do not form intervals; please report this".to_owned())
 }

@@ -3,7 +3,7 @@ use std::time::Duration;
 use super::bound;
 use crate::ask::check::{self, Detail};
 use crate::ask::{Problem, View};
-use crate::base::{Number, Source, Verdict};
+use crate::base::{Limits, Number, Source, Verdict};
 use crate::engine::{Engine, Settings, Stats};
 use crate::mtgl::{self, ParameterSetting};
 use crate::testing::{self, load, rounds};
@@ -17,8 +17,14 @@ fn ask<T>(properties: &str, trace: &str, value: Option<&Number>, question: impl 
     let settings = Settings { encoding: Some(&crate::encode::ground::ENCODING), ..Settings::default() };
     let engine = Engine { settings: &settings, stats: &Stats::default(), progress: None };
     question(
-        &Problem::new(&specification, &history, &View::default(), engine, (Duration::from_secs(5), None))
-            .unwrap(),
+        &Problem::new(
+            &specification,
+            &history,
+            &View::default(),
+            engine,
+            Limits::new(Duration::from_secs(5)),
+        )
+        .unwrap(),
     )
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::{Account, Check, Form, Judgement};
-use crate::base::{Budget, Exhausted, Literal, Verdict};
+use crate::base::{Budget, Exhausted, Literal, Reason, Verdict};
 use crate::condition::{Condition, Term, Window};
 use crate::engine::{Failure, Next};
 use crate::eval;
@@ -25,8 +25,8 @@ impl<'a> Check<'a> {
             _ => false,
         };
         // The plain evaluator can be far slower than the solver, so it has time of its own, but not much.
-        let brief = self.problem.limits.0 / 10;
-        let budget = &Budget::new(budget.remaining().max(brief)).with_memory(budget.memory_bytes());
+        let brief = self.problem.limits.timeout / 10;
+        let budget = &budget.at_least(brief);
         let instances = &judgement.instances;
         let job = |expanders: &mut Vec<_>, index: usize| match &instances[index] {
             instance if is_due(instance.verdict) => {
@@ -56,7 +56,7 @@ impl<'a> Check<'a> {
         }
         let mut account = Account::default();
         if is_due(judgement.verdict) && !has_accounts {
-            let budget = if self.detail.explain_all { *budget } else { budget.at_most(brief) };
+            let budget = if self.detail.explain_all { budget.clone() } else { budget.at_most(brief) };
             let found =
                 match judgement.stretch.as_ref().and_then(|stretch| self.account_from(stretch, &budget)) {
                     Some(account) => Ok(account),
@@ -67,7 +67,7 @@ impl<'a> Check<'a> {
         if let Some(dispute) = dispute {
             let reason = format!("the solver's answer does not replay ({dispute}); please report this");
             (judgement.verdict, judgement.failure) =
-                (Verdict::Unknown, Some(Failure { reason, costly: None }));
+                (Verdict::Unknown, Some(Failure { reason: Reason::Disagreement(reason), costly: None }));
         }
         account
     }
@@ -176,7 +176,7 @@ impl<'a> Check<'a> {
         });
         Question {
             at: self.origin(history),
-            options: eval::Options { open: self.problem.open, parameters, budget: *budget },
+            options: eval::Options { open: self.problem.open, parameters, budget: budget.clone() },
             focus,
         }
     }

@@ -15,7 +15,7 @@ pub use outcome::{Account, Instance, Outcome, When, Witness};
 pub use outer::{Form, Outer};
 
 use super::Problem;
-use crate::base::{Budget, Diagnostic, Exhausted, Number, Verdict};
+use crate::base::{Budget, Diagnostic, Exhausted, Number, Reason, Verdict};
 use crate::condition::Reduction;
 use crate::encode::{Elements, Encoding};
 use crate::engine::{Failure, Stage, Valuation};
@@ -44,7 +44,7 @@ struct Check<'a> {
     trigger: Option<Prepared<'a>>,
     detail: Detail,
     /// Values for the unknowns that no query speaks of.
-    admissible: &'a Result<Valuation, String>,
+    admissible: &'a Result<Valuation, Reason>,
 }
 
 /// What the solver says of a property.
@@ -187,13 +187,13 @@ impl Check<'_> {
     fn hint(&self, failure: &Failure, encoding: &Encoding) -> Option<String> {
         let source = &self.problem.specification.source;
         match failure.costly {
-            _ if crate::base::budget::is_interrupted() => None,
+            _ if failure.reason == Exhausted::Interrupt.into() => None,
             Some(span) => Some(format!(
                 "the most costly part is `{}` at line {}: tie it more closely to a bound element, narrow its window, \
                  or raise `{}`",
                 source.excerpt(span, 70),
                 source.line_of(span),
-                if failure.reason == Exhausted::Memory.to_string() { "--memory" } else { "--timeout" }
+                if failure.reason == Exhausted::Memory.into() { "--memory" } else { "--timeout" }
             )),
             None if failure.is_limit() && encoding.elements != Elements::Expanded => {
                 Some("`--encoding ground` solves one match at a time, and goes much further".to_owned())

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Serialize, Serializer};
 
-use crate::base::{Diagnostic, Literal, Number, Verdict};
+use crate::base::{Diagnostic, Literal, Number, Reason, Verdict};
 use crate::explain::Explanation;
 use crate::graph::ElementId;
 
@@ -17,7 +17,7 @@ pub struct Outcome {
     pub encoding: &'static str,
     /// Why the verdict is unknown, or the list of instances is not whole.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
+    pub reason: Option<Reason>,
     /// What might help against `reason`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,

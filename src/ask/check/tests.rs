@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use super::{Detail, Instance, Outcome, Outer, When};
 use crate::ask::{Problem, View};
-use crate::base::{Number, Verdict};
+use crate::base::{Limits, Number, Reason, Verdict};
 use crate::encode::{ENCODINGS, Encoding, Rule, Rules, ground, qf, uf};
 use crate::engine::{Counter, Engine, Settings, Stats};
 use crate::eval::Evaluator;
@@ -31,11 +31,12 @@ fn outcome(
     let seconds = if settings.encoding.is_some_and(|one| one.merging().is_none()) { 1 } else { 3 };
     let engine = Engine { settings, stats, progress: None };
     let problem =
-        Problem::new(specification, history, view, engine, (Duration::from_secs(seconds), None)).unwrap();
+        Problem::new(specification, history, view, engine, Limits::new(Duration::from_secs(seconds)))
+            .unwrap();
     let (detail, mut outcome) = (Detail { all_instances: true, explain_all: false }, None);
     super::check(&problem, &[&specification.properties[0]], detail, |heard| outcome = Some(heard)).unwrap();
     let outcome = outcome.unwrap();
-    assert!(!outcome.reason.iter().any(|reason| reason.contains("please report")), "{outcome:#?}");
+    assert!(!matches!(outcome.reason, Some(Reason::Disagreement(_))), "{outcome:#?}");
     outcome
 }
 

@@ -6,7 +6,7 @@ use super::evidence::SMALL;
 use super::outcome::Shift;
 use super::symbolic::Side;
 use super::{Check, Witness};
-use crate::base::{Budget, DeclaredSort, Literal, Number, Verdict};
+use crate::base::{Budget, DeclaredSort, Literal, Number, Reason, Verdict};
 use crate::engine::{Failure, Valuation};
 use crate::eval::{self, Evaluator};
 use crate::explain;
@@ -34,7 +34,7 @@ impl Check<'_> {
             let options = eval::Options {
                 open: self.problem.open,
                 parameters: values.parameters.clone(),
-                budget: *budget,
+                budget: budget.clone(),
             };
             Evaluator::new(&concrete, self.property, options).verdict(&self.origin(&concrete))?
         } else {
@@ -79,7 +79,8 @@ impl Check<'_> {
             Ok(explanation) => Ok(explanation.verdict),
             // For these values it is no match, so nothing is asked of it.
             Err(explain::Failure::NoSuchMatch) => Ok(Verdict::Holds),
-            Err(failure) => Err(Failure { reason: failure.to_string(), costly: None }),
+            Err(explain::Failure::Exhausted(limit)) => Err(limit.into()),
+            Err(failure) => Err(Reason::Disagreement(failure.to_string()).into()),
         }
     }
 
@@ -135,7 +136,7 @@ impl Complete {
 }
 
 fn disputed() -> Failure {
-    Failure { reason: "the solver's values do not replay; please report this".to_owned(), costly: None }
+    Reason::Disagreement("the solver's values do not replay; please report this".to_owned()).into()
 }
 
 /// The actual time of every recorded one that must be off, given those of some moments. A moment keeps its

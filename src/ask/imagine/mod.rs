@@ -142,17 +142,18 @@ impl Search<'_> {
                 Finding::Unknown(format!("`check` does not confirm the trace that was found: {reason}"))
             }),
             Ok(None) => Finding::Nothing { conflict: Vec::new(), is_minimal: true },
-            Err(failure) => Finding::Unknown(failure.reason),
+            Err(message) => Finding::Unknown(message),
         })
     }
 
-    fn smallest(&self, demands: &[&Demand], types: &[Vec<Signature>; 2]) -> Result<Option<Found>, Failure> {
+    fn smallest(&self, demands: &[&Demand], types: &[Vec<Signature>; 2]) -> Result<Option<Found>, String> {
         let encodings = self
             .engine
             .settings
             .encoding
             .map_or(vec![&uf::ENCODING, &ground::ENCODING], |chosen| vec![chosen]);
-        let budgets = [self.budget.at_most(UF_TIME), self.budget].into_iter().skip(2 - encodings.len());
+        let budgets =
+            [self.budget.at_most(UF_TIME), self.budget.clone()].into_iter().skip(2 - encodings.len());
         let mut workers: Vec<Attempt> = encodings
             .into_iter()
             .zip(budgets)
@@ -165,15 +166,12 @@ impl Search<'_> {
             for sizes in (0..=size).map(|edges| [size - edges, edges]).filter(is_possible) {
                 let found =
                     self.of_size(&mut workers, demands, types, sizes).map_err(|failure| match size {
-                        0 => failure,
-                        _ => Failure {
-                            reason: format!(
-                                "{}; there is no such trace of up to {} elements",
-                                failure.reason,
-                                size - 1
-                            ),
-                            ..failure
-                        },
+                        0 => failure.reason.to_string(),
+                        _ => format!(
+                            "{}; there is no such trace of up to {} elements",
+                            failure.reason,
+                            size - 1
+                        ),
                     })?;
                 if found.is_some() {
                     return Ok(found);
@@ -234,10 +232,7 @@ impl Search<'_> {
                 Some(&history),
             )?;
             let settings = Settings { encoding: None, ..self.engine.settings.clone() };
-            let (engine, limits) = (
-                Engine { settings: &settings, ..self.engine },
-                (self.budget.remaining(), self.budget.memory_bytes()),
-            );
+            let (engine, limits) = (Engine { settings: &settings, ..self.engine }, self.budget.rest());
             let problem = Problem::new(&specification, &history, &View::default(), engine, limits)?;
             let mut verdicts = Vec::new();
             for demand in demands {

@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{Literal, Number};
+use crate::base::{Literal, Number, Reason};
 use crate::condition::Parameter;
 use crate::encode::{Encoder, Imagined, World};
 use crate::engine::Failure;
 use crate::graph::{ElementId, History};
 use crate::smt::Term;
-use crate::solver::{ModelValue, Solver, Undecided};
+use crate::solver::{ModelValue, Solver};
 use crate::trace::Folder;
 
 /// The history that a model describes, and its values for the parameters that are in use.
@@ -72,5 +72,5 @@ pub fn read(
             used.map(|(one, term)| Some((one.name.clone(), literal(term, one.sort.value_sort())?)));
         Some((folder.finish().ok()?, settings.collect::<Option<_>>()?))
     };
-    Ok(fold().ok_or(Undecided("the solver's model is no trace; please report this".to_owned()))?)
+    Ok(fold().ok_or(Reason::SolverFailed("the solver's model is no trace; please report this".to_owned()))?)
 }

@@ -8,6 +8,7 @@ pub mod uf;
 pub mod uf_plain;
 
 use super::Rules;
+use crate::base::Reason;
 use crate::plan::{Merging, Prepared};
 
 /// Every encoding.
@@ -68,12 +69,12 @@ impl Encoding {
     }
 
     /// Why it cannot express a problem, if it cannot.
-    pub fn refusal(&self, prepared: &Prepared) -> Option<String> {
+    pub fn refusal(&self, prepared: &Prepared) -> Option<Reason> {
         (self.times != Times::Reals && !prepared.is_concrete()).then(|| {
-            format!(
+            Reason::Unsupported(format!(
                 "the encoding `{}` needs all times, values and parameters to be known: use `ground`",
                 self.name
-            )
+            ))
         })
     }
 }

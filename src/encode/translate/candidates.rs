@@ -2,13 +2,13 @@
 //! quantifiers over the sorts.
 
 use super::{Element, Translator};
+use crate::base::Reason;
 use crate::condition::{Kind, Pattern, Variable};
 use crate::encode::Rule;
 use crate::encode::sorts::{Domain, Guarded};
 use crate::graph::ElementId;
 use crate::plan::Scope;
 use crate::smt::Term;
-use crate::solver::Undecided;
 
 /// One way to bind a pattern's fresh variables.
 pub struct Candidate {
@@ -33,11 +33,7 @@ pub enum Need {
 }
 
 impl<'t> Translator<'t> {
-    pub(super) fn candidates(
-        &mut self,
-        pattern: &'t Pattern,
-        need: Need,
-    ) -> Result<Vec<Candidate>, Undecided> {
+    pub(super) fn candidates(&mut self, pattern: &'t Pattern, need: Need) -> Result<Vec<Candidate>, Reason> {
         if let (Some(expanded), Some(expansion)) = (&self.expanded, self.claim.expansion) {
             let scopes = expanded.candidates.get(&(self.scope, pattern.site)).into_iter().flatten();
             return Ok(scopes.map(|scope| self.known(expansion.tuple(*scope), Term::TRUE, *scope)).collect());
@@ -151,7 +147,7 @@ impl<'t> Translator<'t> {
         order: &[Variable],
         next: usize,
         found: &mut Vec<Candidate>,
-    ) -> Result<(), Undecided> {
+    ) -> Result<(), Reason> {
         let Some(variable) = order.get(next).copied() else {
             let structure = self.structure(pattern, &[], true);
             if structure != Term::FALSE {

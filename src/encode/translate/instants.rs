@@ -3,14 +3,13 @@
 use std::rc::Rc;
 
 use super::{Time, Translated, Translator};
-use crate::base::{Comparison, Number};
+use crate::base::{Comparison, Number, Reason};
 use crate::condition::{self, Anchor, Condition, Direction, Instant, Match, Piece, Range, Variable, Window};
 use crate::encode::regions::Numbers;
 use crate::encode::world::Landmark;
 use crate::encode::{Rule, Times};
 use crate::plan::Period;
 use crate::smt::{Sort, Term, Terms};
-use crate::solver::Undecided;
 
 /// A range of times, as the times that bound it.
 #[derive(Debug)]
@@ -41,7 +40,7 @@ impl Bounds {
 }
 
 impl<'t> Translator<'t> {
-    pub(super) fn bounds(&mut self, window: &'t Window) -> Result<Bounds, Undecided> {
+    pub(super) fn bounds(&mut self, window: &'t Window) -> Result<Bounds, Reason> {
         let origin = self.time(window.origin);
         let (mut present, mut ends) = (Vec::new(), [Vec::new(), Vec::new()]);
         for (side, bound) in std::iter::once(&window.near).chain(&window.far).enumerate() {
@@ -134,16 +133,16 @@ impl<'t> Translator<'t> {
 
     /// Fails if the instances of one quantifier, with this many terms in all, cannot fit into the budget.
     /// Z3 builds them in one step, in which it heeds no limit.
-    fn afford(&self, terms: usize) -> Result<(), Undecided> {
+    fn afford(&self, terms: usize) -> Result<(), Reason> {
         const TERMS_PER_MILLISECOND: u128 = 400;
         const BYTES_PER_TERM: u64 = 450;
         let fits = terms as u128 <= self.budget.remaining().as_millis().max(250) * TERMS_PER_MILLISECOND
             && self.budget.memory_bytes().is_none_or(|cap| terms as u64 * BYTES_PER_TERM <= cap);
         let reason = "a time quantifier has too many points for these limits: use `ground`";
-        if fits { Ok(()) } else { Err(Undecided(reason.to_owned())) }
+        if fits { Ok(()) } else { Err(Reason::TooLarge(reason.to_owned())) }
     }
 
-    fn points(&mut self, instant: &'t Instant, limit: Option<&Period>) -> Result<Option<Numbers>, Undecided> {
+    fn points(&mut self, instant: &'t Instant, limit: Option<&Period>) -> Result<Option<Numbers>, Reason> {
         let Some(regions) = &mut self.regions else { return Ok(None) };
         let origins = &self.times[instant.departure().0.index()].values;
         let goals = match &instant.range {
@@ -206,7 +205,7 @@ impl<'t> Translator<'t> {
     }
 
     /// Where times are points: the values of an earliest witness. Only the way to it can ask for them.
-    fn earliest_values(&mut self, instant: &Instant, born: &[Variable]) -> Result<Numbers, Undecided> {
+    fn earliest_values(&mut self, instant: &Instant, born: &[Variable]) -> Result<Numbers, Reason> {
         let (Some(regions), Some(window), Some(_)) =
             (&mut self.regions, instant.window(), instant.goal_and_way().1)
         else {

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use super::candidates::{Candidate, Need};
 use super::instants::Bounds;
 use super::{Element, Time, Translated, Translator};
+use crate::base::Reason;
 use crate::condition::{self, Anchor, Match, Pattern};
 use crate::encode::regions::Numbers;
 use crate::smt::{Quantifier, Sort, Term};
-use crate::solver::Undecided;
 
 impl<'t> Translator<'t> {
     pub(super) fn matched(&mut self, found: &'t Match, positive: bool) -> Translated {
@@ -55,8 +55,8 @@ impl<'t> Translator<'t> {
         &mut self,
         pattern: &Pattern,
         candidate: &Candidate,
-        inside: impl FnOnce(&mut Self) -> Result<T, Undecided>,
-    ) -> Result<T, Undecided> {
+        inside: impl FnOnce(&mut Self) -> Result<T, Reason>,
+    ) -> Result<T, Reason> {
         self.meter.step()?;
         pattern
             .fresh

@@ -15,13 +15,12 @@ use super::sorts::{Domain, Sorts};
 use super::vocabulary::Partial;
 use super::world::Landmark;
 use super::{Claim, Encoder, Rule, Rules, Times, Vocabulary, World};
-use crate::base::Budget;
 use crate::base::budget::Meter;
+use crate::base::{Budget, Reason};
 use crate::condition::{self, Condition, Link, Operator, Piece, Site, Variable};
 use crate::graph::ElementId;
 use crate::plan::{Period, Scope, Steps};
 use crate::smt::{Term, Terms};
-use crate::solver::Undecided;
 
 /// An element in a formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +73,7 @@ struct Translator<'t> {
     free_variables: FxHashMap<Site, Rc<[Variable]>>,
 }
 
-type Translated = Result<Term, Undecided>;
+type Translated = Result<Term, Reason>;
 
 /// The formula of a claim.
 pub fn translate<W: World>(encoder: &mut Encoder<W>, claim: Claim, budget: &Budget) -> Translated {
@@ -113,7 +112,7 @@ pub fn translate<W: World>(encoder: &mut Encoder<W>, claim: Claim, budget: &Budg
             reads: expansion.reads(),
         }),
         links,
-        budget: *budget,
+        budget: budget.clone(),
         meter: budget.meter(),
         scope: Scope::TOP,
         elements: vec![Element::Known(ElementId(0)); count],
@@ -203,7 +202,7 @@ impl<'t> Translator<'t> {
         Ok(formula)
     }
 
-    fn term(&mut self, term: &'t condition::Term) -> Result<Partial, Undecided> {
+    fn term(&mut self, term: &'t condition::Term) -> Result<Partial, Reason> {
         Ok(match term {
             condition::Term::Literal(literal) => Partial::of(self.vocabulary.literal(literal)),
             condition::Term::Parameter(index) => {

@@ -3,7 +3,7 @@
 use super::linear::Difference;
 use super::relation::Relation;
 use super::schedule::Schedule;
-use crate::base::{Number, Verdict};
+use crate::base::{Number, Reason, Verdict};
 
 /// One result.
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ pub enum Outcome {
     /// The holes of a query, each with its value if that is finite.
     Values(Vec<(String, Option<Number>)>),
     /// The reason, and the best value that a search for an optimum had reached.
-    Unknown(String, Option<Number>),
+    Unknown(Reason, Option<Number>),
 }
 
 /// Constraints that have no solution.

@@ -9,8 +9,7 @@ use super::reduction::Reduction;
 use super::relation::{Interval, Relation};
 use super::schedule::Schedule;
 use super::signed::{Shape, Signed};
-use crate::base::{Budget, Number};
-use crate::solver::Undecided;
+use crate::base::{Budget, Number, Reason};
 
 /// Answers the questions of one file.
 struct Reasoner<'a> {
@@ -23,7 +22,7 @@ struct Reasoner<'a> {
     solution: Option<Schedule>,
 }
 
-type Found = Result<(Outcome, Option<Schedule>), Undecided>;
+type Found = Result<(Outcome, Option<Schedule>), Reason>;
 
 /// The result `consistency` and, if that is `consistent`, one for each question, as they become known.
 ///
@@ -46,8 +45,7 @@ pub fn answers<'a>(
 impl Reasoner<'_> {
     fn answer(&mut self, name: &str, work: impl FnOnce(&mut Self) -> Found) -> Answer {
         self.method.begin(name);
-        let (outcome, schedule) =
-            work(self).unwrap_or_else(|reason| (Outcome::Unknown(reason.0, None), None));
+        let (outcome, schedule) = work(self).unwrap_or_else(|reason| (Outcome::Unknown(reason, None), None));
         Answer { name: name.to_owned(), outcome, schedule, note: self.method.note() }
     }
 
@@ -86,7 +84,7 @@ impl Reasoner<'_> {
                     Ok(None) => (Outcome::Unbounded, None),
                     Err(reason) => {
                         self.verify(Scope::Ontology, &[given], &best)?;
-                        (Outcome::Unknown(reason.0, Some(best.value(&objective.term))), Some(best))
+                        (Outcome::Unknown(reason, Some(best.value(&objective.term))), Some(best))
                     }
                 }
             }
@@ -94,7 +92,7 @@ impl Reasoner<'_> {
                 let fill = |(name, objective): &(String, Objective)| {
                     Ok((name.clone(), self.optimize(given, objective, &mut member.clone())?))
                 };
-                (Outcome::Values(holes.iter().map(fill).collect::<Result<_, Undecided>>()?), None)
+                (Outcome::Values(holes.iter().map(fill).collect::<Result<_, Reason>>()?), None)
             }
         })
     }
@@ -106,7 +104,7 @@ impl Reasoner<'_> {
         x: Interval,
         y: Interval,
         member: Schedule,
-    ) -> Result<Vec<Relation>, Undecided> {
+    ) -> Result<Vec<Relation>, Reason> {
         let (mut unseen, mut finding) = (Relation::ALLEN.to_vec(), Finding::Solution(member));
         while let Finding::Solution(member) = finding {
             unseen.retain(|relation| !member.relates(x, *relation, y));
@@ -122,10 +120,10 @@ impl Reasoner<'_> {
         given: &Formula,
         objective: &Objective,
         best: &mut Schedule,
-    ) -> Result<Option<Number>, Undecided> {
+    ) -> Result<Option<Number>, Reason> {
         let term = if objective.maximize { objective.term.negated() } else { objective.term.clone() };
         let formulas = [self.reduction.reduce(given)];
-        let task = Task { scope: Scope::Ontology, formulas: &formulas, budget: self.budget };
+        let task = Task { scope: Scope::Ontology, formulas: &formulas, budget: &self.budget };
         if self.method.minimize(&mut self.reduction, task, &term, best)? == Optimum::Unbounded {
             return Ok(None);
         }
@@ -135,14 +133,14 @@ impl Reasoner<'_> {
     }
 
     /// Looks for a solution, and checks it.
-    fn find(&mut self, scope: Scope, formulas: &[&Formula]) -> Result<Finding, Undecided> {
+    fn find(&mut self, scope: Scope, formulas: &[&Formula]) -> Result<Finding, Reason> {
         if let Some(known) = &self.solution
             && formulas.iter().all(|formula| known.satisfies(formula))
         {
             return Ok(Finding::Solution(known.clone()));
         }
         let reduced = self.reduce(formulas);
-        let task = Task { scope, formulas: &reduced, budget: self.budget };
+        let task = Task { scope, formulas: &reduced, budget: &self.budget };
         let finding = self.method.find(&self.reduction, task)?;
         if let Finding::Solution(schedule) = &finding {
             self.verify(scope, formulas, schedule)?;
@@ -150,7 +148,7 @@ impl Reasoner<'_> {
         Ok(finding)
     }
 
-    fn verify(&self, scope: Scope, formulas: &[&Formula], schedule: &Schedule) -> Result<(), Undecided> {
+    fn verify(&self, scope: Scope, formulas: &[&Formula], schedule: &Schedule) -> Result<(), Reason> {
         let constraints = scope.constraints(&self.reduction);
         let constraints = constraints.iter().map(|index| &self.problem.constraints[*index].formula);
         let passes = schedule.is_well_formed(self.problem)
@@ -158,7 +156,7 @@ impl Reasoner<'_> {
         if passes {
             Ok(())
         } else {
-            Err(Undecided("the schedule that was found fails the exact check".to_owned()))
+            Err(Reason::Disagreement("the schedule that was found fails the exact check".to_owned()))
         }
     }
 
@@ -173,7 +171,7 @@ impl Reasoner<'_> {
     }
 
     /// Tries to do without each member of a core in turn. It is a core at every moment.
-    fn shrink(&mut self, core: &mut Vec<usize>, narrowing: &[&Formula]) -> Result<(), Undecided> {
+    fn shrink(&mut self, core: &mut Vec<usize>, narrowing: &[&Formula]) -> Result<(), Reason> {
         // The members before this position are needed, so every smaller core starts with them too.
         let mut position = 0;
         while position < core.len() {

@@ -30,7 +30,7 @@ impl Problem {
     pub fn answer(&self, settings: &Settings, budget: impl Fn() -> Budget) -> Report<'_> {
         let answers = self.analysis.program.items.iter().map(|item| {
             let finding = self.finding(&item.question, &mut Session::new(settings, &item.name, budget()));
-            let finding = finding.unwrap_or_else(|reason| Finding::Unknown(reason.0));
+            let finding = finding.unwrap_or_else(Finding::Unknown);
             Answer { name: &item.name, kind: item.question.keyword(), finding }
         });
         Report { results: answers.collect() }

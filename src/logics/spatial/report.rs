@@ -7,7 +7,7 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use super::parse::is_bare;
-use crate::base::Verdict;
+use crate::base::{Reason, Verdict};
 
 /// The answers to all items, in file order.
 #[derive(Debug, Serialize)]
@@ -35,7 +35,7 @@ pub enum Finding<'a> {
     Solutions(Vec<Assignment<'a>>),
     Graphs(Vec<Edges<'a>>),
     /// With the reason.
-    Unknown(String),
+    Unknown(Reason),
 }
 
 /// A graph: the label, source and target of each edge, sorted.

@@ -1,13 +1,13 @@
 //! What the work on one item shares: its budget, its rules and its solvers.
 
 use super::rules::Rule;
-use crate::base::Budget;
 use crate::base::budget::Meter;
+use crate::base::{Budget, Reason};
 use crate::smt::{Logic, Term, Terms};
-use crate::solver::{Exporter, Solver, SolverChoice, Tuning, Undecided};
+use crate::solver::{Exporter, Solver, SolverChoice, Tuning};
 
 /// A result, or the reason why the item is `unknown`.
-pub type Attempt<T> = Result<T, Undecided>;
+pub type Attempt<T> = Result<T, Reason>;
 
 /// How questions are answered.
 #[derive(Clone, Debug, Default)]
@@ -34,19 +34,19 @@ pub struct Session<'a> {
 const MAX_DEPTH: usize = 60_000;
 
 /// The refusal of an answer that is infinite.
-pub fn infinite() -> Undecided {
-    Undecided("infinite".to_owned())
+pub fn infinite() -> Reason {
+    Reason::TooLarge("infinite".to_owned())
 }
 
 /// The refusal of an answer or a derivation that is too large.
-pub fn limit() -> Undecided {
-    Undecided("limit".to_owned())
+pub fn limit() -> Reason {
+    Reason::TooLarge("limit".to_owned())
 }
 
 impl<'a> Session<'a> {
     /// A session for the item so called.
     pub fn new(settings: &'a Settings, item: &'a str, budget: Budget) -> Session<'a> {
-        Session { settings, item, budget, meter: budget.meter(), depth: 0, solvers: [None, None] }
+        Session { settings, item, meter: budget.meter(), budget, depth: 0, solvers: [None, None] }
     }
 
     /// Whether a rule is on.
@@ -76,7 +76,7 @@ impl<'a> Session<'a> {
 
     /// The values of the Boolean terms `wanted` in a model of `formula`, if it has one.
     pub fn solve(&mut self, terms: &Terms, formula: Term, wanted: &[Term]) -> Attempt<Option<Vec<bool>>> {
-        self.solve_within(self.budget, terms, formula, wanted)
+        self.solve_within(self.budget.clone(), terms, formula, wanted)
     }
 
     /// As [`Session::solve`], but it gives up quietly after a share of the time.

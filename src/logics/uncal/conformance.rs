@@ -6,8 +6,8 @@ use super::label::{Alphabet, Label};
 use super::query::{LARGEST_WHOLE, Query};
 use super::schema::Schema;
 use super::search::Search;
-use crate::base::Budget;
-use crate::solver::{Exporter, SolverChoice, Tuning, Undecided};
+use crate::base::{Budget, Reason};
+use crate::solver::{Exporter, SolverChoice, Tuning};
 
 /// The most alternatives of a union whose failure is shown.
 const MOST_OFFENCES: usize = 8;
@@ -38,7 +38,7 @@ impl Checker {
         graph: &Graph,
         schema: &Schema,
         alphabet: &Alphabet,
-    ) -> Result<Vec<Offence>, Undecided> {
+    ) -> Result<Vec<Offence>, Reason> {
         let clauses = Clauses::new(graph, &[graph.root], schema, &[], &mut self.budget.meter())?;
         let search = self.decide(clauses, "conforms", "sat: the graph conforms. unsat: it does not.")?;
         let offence = |way: &Vec<(Claim, EdgeId)>| {
@@ -52,7 +52,7 @@ impl Checker {
             })
         };
         let offences: Option<_> = search.ways(MOST_OFFENCES).iter().map(offence).collect();
-        offences.ok_or(Undecided("the violation has no offending edge".to_owned()))
+        offences.ok_or(Reason::Disagreement("the violation has no offending edge".to_owned()))
     }
 
     /// Searches the clauses, and returns the search if the solver gives the same answer.
@@ -61,7 +61,7 @@ impl Checker {
         clauses: Clauses<'a>,
         label: &str,
         meaning: &str,
-    ) -> Result<Search<'a>, Undecided> {
+    ) -> Result<Search<'a>, Reason> {
         let meter = &mut self.budget.meter();
         let mut search = Search::run(clauses, meter)?;
         let Query { terms, assertions, is_whole } = Query::new(&mut search, LARGEST_WHOLE, meter)?;
@@ -77,7 +77,9 @@ impl Checker {
             solver.assert(&terms, assertion)?;
         }
         if solver.check(&terms, &[], &self.budget)?.satisfiable()? != search.failed_root.is_none() {
-            return Err(Undecided("the solver's answer did not stand up to a direct check".to_owned()));
+            return Err(Reason::Disagreement(
+                "the solver's answer did not stand up to a direct check".to_owned(),
+            ));
         }
         Ok(search)
     }

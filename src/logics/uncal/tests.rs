@@ -8,8 +8,8 @@ use super::clauses::Clauses;
 use super::query::Query;
 use super::search::Search;
 use super::*;
-use crate::base::{Budget, Source};
-use crate::solver::{SolverChoice, Tuning, Undecided};
+use crate::base::{Budget, Reason, Source};
+use crate::solver::{SolverChoice, Tuning};
 
 fn budget() -> Budget {
     Budget::new(Duration::from_secs(600))
@@ -71,7 +71,7 @@ fn a_false_counterexample_fails_its_replay() {
     let problem = Problem { program, from, to, alphabet };
     let checker = Checker { solver: SolverChoice::Z3, exporter: None, budget: budget() };
     let replay = |text: &str| problem.replay(text.to_owned(), problem.alphabet.clone(), &checker).err();
-    let failed = |cause| Some(Undecided(format!("the counterexample failed its replay: {cause}")));
+    let failed = |cause| Some(Reason::Disagreement(format!("the counterexample failed its replay: {cause}")));
     assert_eq!(replay("root {b: {}}"), None);
     assert_eq!(replay("root {a: {}}"), failed("its output conforms"));
     assert_eq!(replay("root {c: {}}"), failed("it is no legal input"));

@@ -14,8 +14,7 @@ use super::program::Program;
 use super::read::read_graph;
 use super::schema::Schema;
 use super::shrink::{shrink, sources};
-use crate::base::Source;
-use crate::solver::Undecided;
+use crate::base::{Reason, Source};
 
 /// A program with the schemas of its input and its output.
 #[derive(Clone, Debug)]
@@ -53,11 +52,7 @@ pub struct Counterexample {
 
 impl Problem {
     /// A counterexample that has been replayed, or `None` if there is none.
-    pub fn validate(
-        &self,
-        encoding: Encoding,
-        checker: &Checker,
-    ) -> Result<Option<Counterexample>, Undecided> {
+    pub fn validate(&self, encoding: Encoding, checker: &Checker) -> Result<Option<Counterexample>, Reason> {
         let mut alphabet = self.alphabet.clone();
         let stand_ins = StandIns { label: alphabet.fresh(), data: alphabet.data("data") };
         let failing = match encoding {
@@ -76,7 +71,7 @@ impl Problem {
         &self,
         stand_ins: StandIns,
         checker: &Checker,
-    ) -> Result<Option<Graph>, Undecided> {
+    ) -> Result<Option<Graph>, Reason> {
         let meter = &mut checker.budget.meter();
         let labels = telling_labels(&self.program, &self.to, stand_ins);
         let mut graph = greatest_graph(&self.from, &labels, stand_ins.data, meter)?;
@@ -99,7 +94,7 @@ impl Problem {
         input_text: String,
         mut alphabet: Alphabet,
         checker: &Checker,
-    ) -> Result<Counterexample, Undecided> {
+    ) -> Result<Counterexample, Reason> {
         let read = |text: &str, alphabet: &mut Alphabet| {
             read_graph(&Source::new("counterexample", text), alphabet)
                 .map_err(|error| not_replayed(error.message()))
@@ -118,8 +113,8 @@ impl Problem {
     }
 }
 
-fn not_replayed(cause: &str) -> Undecided {
-    Undecided(format!("the counterexample failed its replay: {cause}"))
+fn not_replayed(cause: &str) -> Reason {
+    Reason::Disagreement(format!("the counterexample failed its replay: {cause}"))
 }
 
 impl fmt::Display for Encoding {

@@ -9,19 +9,12 @@ use rsmt2::errors::{Error, ErrorKind};
 use rsmt2::parse::{ExprParser, ValueParser};
 use rsmt2::{SmtConf, SmtRes};
 
-use crate::base::{Budget, Exhausted};
-use crate::process::{supervisor, tempograph_executable};
+use crate::base::Budget;
+use crate::process::supervisor::{self, Failure};
+use crate::process::tempograph_executable;
 
 /// So few that their answers fit into a pipe, which nobody reads while they are written.
 const COMMANDS_AT_ONCE: usize = 500;
-
-/// Why a solver cannot be used any longer.
-#[derive(Clone, Debug)]
-pub enum Failure {
-    Limit(Exhausted),
-    /// The rest of a sentence that starts with the solver's name.
-    Broken(String),
-}
 
 /// A running solver.
 pub struct Link(rsmt2::Solver<AsText>);
@@ -122,7 +115,7 @@ impl Link {
         let causes: Vec<String> = error.iter().map(ToString::to_string).collect();
         let reported = causes.iter().find_map(|cause| cause.strip_prefix("solver error: "));
         match (reported, error.kind()) {
-            (Some(reason), _) => Failure::because(reason.trim_matches('"')),
+            (Some(reason), _) => Failure::decode(reason.trim_matches('"')),
             // The supervisor has stopped listening, and has said why.
             (_, ErrorKind::Io(_)) => {
                 let last = std::iter::repeat_with(|| self.read_line()).find(|line| line != "success");
@@ -144,19 +137,6 @@ impl Drop for Link {
         if writeln!(self.0, "(exit)").and_then(|()| self.0.flush()).is_ok() {
             let _ = io::copy(&mut self.0, &mut io::sink());
         }
-    }
-}
-
-impl Failure {
-    fn because(reason: &str) -> Failure {
-        let limit =
-            [Exhausted::Time, Exhausted::Memory].into_iter().find(|limit| limit.to_string() == reason);
-        limit.map_or_else(|| Failure::Broken(reason.to_owned()), Failure::Limit)
-    }
-
-    fn of_last_line(line: &str) -> Failure {
-        let reason = line.strip_prefix("(error \"").and_then(|rest| rest.strip_suffix("\")"));
-        Failure::because(reason.unwrap_or("was stopped from outside"))
     }
 }
 

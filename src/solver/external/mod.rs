@@ -12,12 +12,11 @@ mod tests;
 use std::time::Duration;
 
 use super::{Answer, ModelValue, Solver, SolverChoice, SolverError, Tuning, sexpr};
-use crate::base::budget::is_interrupted;
 use crate::base::{Budget, Exhausted};
-use crate::process::supervisor::CANNOT_START;
+use crate::process::supervisor::Failure;
 use crate::smt::{Term, Terms};
 use dialect::{Dialect, Needs};
-use link::{Failure, Link};
+use link::Link;
 use session::Session;
 
 /// The time for a solver to start and tell its version.
@@ -80,14 +79,14 @@ impl External {
                     }
                     Err(Failure::Limit(limit)) => return Err(Failure::Limit(limit)),
                     // It may have died of something earlier, so a new one gets the chance.
-                    Err(Failure::Broken(_)) => {}
+                    Err(_) => {}
                 }
             } else {
                 outgrown = session.needs;
             }
         }
         // Ctrl-C reaches the supervisor too, and its solver must not start over.
-        if is_interrupted() {
+        if budget.is_cancelled() {
             return Err(Failure::Limit(Exhausted::Interrupt));
         }
         let mut session = Session::open(&self.dialect, needs_of(self.scopes.concat()).and(outgrown), budget)?;
@@ -104,8 +103,7 @@ impl External {
         let (Some(session), Some(last)) = (&mut self.session, &self.last) else {
             return Err(explain(&self.dialect, Failure::Broken("has no model or core".to_owned())));
         };
-        let budget =
-            Budget::new(last.budget.remaining().max(FOLLOW_UP)).with_memory(last.budget.memory_bytes());
+        let budget = last.budget.at_least(FOLLOW_UP);
         session.link.limit(&budget).and_then(|()| ask(session, &last.assumptions)).map_err(|failure| {
             self.session = None;
             explain(&self.dialect, failure)
@@ -135,7 +133,7 @@ impl Solver for External {
 
     fn pop(&mut self) -> Result<(), SolverError> {
         if self.scopes.len() == 1 {
-            return Err(SolverError("pop without push".to_owned()));
+            return Err(SolverError::Failed("pop without push".to_owned()));
         }
         self.keep_scopes(self.scopes.len() - 1);
         Ok(())
@@ -148,18 +146,22 @@ impl Solver for External {
 
     fn check(&mut self, terms: &Terms, assumptions: &[Term], budget: &Budget) -> Result<Answer, SolverError> {
         self.last = None;
-        if budget.remaining().is_zero() {
-            return Ok(Exhausted::Time.into());
+        if let Err(limit) = budget.check_time() {
+            return Ok(limit.into());
         }
         let answer = match self.decide(terms, assumptions, &[], budget) {
             Ok(answer) => answer,
             Err(Failure::Limit(limit)) => return Ok(limit.into()),
-            Err(_) if is_interrupted() => return Ok(Exhausted::Interrupt.into()),
+            Err(_) if budget.is_cancelled() => return Ok(Exhausted::Interrupt.into()),
             Err(failure) => return Err(explain(&self.dialect, failure)),
         };
         let assumptions = assumptions.to_vec();
-        self.last =
-            Some(LastCheck { assumptions, budget: *budget, answer: answer.clone(), is_model_seen: false });
+        self.last = Some(LastCheck {
+            assumptions,
+            budget: budget.clone(),
+            answer: answer.clone(),
+            is_model_seen: false,
+        });
         Ok(answer)
     }
 
@@ -174,7 +176,8 @@ impl Solver for External {
             && self.session.as_ref().is_some_and(is_beyond)
         {
             // No assertion has needed their theory. Nobody has seen the model yet, so another is as good.
-            let (assumptions, budget, first) = (last.assumptions.clone(), last.budget, last.answer.clone());
+            let (assumptions, budget, first) =
+                (last.assumptions.clone(), last.budget.clone(), last.answer.clone());
             let second = self.decide(terms, &assumptions, wanted, &budget);
             if second.map_err(|failure| explain(&self.dialect, failure))? != first {
                 self.session = None;
@@ -194,11 +197,12 @@ impl Solver for External {
 }
 
 fn explain(dialect: &Dialect, failure: Failure) -> SolverError {
-    SolverError(match failure {
-        Failure::Limit(limit) => limit.to_string(),
-        Failure::Broken(reason) if reason.starts_with(CANNOT_START) => {
-            format!("the solver `{}` {reason}; {}", dialect.choice, dialect.how_to_install())
+    let solver = &dialect.choice;
+    match failure {
+        Failure::Limit(limit) => SolverError::Limit(limit),
+        Failure::CannotStart(_) => {
+            SolverError::Failed(format!("the solver `{solver}` {failure}; {}", dialect.how_to_install()))
         }
-        Failure::Broken(reason) => format!("the solver `{}` {reason}", dialect.choice),
-    })
+        Failure::Broken(_) => SolverError::Failed(format!("the solver `{solver}` {failure}")),
+    }
 }

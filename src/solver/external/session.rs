@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::dialect::{Dialect, Needs};
-use super::link::{Failure, Link};
-use crate::base::{Budget, Exhausted};
+use super::link::Link;
+use crate::base::{Budget, Exhausted, Reason};
+use crate::process::supervisor::Failure;
 use crate::smt::{Printer, Term, Terms};
 use crate::solver::Answer;
 
@@ -176,8 +177,7 @@ impl Session {
         match self.link.info(":reason-unknown").ok().flatten().unwrap_or_default().as_str() {
             "timeout" => Exhausted::Time.into(),
             "memout" => Exhausted::Memory.into(),
-            "" => Answer::Unknown("the solver gave up".to_owned()),
-            reason => Answer::Unknown(format!("the solver gave up: {reason}")),
+            cause => Answer::Unknown(Reason::GaveUp(cause.to_owned())),
         }
     }
 }

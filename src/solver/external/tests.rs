@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::*;
-use crate::base::{Exhausted, Number};
+use crate::base::{Exhausted, Number, Reason};
 use crate::smt::{Quantifier, Sort};
 
 fn minute() -> Budget {
@@ -32,9 +32,9 @@ fn ask(solver: &mut dyn Solver, budget: &Budget) -> Result<(Answer, Vec<ModelVal
     let (x, zero) = (terms.constant("x", Sort::Real), terms.real(0));
     let positive = terms.less(zero, x);
     solver.reset().and_then(|()| solver.assert(&terms, positive)).unwrap();
-    let answer = solver.check(&terms, &[], budget).map_err(|error| error.0)?;
+    let answer = solver.check(&terms, &[], budget).map_err(|error| error.to_string())?;
     let values = if answer == Answer::Sat { solver.values(&terms, &[x]) } else { Ok(Vec::new()) };
-    Ok((answer, values.map_err(|error| error.0)?))
+    Ok((answer, values.map_err(|error| error.to_string())?))
 }
 
 #[test]
@@ -135,12 +135,15 @@ fn each_tuning_gets_the_flags_that_it_needs() {
     let flag_is_set = Ok(vec![ModelValue::Bool(true)]);
     assert_eq!(check(SolverChoice::Cvc5, Tuning::FiniteModels), (Ok(Answer::Sat), flag_is_set));
     let answer = check(SolverChoice::Z3Cli, Tuning::Triggers).0;
-    assert!(matches!(&answer, Ok(Answer::Unknown(reason)) if reason.contains("incomplete")), "{answer:?}");
+    assert!(
+        matches!(&answer, Ok(Answer::Unknown(Reason::GaveUp(reason))) if reason.contains("incomplete")),
+        "{answer:?}"
+    );
 }
 
 #[test]
 fn a_missing_solver_is_named_with_a_remedy() {
-    let message = version(&"no-such-solver --flag".parse().unwrap()).unwrap_err().0;
+    let message = version(&"no-such-solver --flag".parse().unwrap()).unwrap_err().to_string();
     assert!(
         message.starts_with("the solver `no-such-solver --flag` cannot be started: No such file"),
         "{message}"
@@ -202,10 +205,7 @@ fn chatter_and_unknown_are_no_errors() {
     let mut chatty = mock("*check-sat*) head -c 1000000 /dev/zero >&2; echo '; thinking'; echo unsat");
     assert_eq!(ask(&mut *chatty, &minute()), Ok((Answer::Unsat, Vec::new())));
     let mut modest = mock("*check-sat*) echo unknown;; *get-info*) echo '(:reason-unknown incomplete)'");
-    assert_eq!(
-        ask(&mut *modest, &minute()).unwrap().0,
-        Answer::Unknown("the solver gave up: incomplete".into())
-    );
+    assert_eq!(ask(&mut *modest, &minute()).unwrap().0, Answer::Unknown(Reason::GaveUp("incomplete".into())));
 }
 
 #[test]

@@ -28,7 +28,7 @@ pub fn guarded<T>(calls: impl FnOnce() -> T) -> Result<T, SolverError> {
     let outcome = catch_unwind(AssertUnwindSafe(calls));
     match (FIRST_ERROR.take(), outcome) {
         (None, Ok(result)) => Ok(result),
-        (Some(message), _) => Err(SolverError(format!("Z3 failed: {message}"))),
-        (None, Err(_)) => Err(SolverError("Z3 failed without a message".to_owned())),
+        (Some(message), _) => Err(SolverError::Failed(format!("Z3 failed: {message}"))),
+        (None, Err(_)) => Err(SolverError::Failed("Z3 failed without a message".to_owned())),
     }
 }

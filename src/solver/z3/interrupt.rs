@@ -1,46 +1,33 @@
-//! Stops the checks that are running, once the user has asked to stop.
+//! Stops a running check once its budget is cancelled.
 //!
-//! An interrupt that just misses its check can make Z3 say `sat` wrongly later on. So this is only for
-//! after `budget::interrupt`, from when on no answer is believed.
+//! An interrupt that just misses its check can make Z3 say `sat` wrongly later on. So no answer is believed
+//! from a context that has been interrupted.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::cell::Cell;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
-use crate::base::budget;
+use crate::base::Budget;
 
-/// A context that is in a check.
-struct Running(z3_sys::Z3_context);
-
-// SAFETY: other threads only pass it to `Z3_interrupt`, which Z3 allows from any thread.
-unsafe impl Send for Running {}
-
-static RUNNING: Mutex<Vec<Running>> = Mutex::new(Vec::new());
-
-fn running() -> MutexGuard<'static, Vec<Running>> {
-    RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
+thread_local! {
+    static WAS_INTERRUPTED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Keeps this thread's context open to [`interrupt_all`] while it lives.
-pub struct Interruptible(z3::Context);
-
-impl Interruptible {
-    /// Registers this thread's context.
-    pub fn new() -> Interruptible {
-        let context = z3::Context::thread_local();
-        running().push(Running(context.get_z3_context()));
-        Interruptible(context)
-    }
-}
-
-impl Drop for Interruptible {
-    fn drop(&mut self) {
-        running().retain(|other| other.0 != self.0.get_z3_context());
-    }
-}
-
-/// Ends every running check in this process, provided that all budgets have been ended.
-pub fn interrupt_all() {
-    for context in running().iter().filter(|_| budget::is_interrupted()) {
-        // SAFETY: a registered context is alive, and stays so while the lock is held.
-        unsafe { z3_sys::Z3_interrupt(context.0) };
-    }
+/// The result of a check on this thread's context, unless that has ever been interrupted.
+pub fn unless_cancelled<T>(budget: &Budget, check: impl FnOnce() -> T) -> Option<T> {
+    let context = z3::Context::thread_local();
+    let (handle, (running, ended)) = (context.handle(), mpsc::channel::<()>());
+    let result = std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while ended.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
+                if budget.is_cancelled() {
+                    handle.interrupt();
+                }
+            }
+        });
+        let _running = running;
+        check()
+    });
+    WAS_INTERRUPTED.set(WAS_INTERRUPTED.get() || budget.is_cancelled());
+    (!WAS_INTERRUPTED.get()).then_some(result)
 }

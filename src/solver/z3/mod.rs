@@ -16,9 +16,8 @@ use z3::ast::Bool;
 use z3::{Params, Probe, SatResult, Tactic};
 
 use super::{Answer, ModelValue, Solver, SolverError, Tuning, sexpr};
-use crate::base::{Budget, Exhausted, budget};
+use crate::base::{Budget, Exhausted, Reason};
 use crate::smt::{Term, Terms};
-pub use interrupt::interrupt_all;
 use translate::Translation;
 
 /// The version of the library that is linked.
@@ -96,7 +95,7 @@ impl InProcess {
         } else if budget.remaining().is_zero() || reason.contains("timeout") || reason.contains("canceled") {
             Exhausted::Time.into()
         } else {
-            Answer::Unknown(format!("the solver gave up: {}", reason.trim_matches(['(', ')'])))
+            Answer::Unknown(Reason::GaveUp(reason.trim_matches(['(', ')']).to_owned()))
         }
     }
 }
@@ -136,7 +135,7 @@ impl Solver for InProcess {
     }
 
     fn pop(&mut self) -> Result<(), SolverError> {
-        self.depth = self.depth.checked_sub(1).ok_or(SolverError("pop without push".to_owned()))?;
+        self.depth = self.depth.checked_sub(1).ok_or(SolverError::Failed("pop without push".to_owned()))?;
         self.call(|this| this.solver.pop(1))
     }
 
@@ -158,25 +157,26 @@ impl Solver for InProcess {
     }
 
     fn check(&mut self, terms: &Terms, assumptions: &[Term], budget: &Budget) -> Result<Answer, SolverError> {
-        if let Err(limit) = budget.with_memory(None).check() {
+        if let Err(limit) = budget.check_time() {
             return Ok(limit.into());
         }
         self.call(|this| {
             this.set_limits(budget);
-            let _open_to_interrupts = interrupt::Interruptible::new();
             let literals: Vec<Bool> =
                 assumptions.iter().map(|a| this.translation.formula(terms, *a)).collect();
-            let result = if literals.is_empty() {
-                this.solver.check()
-            } else {
-                this.solver.check_assumptions(&literals)
-            };
+            let result = interrupt::unless_cancelled(budget, || {
+                if literals.is_empty() {
+                    this.solver.check()
+                } else {
+                    this.solver.check_assumptions(&literals)
+                }
+            });
             this.assumptions = assumptions.iter().copied().zip(literals).collect();
             match result {
-                _ if budget::is_interrupted() => Exhausted::Interrupt.into(),
-                SatResult::Sat => Answer::Sat,
-                SatResult::Unsat => Answer::Unsat,
-                SatResult::Unknown => this.why_unknown(budget),
+                None => Exhausted::Interrupt.into(),
+                Some(SatResult::Sat) => Answer::Sat,
+                Some(SatResult::Unsat) => Answer::Unsat,
+                Some(SatResult::Unknown) => this.why_unknown(budget),
             }
         })
     }
@@ -195,14 +195,14 @@ impl Solver for InProcess {
     fn values(&mut self, terms: &Terms, wanted: &[Term]) -> Result<Vec<ModelValue>, SolverError> {
         // Asking for a model that is not there loses no assertion, so it need not poison the solver.
         let model = errors::guarded(|| self.solver.get_model())?;
-        let model = model.ok_or(SolverError("Z3 has no model".to_owned()))?;
+        let model = model.ok_or(SolverError::Failed("Z3 has no model".to_owned()))?;
         self.call(|this| {
             let value = |term: &Term| {
                 let printed =
                     model.eval(&this.translation.term(terms, *term), true).map(|value| value.to_string());
                 let printed = printed.unwrap_or_default();
                 sexpr::parse_value(&printed, terms.sort(*term))
-                    .ok_or_else(|| SolverError(format!("Z3's model has no exact value: {printed}")))
+                    .ok_or_else(|| SolverError::Failed(format!("Z3's model has no exact value: {printed}")))
             };
             wanted.iter().map(value).collect()
         })?

@@ -5,12 +5,12 @@ use std::time::Duration;
 use super::linear_program::{Proposal, propose};
 use super::smt::Smt;
 use super::{Finding, Method, Optimum, Scope, Task};
+use crate::base::Reason;
 use crate::logics::intervals::linear::Linear;
 use crate::logics::intervals::problem::Hull;
 use crate::logics::intervals::reduction::Reduction;
 use crate::logics::intervals::schedule::Schedule;
 use crate::logics::intervals::signed::{Evaluator, Shape, Signed};
-use crate::solver::Undecided;
 
 /// The method `milp`, which also solves the linear branches of the tableau.
 pub struct Milp {
@@ -71,7 +71,7 @@ impl Method for Milp {
         self.exact.begin(name);
     }
 
-    fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Undecided> {
+    fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Reason> {
         task.budget.check()?;
         if let Some(solution) = self.solution(reduction, task, None) {
             return Ok(task.found(reduction, solution)?);
@@ -89,7 +89,7 @@ impl Method for Milp {
         task: Task,
         term: &Linear,
         best: &mut Schedule,
-    ) -> Result<Optimum, Undecided> {
+    ) -> Result<Optimum, Reason> {
         // Inside its box, good_lp finds every term bounded.
         if self.exact.is_unbounded(reduction, task, term)? {
             return Ok(Optimum::Unbounded);

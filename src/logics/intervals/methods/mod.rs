@@ -13,8 +13,8 @@ use super::reduction::{Lemma, Reduction};
 use super::schedule::Schedule;
 use super::signed::{Evaluator, Shape, Signed};
 use super::workload;
-use crate::base::{Budget, Exhausted};
-use crate::solver::{Exporter, SolverChoice, Undecided};
+use crate::base::{Budget, Exhausted, Reason};
+use crate::solver::{Exporter, SolverChoice};
 
 /// A method, as `--method` names it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -48,7 +48,7 @@ pub trait Method {
     fn begin(&mut self, name: &str);
 
     /// Looks for a solution.
-    fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Undecided>;
+    fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Reason>;
 
     /// Improves the solution `best` until no solution gives `term` a smaller value.
     fn minimize(
@@ -57,7 +57,7 @@ pub trait Method {
         task: Task,
         term: &Linear,
         best: &mut Schedule,
-    ) -> Result<Optimum, Undecided>;
+    ) -> Result<Optimum, Reason>;
 
     /// What the user should know about the calls since [`Method::begin`].
     fn note(&self) -> Option<String> {
@@ -70,7 +70,7 @@ pub trait Method {
 pub struct Task<'a> {
     pub scope: Scope<'a>,
     pub formulas: &'a [Signed],
-    pub budget: Budget,
+    pub budget: &'a Budget,
 }
 
 /// What holds besides a task's own formulas.
@@ -137,7 +137,7 @@ impl Task<'_> {
     fn with_bound(&self, reduction: &mut Reduction, term: &Linear) -> Result<Vec<Signed>, Exhausted> {
         let mut formulas = self.formulas.to_vec();
         if self.scope == Scope::Ontology {
-            let bound = workload::implied_bound(reduction, &self.roots(reduction), term, &self.budget)?;
+            let bound = workload::implied_bound(reduction, &self.roots(reduction), term, self.budget)?;
             formulas.extend(bound.map(|bound| reduction.formulas.difference(bound)));
         }
         Ok(formulas)

@@ -3,13 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Finding, Method, Optimum, Scope, Task};
-use crate::base::{Budget, Number};
+use crate::base::{Budget, Number, Reason};
 use crate::logics::intervals::linear::{Linear, ORIGIN, whole};
 use crate::logics::intervals::reduction::Reduction;
 use crate::logics::intervals::schedule::Schedule;
 use crate::logics::intervals::signed::{Shape, Signed};
 use crate::smt::{Sort, Term, Terms};
-use crate::solver::{Exporter, Solver, SolverChoice, Tuning, Undecided};
+use crate::solver::{Exporter, Solver, SolverChoice, Tuning};
 
 /// The method `smt`, which also confirms what the other methods cannot prove themselves.
 pub struct Smt {
@@ -48,19 +48,14 @@ impl Smt {
     }
 
     /// Whether `term` falls below every bound on the task's solutions, of which there must be one.
-    pub fn is_unbounded(
-        &mut self,
-        reduction: &Reduction,
-        task: Task,
-        term: &Linear,
-    ) -> Result<bool, Undecided> {
+    pub fn is_unbounded(&mut self, reduction: &Reduction, task: Task, term: &Linear) -> Result<bool, Reason> {
         if term.never_falls() {
             return Ok(false);
         }
         self.within(reduction, task, Some(term), |session| {
             let ray = session.ray(reduction, &task.roots(reduction), term);
             session.solver.assert(&session.terms, ray)?;
-            session.check(task.scope, None, &task.budget)
+            session.check(task.scope, None, task.budget)
         })
     }
 
@@ -70,8 +65,8 @@ impl Smt {
         reduction: &Reduction,
         task: Task,
         objective: Option<&Linear>,
-        work: impl FnOnce(&mut Session) -> Result<T, Undecided>,
-    ) -> Result<T, Undecided> {
+        work: impl FnOnce(&mut Session) -> Result<T, Reason>,
+    ) -> Result<T, Reason> {
         task.budget.check()?;
         let is_difference = |term: &Linear| term.parts().is_empty() || term.ends().is_some();
         // Constraints that are switched off are in the solver all the same.
@@ -82,13 +77,13 @@ impl Smt {
         let tuning = if only_differences { Tuning::Differences } else { Tuning::Incremental };
         let running = self.session.take().filter(|session| session.tuning == tuning);
         let mut session = running.map_or_else(|| self.start(reduction, tuning), Ok)?;
-        session.prepare(reduction, task.scope, &task.budget)?;
+        session.prepare(reduction, task.scope, task.budget)?;
         // Z3 digests what is asserted at a `push`, where no time limit applies. So the first check has none.
         let adds_assertions = objective.is_some() || !task.formulas.is_empty();
         if adds_assertions {
             session.solver.push()?;
         }
-        session.assert(reduction, task.formulas, &task.budget)?;
+        session.assert(reduction, task.formulas, task.budget)?;
         let result = work(&mut session)?;
         if adds_assertions {
             session.solver.pop()?;
@@ -97,7 +92,7 @@ impl Smt {
         Ok(result)
     }
 
-    fn start(&self, reduction: &Reduction, tuning: Tuning) -> Result<Session, Undecided> {
+    fn start(&self, reduction: &Reduction, tuning: Tuning) -> Result<Session, Reason> {
         let mut solver = self.choice.start(tuning)?;
         if let Some(exporter) = &self.exporter {
             let description = format!(
@@ -137,9 +132,9 @@ impl Method for Smt {
         }
     }
 
-    fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Undecided> {
+    fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Reason> {
         self.within(reduction, task, None, |session| {
-            if session.check(task.scope, None, &task.budget)? {
+            if session.check(task.scope, None, task.budget)? {
                 return Ok(task.found(reduction, session.schedule()?)?);
             }
             let mut core = task.scope.constraints(reduction);
@@ -158,7 +153,7 @@ impl Method for Smt {
         task: Task,
         term: &Linear,
         best: &mut Schedule,
-    ) -> Result<Optimum, Undecided> {
+    ) -> Result<Optimum, Reason> {
         if self.is_unbounded(reduction, task, term)? {
             return Ok(Optimum::Unbounded);
         }
@@ -179,10 +174,12 @@ impl Method for Smt {
                 let trial = session.terms.constant("better", Sort::Bool);
                 let guarded = session.terms.implies(trial, below);
                 session.solver.assert(&session.terms, guarded)?;
-                if session.check(task.scope, Some(trial), &task.budget)? {
+                if session.check(task.scope, Some(trial), task.budget)? {
                     let better = session.schedule()?;
                     if better.value(term) >= limit {
-                        return Err(Undecided("the solver's schedule misses its bound".to_owned()));
+                        return Err(Reason::Disagreement(
+                            "the solver's schedule misses its bound".to_owned(),
+                        ));
                     }
                     *best = better;
                     session.solver.assert(&session.terms, trial)?;
@@ -197,7 +194,7 @@ impl Method for Smt {
 
 impl Session {
     /// Makes the outermost scope hold what `scope` needs.
-    fn prepare(&mut self, reduction: &Reduction, scope: Scope, budget: &Budget) -> Result<(), Undecided> {
+    fn prepare(&mut self, reduction: &Reduction, scope: Scope, budget: &Budget) -> Result<(), Reason> {
         let base = match scope {
             Scope::Ontology => Base::Ontology,
             Scope::Only(_) => Base::Guarded,
@@ -226,12 +223,7 @@ impl Session {
         Ok(())
     }
 
-    fn assert(
-        &mut self,
-        reduction: &Reduction,
-        formulas: &[Signed],
-        budget: &Budget,
-    ) -> Result<(), Undecided> {
+    fn assert(&mut self, reduction: &Reduction, formulas: &[Signed], budget: &Budget) -> Result<(), Reason> {
         for formula in formulas {
             let term = self.translate(reduction, *formula, budget)?;
             self.solver.assert(&self.terms, term)?;
@@ -239,23 +231,23 @@ impl Session {
         Ok(())
     }
 
-    fn check(&mut self, scope: Scope, trial: Option<Term>, budget: &Budget) -> Result<bool, Undecided> {
+    fn check(&mut self, scope: Scope, trial: Option<Term>, budget: &Budget) -> Result<bool, Reason> {
         let constraints = if let Scope::Only(constraints) = scope { constraints } else { &[] };
         let assumptions: Vec<Term> =
             constraints.iter().map(|index| self.guards[*index]).chain(trial).collect();
         self.solver.check(&self.terms, &assumptions, budget)?.satisfiable()
     }
 
-    fn schedule(&mut self) -> Result<Schedule, Undecided> {
+    fn schedule(&mut self) -> Result<Schedule, Reason> {
         let values = self.solver.values(&self.terms, &[&self.points[..], &self.booleans].concat())?;
-        let unusable = || Undecided("the solver's model is incomplete".to_owned());
+        let unusable = || Reason::SolverFailed("the solver's model is incomplete".to_owned());
         let (points, booleans) = values.split_at_checked(self.points.len()).ok_or_else(unusable)?;
         let since_origin = points.iter().map(|value| Some(value.as_number()? - points[ORIGIN].as_number()?));
         let numbers = since_origin.collect::<Option<_>>().ok_or_else(unusable)?;
         Ok(Schedule { numbers, booleans: booleans.iter().map(|value| value.is_true()).collect() })
     }
 
-    fn translate(&mut self, reduction: &Reduction, root: Signed, budget: &Budget) -> Result<Term, Undecided> {
+    fn translate(&mut self, reduction: &Reduction, root: Signed, budget: &Budget) -> Result<Term, Reason> {
         let mut meter = budget.meter();
         for formula in reduction.formulas.closure(&[root], |formula| self.translated.contains_key(&formula)) {
             meter.step()?;

@@ -1,12 +1,12 @@
 //! Deciding a `check`, with the values and the split that show why.
 
 use super::Checker;
+use crate::base::Reason;
 use crate::logics::spatial::environment::Values;
 use crate::logics::spatial::graph::{Graph, Value};
 use crate::logics::spatial::index::{Index, Part};
 use crate::logics::spatial::program::{Formula, FormulaId, Variable};
 use crate::logics::spatial::session::Attempt;
-use crate::solver::Undecided;
 
 /// The verdict on a closed formula, and its evidence.
 #[derive(Debug, Default)]
@@ -59,7 +59,7 @@ impl Checker<'_, '_> {
         if self.replays(operands, &graphs)? {
             Ok(Some(graphs))
         } else {
-            Err(Undecided("the split that was found fails its replay".to_owned()))
+            Err(Reason::Disagreement("the split that was found fails its replay".to_owned()))
         }
     }
 

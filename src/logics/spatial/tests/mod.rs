@@ -19,7 +19,7 @@ use super::query::{self, Outputs};
 use super::session::{Attempt, Session};
 use super::{Problem, Rule, Settings};
 use crate::base::limits::STACK_BYTES;
-use crate::base::{Budget, Source};
+use crate::base::{Budget, Reason, Source};
 use generate::{Generator, LIBRARY};
 use literal::Literal;
 
@@ -133,7 +133,9 @@ fn compare_keeping(
                 let settings = Settings { without, ..Settings::default() };
                 let context = format!("seed {seed} without {:?}:\n{text}", settings.without);
                 let outcome = oracle.judge(&mut session(&settings), &context);
-                *counts.entry(outcome.map_or_else(|reason| reason.0, str::to_owned)).or_default() += 1;
+                *counts
+                    .entry(outcome.map_or_else(|reason| reason.to_string(), str::to_owned))
+                    .or_default() += 1;
             }
         }
         counts
@@ -187,8 +189,8 @@ impl<'a> Oracle<'a> {
         match (&self.expected, &program.items[0].question) {
             (Expected::Truth(graph, formula, holds), _) => {
                 let witness = Checker::new(analysis, &index(graph), environment, session).check(*formula);
-                let witness =
-                    witness.inspect_err(|reason| assert!(!reason.0.contains("replay"), "{context}"))?;
+                let witness = witness
+                    .inspect_err(|reason| assert!(!matches!(reason, Reason::Disagreement(_)), "{context}"))?;
                 assert_eq!(witness.holds, *holds, "{context}");
                 let mut body = *formula;
                 if let (Formula::Exists(_, inner), true) | (Formula::Forall(_, inner), false) =

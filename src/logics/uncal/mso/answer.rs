@@ -1,11 +1,11 @@
 //! Reads what MONA prints.
 
+use crate::base::Reason;
 use crate::logics::uncal::graph::{Edge, Graph};
 use crate::logics::uncal::label::Label;
-use crate::solver::Undecided;
 
 /// The counterexample, or `None` if the formula is valid. `labels` are those of the free sets, in order.
-pub fn read(output: &str, labels: &[Label]) -> Result<Option<Graph>, Undecided> {
+pub fn read(output: &str, labels: &[Label]) -> Result<Option<Graph>, Reason> {
     let mut lines = output.lines().map(str::trim);
     if lines.clone().any(|line| line == "Formula is valid") {
         return Ok(None);
@@ -15,7 +15,7 @@ pub fn read(output: &str, labels: &[Label]) -> Result<Option<Graph>, Undecided> 
         .and_then(|_| lines.find(|line| *line == "Universe <univ>:"))
         .and_then(|_| lines.next());
     let graph = text.and_then(|text| tree(text, labels));
-    graph.map(Some).ok_or(Undecided("MONA's answer cannot be understood".to_owned()))
+    graph.map(Some).ok_or(Reason::SolverFailed("MONA's answer cannot be understood".to_owned()))
 }
 
 /// Decodes `()` or `(bits,left,right)`, in which `X` is a bit that does not matter.

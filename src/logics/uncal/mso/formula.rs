@@ -10,13 +10,13 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::Reason;
 use crate::base::budget::Meter;
 use crate::logics::uncal::evaluate::apply;
 use crate::logics::uncal::graph::{Edge, Graph, Node};
 use crate::logics::uncal::label::{Alphabet, Label};
 use crate::logics::uncal::schema::{Atom, Demand, Schema};
 use crate::logics::uncal::validate::Problem;
-use crate::solver::Undecided;
 
 /// The most conditions in one formula, and their deepest nesting. MONA gives up far earlier.
 const MOST_CONDITIONS: usize = 1 << 20;
@@ -28,7 +28,7 @@ pub fn write(
     labels: &[Label],
     alphabet: &Alphabet,
     meter: &mut Meter,
-) -> Result<String, Undecided> {
+) -> Result<String, Reason> {
     let mut text = format!(
         "# Generator: tempograph {}\n\
          # UnCAL validation. Valid: every legal input gives a legal output.\n\
@@ -63,12 +63,7 @@ pub fn write(
 }
 
 /// The formula which says that the graph with these copies conforms.
-fn conformance(
-    copies: &Graph,
-    schema: &Schema,
-    prefix: &str,
-    meter: &mut Meter,
-) -> Result<String, Undecided> {
+fn conformance(copies: &Graph, schema: &Schema, prefix: &str, meter: &mut Meter) -> Result<String, Reason> {
     let (sets, numbers) = Default::default();
     let mut writer = Writer { copies, schema, prefix, meter, sets, numbers, conditions: 0, depth: 0 };
     let mut parts = vec![writer.has_any_type(copies.root, &schema.root, "root")?];
@@ -99,12 +94,12 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn has_any_type(&mut self, copy: Node, atoms: &[Atom], position: &str) -> Result<String, Undecided> {
+    fn has_any_type(&mut self, copy: Node, atoms: &[Atom], position: &str) -> Result<String, Reason> {
         let parts = atoms.iter().map(|atom| self.has_type(copy, *atom, position));
         Ok(junction(parts.collect::<Result<_, _>>()?, " | ", "false", "true"))
     }
 
-    fn has_type(&mut self, copy: Node, atom: Atom, position: &str) -> Result<String, Undecided> {
+    fn has_type(&mut self, copy: Node, atom: Atom, position: &str) -> Result<String, Reason> {
         self.count_condition()?;
         let edges = self.copies.edges(copy);
         if edges.first().is_some_and(|edge| edge.origin().is_some()) {
@@ -125,7 +120,7 @@ impl Writer<'_> {
     }
 
     /// What a node of type `atom` needs if it has this edge, whose target is at `position`.
-    fn step(&mut self, atom: Atom, edge: Edge, position: &str) -> Result<String, Undecided> {
+    fn step(&mut self, atom: Atom, edge: Edge, position: &str) -> Result<String, Reason> {
         self.count_condition()?;
         match self.schema.demand(atom, edge.label) {
             Demand::Nothing => Ok("true".to_owned()),
@@ -135,7 +130,7 @@ impl Writer<'_> {
         }
     }
 
-    fn count_condition(&mut self) -> Result<(), Undecided> {
+    fn count_condition(&mut self) -> Result<(), Reason> {
         self.conditions += 1;
         if self.conditions > MOST_CONDITIONS || self.depth > DEEPEST {
             return Err(too_large());
@@ -154,6 +149,6 @@ fn junction(mut parts: Vec<String>, operator: &str, neutral: &str, absorbing: &s
     }
 }
 
-fn too_large() -> Undecided {
-    Undecided("the formula is too large for MONA: use `--encoding smt`".to_owned())
+fn too_large() -> Reason {
+    Reason::TooLarge("the formula is too large for MONA: use `--encoding smt`".to_owned())
 }

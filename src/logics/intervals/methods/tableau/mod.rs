@@ -7,11 +7,11 @@ mod search;
 
 use super::milp::Milp;
 use super::{Finding, Method, Optimum, Scope, Task};
+use crate::base::Reason;
 use crate::logics::intervals::linear::Linear;
 use crate::logics::intervals::reduction::Reduction;
 use crate::logics::intervals::schedule::Schedule;
 use crate::logics::intervals::signed::Signed;
-use crate::solver::Undecided;
 use branch::{Branch, Cause, CauseId, GIVEN};
 use search::{Memory, Search};
 
@@ -36,7 +36,7 @@ impl Method for Tableau {
         self.linear.begin(name);
     }
 
-    fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Undecided> {
+    fn find(&mut self, reduction: &Reduction, task: Task) -> Result<Finding, Reason> {
         task.budget.check()?;
         let (formulas, mut meter) = (&reduction.formulas, task.budget.meter());
         let (trunk, shared, own) = match task.scope {
@@ -62,7 +62,8 @@ impl Method for Tableau {
         let finding = match branch.extend(formulas, added, &mut meter)? {
             Some(closure) => Finding::Core(branch.core(closure)),
             None => {
-                Search::new(reduction, &mut branch, &mut self.memory, &mut self.linear, task.budget).run()?
+                Search::new(reduction, &mut branch, &mut self.memory, &mut self.linear, task.budget.clone())
+                    .run()?
             }
         };
         branch.undo(formulas, mark);
@@ -77,7 +78,7 @@ impl Method for Tableau {
         task: Task,
         term: &Linear,
         best: &mut Schedule,
-    ) -> Result<Optimum, Undecided> {
+    ) -> Result<Optimum, Reason> {
         let formulas = task.with_bound(reduction, term)?;
         let task = Task { formulas: &formulas, ..task };
         loop {

@@ -10,13 +10,12 @@ use rustc_hash::FxHashMap;
 
 use super::branch::{Branch, Cause, CauseId, Closure, GIVEN, Mark};
 use crate::base::budget::Meter;
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, Exhausted, Reason};
 use crate::logics::intervals::methods::milp::Milp;
 use crate::logics::intervals::methods::{Finding, Method, Scope, Task};
 use crate::logics::intervals::reduction::Reduction;
 use crate::logics::intervals::schedule::Schedule;
 use crate::logics::intervals::signed::{Evaluator, Shape, Signed};
-use crate::solver::Undecided;
 
 /// After trying alternatives has moved this many points, the best split so far will do.
 const EFFORT_PER_STEP: usize = 4000;
@@ -82,7 +81,7 @@ impl<'a> Search<'a> {
     }
 
     /// Finds a solution, or closes all branches.
-    pub fn run(mut self) -> Result<Finding, Undecided> {
+    pub fn run(mut self) -> Result<Finding, Reason> {
         loop {
             let mut step = self.step(None)?;
             if matches!(step, Step::Satisfied) {
@@ -183,7 +182,7 @@ impl<'a> Search<'a> {
     }
 
     /// A solution of all inequalities on the branch: the earliest schedule if that will do.
-    fn solve_inequalities(&mut self) -> Result<Result<Schedule, Closure>, Undecided> {
+    fn solve_inequalities(&mut self) -> Result<Result<Schedule, Closure>, Reason> {
         let formulas = &self.reduction.formulas;
         if self.branch.sums.iter().all(|sum| self.memory.evaluator.holds(formulas, *sum, self.branch)) {
             return Ok(Ok(self.branch.earliest()));
@@ -194,7 +193,7 @@ impl<'a> Search<'a> {
             let inequalities = self.branch.inequalities(formulas, mark);
             self.linear.find(
                 self.reduction,
-                Task { scope: Scope::Nothing, formulas: &inequalities, budget: self.budget },
+                Task { scope: Scope::Nothing, formulas: &inequalities, budget: &self.budget },
             )
         };
         let (mut low, mut high) = (0, marks.len() - 1);
