@@ -3,6 +3,7 @@
 use crate::base::{Budget, Diagnostic, Limits, Number, Reason};
 use crate::encode::ground;
 use crate::engine::{Engine, Valuation, Worker};
+use crate::eval::Timeline;
 use crate::graph::{History, Time};
 use crate::mtgl::{Property, Specification};
 use crate::plan::Scene;
@@ -24,6 +25,8 @@ pub struct View {
 pub struct Problem<'a> {
     pub specification: &'a Specification,
     pub history: &'a History,
+    /// The history with the direct evaluator's own indexes.
+    pub timeline: Timeline<'a>,
     pub scene: Scene<'a>,
     pub open: bool,
     pub engine: Engine<'a>,
@@ -56,7 +59,15 @@ impl<'a> Problem<'a> {
             return Err(Diagnostic::error("`--skew` cannot be negative"));
         }
         let scene = Scene::new(history, view.at.clone(), skew);
-        Ok(Problem { specification, history, scene, open: view.open, engine, limits })
+        Ok(Problem {
+            specification,
+            history,
+            timeline: Timeline::new(history),
+            scene,
+            open: view.open,
+            engine,
+            limits,
+        })
     }
 
     /// The budget of one property, starting now.

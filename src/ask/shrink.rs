@@ -1,11 +1,11 @@
 //! `shrink`: the least part of a trace that still shows a violation.
 
 use super::Problem;
-use super::check::{self, Account, Detail, Form, Instance, Outcome, Outer, When};
-use crate::base::{Diagnostic, Number, Verdict};
+use super::check::{self, Account, Detail, Instance, Outcome, Outer};
+use crate::base::{Diagnostic, Verdict};
 use crate::eval;
-use crate::explain::{self, Focus, Question};
-use crate::graph::{ElementId, History};
+use crate::explain::{self, Question};
+use crate::graph::History;
 use crate::mtgl::Property;
 
 /// Names of the outer pattern, with the ids that they must have.
@@ -61,33 +61,12 @@ impl Violation<'_> {
     /// A part of the concrete history that shows this violation for the same reason, and from which no element
     /// can be dropped; or why there is none.
     pub fn shrink(&self, problem: &Problem) -> Result<History, String> {
-        let at = problem.scene.at.as_ref().or(problem.history.time(History::START).known());
-        // A part that explains the property from a later time on may fail earlier for lack of elements.
-        let is_later = self.instance.is_none()
-            && self.account.explanation.as_ref().is_some_and(|told| Some(&told.root.time) != at);
-        let part = self.account.part.as_ref().filter(|_| !is_later);
-        let restricted = part.map(|part| problem.history.restricted_to(part));
-        let history = restricted.as_ref().unwrap_or(problem.history);
-        let renumbered = |element: &ElementId| {
-            part.map_or(*element, |part| ElementId(part.partition_point(|other| other < element) as u32))
-        };
-        let focus = Outer::of(self.property).zip(self.instance.as_ref()).map(|(outer, instance)| Focus {
-            elements: outer
-                .pattern
-                .fresh
-                .iter()
-                .copied()
-                .zip(instance.elements.iter().map(renumbered))
-                .collect(),
-            time: match &instance.time {
-                When::Known(time) if outer.form != Form::Always => Some(time.clone()),
-                _ => None,
-            },
-        });
-
+        let at = problem.scene.at.as_ref().unwrap_or(problem.timeline.start()).clone();
+        let outer = Outer::of(self.property).zip(self.instance.as_ref());
+        let focus = outer.map(|(outer, instance)| outer.focus(problem.history, &instance.elements));
         let options = eval::Options { open: problem.open, parameters: Vec::new(), budget: problem.budget() };
-        let question = Question { at: at.cloned().unwrap_or(Number::ZERO), options, focus };
-        let shrunk = explain::shrink(problem.specification, self.property, history, &question);
+        let question = Question { at, options, focus };
+        let shrunk = explain::shrink(problem.specification, self.property, &problem.timeline, &question);
         let (history, _) =
             shrunk.map_err(|failure| failure.to_string())?.ok_or("the evaluator finds no violation")?;
         Ok(history)

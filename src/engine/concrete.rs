@@ -10,7 +10,7 @@ use crate::base::{Budget, Reason};
 use crate::condition::Condition;
 use crate::encode::{Elements, Encoding, ground};
 use crate::graph::ElementId;
-use crate::plan::{Expander, Period, Prepared, Shape, Slice, Slices};
+use crate::plan::{Expander, Prepared, Shape, Slice, Slices};
 
 /// The shapes that one cache keeps take at most about this much memory.
 const CACHE_BYTES: usize = 64 << 20;
@@ -39,8 +39,6 @@ pub struct Decision {
     pub truth: Option<bool>,
     /// The outer matches whose slices are true, or with `false` undecided.
     pub matches: Vec<(Vec<ElementId>, bool)>,
-    /// The first stretch of time whose slice is true, where a quantifier was split by time.
-    pub stretch: Option<Period>,
     /// Why the truth is missing, or the list is not whole.
     pub failure: Option<Failure>,
 }
@@ -291,9 +289,6 @@ impl<'a> Run<'a> {
             self.decision
                 .matches
                 .extend(focused.filter(|_| lists).map(|(_, tuple)| (tuple.to_vec(), failure.is_none())));
-            if failure.is_none() {
-                self.decision.stretch = slices.get(index).stretch;
-            }
             truth = failure.map_or(Some(true), |failure| self.fail(failure).or(truth.filter(|truth| *truth)));
         }
         truth

@@ -42,10 +42,16 @@ impl Binding {
     }
 
     /// This binding with one more element, which is not held yet.
+    #[cfg(test)]
     pub fn with_element(&self, variable: Variable, element: ElementId) -> Binding {
         let mut extended = self.clone();
-        extended.elements.push((variable, element, false));
+        extended.push(variable, element);
         extended
+    }
+
+    /// Binds one more element, which is not held yet.
+    pub(super) fn push(&mut self, variable: Variable, element: ElementId) {
+        self.elements.push((variable, element, false));
     }
 
     /// This binding with one more frozen value.

@@ -1,222 +1,279 @@
-//! Cuts dense time into finitely many regions, on each of which a formula has one truth value.
+//! Cuts dense time into finitely many *regions*, instants and open gaps, on each of which a formula has one truth.
 //!
-//! Under a binding, truth changes only at the times of the trace and at *shifted* times: those from
-//! which the end of a window, at any value that it takes, falls on a time at which something inside changes.
-//! Too many such times do no harm.
+//! Under a binding, a formula can change only where something that it reads changes. `h.cpu > 90` is cut where
+//! `h.cpu` is set, and `eventually[0, 60] h.cpu > 90` there and 60 earlier. Too many cuts do no harm.
+//!
+//! Each function here is given a stretch and adds cuts, such that its formula or term is constant on every gap that
+//! they leave in that stretch. In the stretch, the held elements must be alive and the graph must be known.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
+use super::matcher::stop_if;
 use super::stretch::moved;
-use super::{Binding, End, Evaluated, Evaluator, Stretch, Until};
+use super::{Binding, End, Evaluated, Evaluator, Quantifier, Stretch, Truth, Until};
 use crate::base::{Literal, Number};
-use crate::mtgl::{Direction, Expression, ExpressionKind, Formula, FormulaKind, Mode, Pattern, Window};
-
-/// Sorted times.
-type Times = Rc<[Number]>;
-
-/// For each formula met: its shifted times, or `None` if they depend on the binding.
-pub(super) type Cache = RefCell<FxHashMap<*const Formula, Option<Times>>>;
+use crate::mtgl::{Direction, Expression, ExpressionKind, Formula, FormulaKind, Mode, Window};
 
 impl<'a> Evaluator<'a> {
-    /// The instants and open gaps that a temporal operator at `at` passes, in its direction, up to the far
-    /// end of `window`. Each lies wholly inside the window or outside it, and both operands are constant on it.
+    /// The regions of a stretch from the trace's start on, in a direction. On each, the formulas are constant, and
+    /// so are whether the held elements are alive and whether the graph is known. They are found on demand.
     pub fn regions(
         &self,
-        until: Until<'a>,
-        window: &Stretch,
+        formulas: Vec<&'a Formula>,
         binding: &Binding,
-        at: &Number,
-    ) -> Evaluated<impl Iterator<Item = Stretch> + use<'_, 'a>> {
-        let (direction, window) = (until.direction, window.clone());
-        let left = until.left.map(|left| self.shifted(left, binding)).transpose()?.unwrap_or_default();
-        let right = self.shifted(until.right, binding)?;
-        let ends: Vec<Number> = window.from.iter().chain(&window.to).map(|end| end.time.clone()).collect();
-        // Without a left operand, nothing before the window matters.
-        let first = window.ends(direction).0.filter(|_| until.left.is_none()).map_or(at, |near| &near.time);
-        let first = (!window.is_empty()).then(|| Stretch::point(first.clone()));
-        let next = move |region: &Stretch| {
-            let passed = &region.ends(direction).1?.time;
-            if !region.is_point() {
-                return Some(Stretch::point(passed.clone()));
+        stretch: Stretch,
+        direction: Direction,
+    ) -> impl Iterator<Item = Evaluated<Stretch>> {
+        let stretch = stretch.intersection(&self.timeline.lifetime([]));
+        self.timeline.growing_parts(stretch, direction, self.first_part).flat_map(move |part| {
+            let (mut regions, failure) = match self.cuts(&formulas, binding, &part) {
+                Ok(cuts) => (part.split(cuts), None),
+                Err(exhausted) => (Vec::new(), Some(Err(exhausted))),
+            };
+            if direction == Direction::Past {
+                regions.reverse();
             }
-            let shifted = [&*left, &*right, &*ends].map(|times| beyond(times, passed, direction));
-            let cuts = shifted.into_iter().flatten().chain(beyond(self.timeline.times(), passed, direction));
-            let cut = if direction == Direction::Future { cuts.min() } else { cuts.max() };
-            let open = |time: &Number| End { time: time.clone(), closed: false };
-            Some(Stretch::towards(direction, open(passed), cut.map(open)))
-        };
-        Ok(std::iter::successors(first, next).take_while(move |region| {
-            let time = region.sample();
-            match direction {
-                Direction::Future => !window.ends_before(&time),
-                Direction::Past => !window.starts_after(&time) && time >= *self.timeline.start(),
-            }
-        }))
-    }
-
-    /// The times, besides those of the trace, at which a formula's truth may change.
-    fn shifted(&self, formula: &'a Formula, binding: &Binding) -> Evaluated<Times> {
-        let key = std::ptr::from_ref(formula);
-        let cached = self.changes.borrow().get(&key).cloned();
-        if let Some(Some(times)) = cached {
-            return Ok(times);
-        }
-        let mut times = Vec::new();
-        for term in formula.expressions() {
-            times.extend(self.shifted_of_term(term, binding)?);
-        }
-        match &formula.kind {
-            // Filter and body are judged at a birth or an end, whatever the present time.
-            FormulaKind::Quantified { mode: Mode::New(window) | Mode::Ended(window), .. } => {
-                self.shift(&mut times, &[], window, Direction::Future, binding)?;
-            }
-            FormulaKind::Quantified { mode: Mode::Past(window), .. } => {
-                self.shift(&mut times, &[], window, Direction::Past, binding)?;
-            }
-            _ => {
-                let mut inside = Vec::new();
-                for inner in self.bindings_inside(formula, binding)? {
-                    for child in formula.children() {
-                        inside.extend_from_slice(&self.shifted(child, &inner)?);
-                    }
-                }
-                if let Some(until) = Until::of(formula) {
-                    self.shift(&mut times, &inside, until.window, until.direction, binding)?;
-                }
-                times.append(&mut inside);
-            }
-        }
-        let times: Times = sorted(times).into();
-        if cached.is_none() {
-            self.changes.borrow_mut().insert(key, (!has_varying_window(formula)).then(|| times.clone()));
-        }
-        Ok(times)
-    }
-
-    /// Every binding that a formula's parts can be judged under. If no window depends on it, any will do.
-    fn bindings_inside(&self, formula: &'a Formula, binding: &Binding) -> Evaluated<Vec<Binding>> {
-        Ok(match &formula.kind {
-            FormulaKind::Quantified { pattern, .. } if has_varying_window(formula) => {
-                self.matches_at_any_time(pattern, binding)?
-            }
-            FormulaKind::Let { variable, value, body } if has_varying_window(body) => {
-                let values = self.values(value, binding)?.into_iter();
-                values.map(|value| binding.with_value(*variable, value)).collect()
-            }
-            _ => vec![binding.clone()],
+            regions.into_iter().map(Ok).chain(failure)
         })
     }
 
-    fn matches_at_any_time(&self, pattern: &Pattern, binding: &Binding) -> Evaluated<Vec<Binding>> {
-        self.matches(pattern, binding, &|_| true)
-    }
-
-    /// The times, besides those of the trace, at which a term's value may change.
-    fn shifted_of_term(&self, term: &'a Expression, binding: &Binding) -> Evaluated<Vec<Number>> {
-        let mut times = Vec::new();
-        match &term.kind {
-            ExpressionKind::Total { past: Some(window), .. } => {
-                for distance in window.distances() {
-                    times.extend(self.shifted_of_term(distance, binding)?);
-                }
-                self.shift(&mut times, &[], window, Direction::Past, binding)?;
+    /// The times in a stretch at which a match of a quantifier without a window is alive and passes the filter,
+    /// with the truth of the body. Stretches that adjoin have different truths.
+    pub fn truth_over_time(
+        &self,
+        Quantifier { pattern, body, .. }: Quantifier<'a>,
+        found: &Binding,
+        stretch: &Stretch,
+    ) -> Evaluated<Vec<(Stretch, Truth)>> {
+        let mut truths: Vec<(Stretch, Truth)> = Vec::new();
+        let stretch = stretch.intersection(&self.judgeable(found));
+        for outer in stretch.split(self.cuts(&[&pattern.filter], found, &stretch)?) {
+            if self.truth(&pattern.filter, found, &outer.sample())? != Truth::Holds {
+                continue;
             }
-            ExpressionKind::Total { past: None, summand, pattern } => {
-                let mut varies = false;
-                term.each_part(&mut |part| varies |= is_varying_total(part));
-                let inside =
-                    if varies { self.matches_at_any_time(pattern, binding)? } else { vec![binding.clone()] };
-                for inner in inside {
-                    times.extend_from_slice(&self.shifted(&pattern.filter, &inner)?);
-                    if let Some(summand) = summand {
-                        times.extend(self.shifted_of_term(summand, &inner)?);
-                    }
-                }
-            }
-            _ => {
-                for child in term.children() {
-                    times.extend(self.shifted_of_term(child, binding)?);
+            for region in outer.split(self.cuts(&[body], found, &outer)?) {
+                let truth = self.truth(body, found, &region.sample())?;
+                let adjoins = |last: &Stretch| last.to.as_ref().map(End::adjoining) == region.from;
+                match truths.last_mut() {
+                    Some((last, same)) if *same == truth && adjoins(last) => last.to = region.to,
+                    _ => truths.push((region, truth)),
                 }
             }
         }
-        Ok(times)
+        Ok(truths)
     }
 
-    /// Adds the times from which an end of `window` falls on a time of the trace, or on one of `inside`.
-    fn shift(
+    /// The times at which the held elements are alive and the graph is known.
+    pub(super) fn judgeable(&self, binding: &Binding) -> Stretch {
+        let known =
+            Stretch { from: None, to: self.options.open.then(|| End::closed(self.timeline.end().clone())) };
+        self.timeline.lifetime(binding.held().map(|(_, element)| element)).intersection(&known)
+    }
+
+    /// Cuts for any stretch. Where a held element is not alive nothing is judged, and in the unknown future
+    /// nothing changes.
+    fn cuts(&self, formulas: &[&'a Formula], binding: &Binding, stretch: &Stretch) -> Evaluated<Vec<Number>> {
+        #[cfg(test)]
+        if self.naive.is_some() {
+            return self.all_cuts(formulas, binding);
+        }
+        let stretch = stretch.intersection(&self.judgeable(binding));
+        let mut cuts: Vec<Number> = stretch.end_times().collect();
+        if !stretch.is_empty() && !stretch.is_point() {
+            formulas
+                .iter()
+                .try_for_each(|formula| self.cut_formula(formula, binding, &stretch, &mut cuts))?;
+        }
+        Ok(cuts)
+    }
+
+    pub(super) fn cut_formula(
         &self,
-        times: &mut Vec<Number>,
-        inside: &[Number],
-        window: &'a Window,
-        direction: Direction,
+        formula: &'a Formula,
         binding: &Binding,
+        stretch: &Stretch,
+        cuts: &mut Vec<Number>,
     ) -> Evaluated<()> {
-        for bound in window.distances() {
-            for value in self.values(bound, binding)? {
-                let Some(Literal::Number(distance)) = value else { continue };
-                for target in self.timeline.times().iter().copied().chain(inside) {
-                    self.step()?;
-                    times.push(moved(target, direction, &-&distance));
+        self.step()?;
+        match &formula.kind {
+            FormulaKind::Constant(_) | FormulaKind::Same { .. } => {}
+            FormulaKind::Not(_)
+            | FormulaKind::And(_)
+            | FormulaKind::Or(_)
+            | FormulaKind::Implies(..)
+            | FormulaKind::Iff(..) => {
+                formula
+                    .children()
+                    .into_iter()
+                    .try_for_each(|part| self.cut_formula(part, binding, stretch, cuts))?;
+            }
+            FormulaKind::Compare { left, right, .. } => {
+                [left, right].into_iter().try_for_each(|side| self.cut_term(side, binding, stretch, cuts))?;
+            }
+            FormulaKind::Alive(variable) => {
+                cuts.extend(self.timeline.lifetime([binding.element(*variable)]).end_times());
+            }
+            FormulaKind::Forget { released, body } => {
+                self.cut_formula(body, &binding.releasing(released), stretch, cuts)?;
+            }
+            FormulaKind::Let { variable, value, body } => {
+                for gap in self.constant_gaps([value], binding, stretch, cuts)? {
+                    let frozen = binding.with_value(*variable, self.value(value, binding, &gap.sample())?);
+                    self.cut_formula(body, &frozen, &gap, cuts)?;
                 }
+            }
+            FormulaKind::Quantified { universal, mode, pattern, body } => {
+                let quantifier = Quantifier { universal: *universal, mode, pattern, body };
+                match mode.window() {
+                    None => self.cut_present_matches(quantifier, binding, stretch, cuts)?,
+                    Some(window) => self.cut_windowed_matches(quantifier, window, binding, stretch, cuts)?,
+                }
+            }
+            FormulaKind::Until { .. } | FormulaKind::Eventually { .. } | FormulaKind::Always { .. } => {
+                cuts.extend_from_slice(&self.temporal_cuts(formula, binding, stretch)?);
             }
         }
         Ok(())
     }
 
-    /// Every value that a term takes at some time.
-    fn values(&self, term: &'a Expression, binding: &Binding) -> Evaluated<Vec<Option<Literal>>> {
-        if is_constant(term) {
-            return Ok(vec![self.value(term, binding, self.timeline.start())?]);
+    /// A plain `exists` changes only where some match begins or ceases to be a witness, or a pending one.
+    fn cut_present_matches(
+        &self,
+        quantifier: Quantifier<'a>,
+        binding: &Binding,
+        stretch: &Stretch,
+        cuts: &mut Vec<Number>,
+    ) -> Evaluated<()> {
+        let before = cuts.len();
+        let search = self.each_extension(quantifier, quantifier.search(binding, stretch), &mut |found| {
+            for (part, truth) in self.truth_over_time(quantifier, &found, stretch)? {
+                match truth.negated_if(quantifier.universal) {
+                    Truth::Violated => {}
+                    Truth::Holds if part == *stretch => return stop_if(true),
+                    _ => cuts.extend(part.end_times()),
+                }
+            }
+            stop_if(false)
+        })?;
+        // One match is a witness throughout, so the others do not matter.
+        if search.is_break() {
+            cuts.truncate(before);
         }
-        let mut cuts = self.shifted_of_term(term, binding)?;
-        cuts.extend(self.timeline.times().iter().copied().cloned());
-        let (cuts, mut values) = (sorted(cuts), Vec::new());
-        for (index, cut) in cuts.iter().enumerate() {
-            let in_gap = cuts.get(index + 1).map_or_else(|| cut + &Number::ONE, |next| cut.midpoint(next));
-            self.step()?;
-            values.extend([self.value(term, binding, cut)?, self.value(term, binding, &in_gap)?]);
+        Ok(())
+    }
+
+    /// Under `new`, `past` and `ended` a match is judged at its own time, whatever the present one. So the truth
+    /// changes only where a match, or the end of an unfinished trace, enters or leaves the window.
+    fn cut_windowed_matches(
+        &self,
+        quantifier: Quantifier<'a>,
+        window: &'a Window,
+        binding: &Binding,
+        stretch: &Stretch,
+        cuts: &mut Vec<Number>,
+    ) -> Evaluated<()> {
+        let direction =
+            if matches!(quantifier.mode, Mode::Past(_)) { Direction::Past } else { Direction::Future };
+        for gap in self.constant_gaps(window.distances(), binding, stretch, cuts)? {
+            for distance in self.distances(window, binding, &gap)? {
+                let (passed, back) = (gap.moved(direction, &distance), -&distance);
+                cuts.extend(self.options.open.then(|| moved(self.timeline.end(), direction, &back)));
+                let _ =
+                    self.each_occurrence(quantifier, quantifier.search(binding, &passed), &mut |found| {
+                        if self.passes(quantifier.pattern, &found)? {
+                            cuts.push(moved(&found.time, direction, &back));
+                        }
+                        stop_if(false)
+                    })?;
+            }
         }
-        Ok(sorted(values))
+        Ok(())
     }
-}
 
-/// The first of some sorted times that lies strictly beyond `passed` in a direction.
-fn beyond<'t, T: std::borrow::Borrow<Number>>(
-    times: &'t [T],
-    passed: &Number,
-    direction: Direction,
-) -> Option<&'t Number> {
-    let index = match direction {
-        Direction::Future => times.partition_point(|time| time.borrow() <= passed),
-        Direction::Past => times.partition_point(|time| time.borrow() < passed).checked_sub(1)?,
-    };
-    times.get(index).map(T::borrow)
-}
-
-fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
-    items.sort();
-    items.dedup();
-    items
-}
-
-fn is_constant(term: &Expression) -> bool {
-    use ExpressionKind::*;
-    matches!(term.kind, Literal(_) | Parameter(_) | Add(..) | Subtract(..) | Multiply(..))
-        && term.children().into_iter().all(is_constant)
-}
-
-fn is_varying_total(term: &Expression) -> bool {
-    matches!(&term.kind, ExpressionKind::Total { past: Some(window), .. } if !window.distances().all(is_constant))
-}
-
-/// Whether some window in a formula has a bound that is no constant.
-fn has_varying_window(formula: &Formula) -> bool {
-    let mut varies = formula.window().is_some_and(|window| !window.distances().all(is_constant));
-    for term in formula.expressions() {
-        term.each_part(&mut |part| varies |= is_varying_total(part));
+    /// A temporal operator changes only where an end of its window passes a cut of an operand, or the present time
+    /// passes one of the left operand.
+    fn temporal_cuts(
+        &self,
+        formula: &'a Formula,
+        binding: &Binding,
+        stretch: &Stretch,
+    ) -> Evaluated<Rc<[Number]>> {
+        let key = (std::ptr::from_ref(formula), binding.clone(), stretch.clone());
+        if let Some(cuts) = self.memory.borrow().cuts.get(&key) {
+            return Ok(cuts.clone());
+        }
+        let until = Until::of(formula).expect("the formula is temporal");
+        let mut cuts = self.cuts(until.left.as_slice(), binding, stretch)?;
+        for gap in self.constant_gaps(until.window.distances(), binding, stretch, &mut cuts)? {
+            for distance in self.distances(until.window, binding, &gap)? {
+                let passed = self.cuts(&until.operands(), binding, &gap.moved(until.direction, &distance))?;
+                cuts.extend(passed.iter().map(|cut| moved(cut, until.direction, &-&distance)));
+            }
+        }
+        cuts.retain(|cut| stretch.contains(cut));
+        cuts.sort_unstable();
+        cuts.dedup();
+        let cuts: Rc<[Number]> = cuts.into();
+        self.remember(1 + cuts.len()).cuts.insert(key, cuts.clone());
+        Ok(cuts)
     }
-    varies || formula.children().into_iter().any(has_varying_window)
+
+    pub(super) fn cut_term(
+        &self,
+        term: &'a Expression,
+        binding: &Binding,
+        stretch: &Stretch,
+        cuts: &mut Vec<Number>,
+    ) -> Evaluated<()> {
+        match &term.kind {
+            ExpressionKind::Attribute { element, key, .. } => {
+                for time in self.timeline.assignment_times(binding.element(*element), key, stretch) {
+                    self.step()?;
+                    cuts.push(time);
+                }
+                Ok(())
+            }
+            ExpressionKind::Total { .. } => self.cut_total(term, binding, stretch, cuts),
+            _ => term.children().into_iter().try_for_each(|part| self.cut_term(part, binding, stretch, cuts)),
+        }
+    }
+
+    /// Cuts a stretch where one of some terms changes, and returns the gaps.
+    pub(super) fn constant_gaps(
+        &self,
+        terms: impl IntoIterator<Item = &'a Expression>,
+        binding: &Binding,
+        stretch: &Stretch,
+        cuts: &mut Vec<Number>,
+    ) -> Evaluated<Vec<Stretch>> {
+        let mut own = Vec::new();
+        terms.into_iter().try_for_each(|term| self.cut_term(term, binding, stretch, &mut own))?;
+        cuts.extend_from_slice(&own);
+        Ok(stretch.split(own).into_iter().filter(|region| !region.is_point()).collect())
+    }
+
+    /// How far away a window's finite ends are, on a gap where its bounds are constant.
+    fn distances(&self, window: &'a Window, binding: &Binding, gap: &Stretch) -> Evaluated<Vec<Number>> {
+        let mut distances = Vec::new();
+        for bound in window.distances() {
+            distances.extend(
+                self.number(bound, binding, &gap.sample())?.map(|distance| distance.max(Number::ZERO)),
+            );
+        }
+        distances.dedup();
+        Ok(distances)
+    }
+
+    /// Every value that a term takes in a stretch, some perhaps more than once.
+    pub(super) fn values(
+        &self,
+        term: &'a Expression,
+        binding: &Binding,
+        stretch: &Stretch,
+    ) -> Evaluated<Vec<Literal>> {
+        let mut cuts = Vec::new();
+        self.cut_term(term, binding, stretch, &mut cuts)?;
+        let regions = stretch.split(cuts).into_iter();
+        regions.filter_map(|region| self.value(term, binding, &region.sample()).transpose()).collect()
+    }
 }

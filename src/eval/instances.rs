@@ -1,60 +1,172 @@
-//! The instances of a property that is a `forall new` or a `forall ended`.
+//! Properties that are judged match by match: their outer matches, and the truth of each.
 
-use std::collections::BTreeMap;
+use super::matcher::{Flow, stop_if};
+use super::{Binding, Evaluated, Evaluator, Occurrence, Quantifier, Search, Stretch, Truth, Until};
+use crate::base::{Number, Span};
+use crate::graph::ElementId;
+use crate::mtgl::{Direction, Mode, Property, Variable};
 
-use super::{Binding, Evaluated, Evaluator, Truth};
-use crate::base::{Number, Verdict};
-use crate::mtgl::{FormulaKind, Mode};
-
-/// A match of the outer pattern that lies in its window and passes its filter.
-#[derive(Clone, Debug)]
-pub struct Instance {
-    /// Its birth, or its end.
-    pub time: Number,
-    /// Each name of the pattern, in order of writing, with its element's id then (or just before the end).
-    pub ids: Vec<(String, String)>,
-    /// Of the matches with this time and these ids, the first with the worst verdict.
-    pub binding: Binding,
-    pub verdict: Verdict,
+/// The quantifier that a property begins with, if that is under `new` or `ended`, or is an `always forall`.
+#[derive(Clone, Copy)]
+pub struct OuterQuantifier<'a> {
+    pub quantifier: Quantifier<'a>,
+    /// Where the quantifier is written.
+    pub span: Span,
+    /// The `always` of an `always forall`.
+    pub always: Option<Until<'a>>,
 }
 
-impl Evaluator<'_> {
-    /// All instances, those that hold too, by time and ids; `None` if the property has another form.
-    pub fn instances(&self, at: &Number) -> Evaluated<Option<Vec<Instance>>> {
-        let FormulaKind::Quantified {
-            universal: true,
-            mode: mode @ (Mode::New(_) | Mode::Ended(_)),
-            pattern,
-            body,
-        } = &self.property.formula.kind
-        else {
+impl<'a> OuterQuantifier<'a> {
+    /// A property's outer quantifier, if it has one.
+    pub fn of(property: &'a Property) -> Option<OuterQuantifier<'a>> {
+        let always =
+            Until::of(&property.formula).filter(|until| until.dual && until.direction == Direction::Future);
+        let formula = always.map_or(&property.formula, |always| always.right);
+        let quantifier = Quantifier::of(formula)?;
+        let fits = match quantifier.mode {
+            Mode::Now => always.is_some() && quantifier.universal,
+            Mode::New(_) | Mode::Ended(_) => always.is_none(),
+            Mode::Past(_) => false,
+        };
+        fits.then_some(OuterQuantifier { quantifier, span: formula.span, always })
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    /// Every outer match that the property at `at` judges, as the elements of its pattern's `fresh` variables;
+    /// sorted. `None` if the property has no [`OuterQuantifier`].
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn outer_matches(&self, at: &Number) -> Evaluated<Option<Vec<Vec<ElementId>>>> {
+        let Some(outer) = OuterQuantifier::of(self.property) else { return Ok(None) };
+        let (pattern, mut all) = (outer.quantifier.pattern, Vec::new());
+        if let Some(window) = self.outer_window(outer, at)? {
+            self.each_outer_match(outer, &window, &[], &mut |found| {
+                all.push(pattern.fresh.iter().map(|fresh| found.binding.element(*fresh)).collect());
+                stop_if(false)
+            })?;
+        }
+        all.sort_unstable();
+        Ok(Some(all))
+    }
+
+    /// The truth of the body for one outer match: at its birth or end, or under `always forall` the worst over its
+    /// lifetime. `None` if the property at `at` does not judge these elements, as they are no match, lie outside
+    /// the window or do not pass the filter.
+    pub fn truth_of_match(&self, at: &Number, elements: &[ElementId]) -> Evaluated<Option<Truth>> {
+        Ok(self.judged_match(at, elements, None)?.map(|(truth, _)| truth))
+    }
+
+    /// As [`Evaluator::truth_of_match`], but `None` unless the match is judged at `time`, and the truth is that then.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn truth_of_match_at(
+        &self,
+        at: &Number,
+        elements: &[ElementId],
+        time: &Number,
+    ) -> Evaluated<Option<Truth>> {
+        Ok(self.judged_match(at, elements, Some(time))?.map(|(truth, _)| truth))
+    }
+
+    fn judged_match(
+        &self,
+        at: &Number,
+        elements: &[ElementId],
+        time: Option<&Number>,
+    ) -> Evaluated<Option<(Truth, Occurrence)>> {
+        let outer = OuterQuantifier::of(self.property);
+        let Some(outer) = outer.filter(|outer| outer.quantifier.pattern.fresh.len() == elements.len()) else {
             return Ok(None);
         };
-        let mut worst: BTreeMap<_, (Truth, Binding)> = BTreeMap::new();
-        for found in self.occurrences(mode, pattern, &Binding::default(), at)? {
-            if self.truth(&pattern.filter, &found.binding, &found.time)? != Truth::Holds {
-                continue;
-            }
-            let ids = pattern.fresh.iter().filter_map(|variable| {
-                let element = found.binding.element(*variable);
-                let id = match mode {
-                    Mode::Ended(_) => self.timeline.id_just_before(element, &found.time),
-                    _ => self.timeline.id(element, &found.time),
+        let Some(window) = self.outer_window(outer, at)? else { return Ok(None) };
+        let window = time.map_or(window.clone(), |time| window.intersection(&Stretch::point(time.clone())));
+        let given: Vec<_> =
+            outer.quantifier.pattern.fresh.iter().copied().zip(elements.iter().copied()).collect();
+        self.worst_match(outer, &window, &given)
+    }
+
+    /// The times at which a property at `at` judges outer matches, unless a bound is missing.
+    pub fn outer_window(&self, outer: OuterQuantifier<'a>, at: &Number) -> Evaluated<Option<Stretch>> {
+        let unbound = Binding::default();
+        let window = match outer.always {
+            // In the unknown future no match is judged, and no bound has a value.
+            _ if self.is_unknown(at) => None,
+            Some(always) => self.window(always.window, Direction::Future, &unbound, at)?,
+            None => self.reach(outer.quantifier.mode, &unbound, at)?,
+        };
+        Ok(window.map(|window| window.intersection(&self.judgeable(&unbound))))
+    }
+
+    /// Of the outer matches with the `given` elements, at all times in a window at which they are judged: the worst
+    /// truth of the body, and the first that has it.
+    pub fn worst_match(
+        &self,
+        outer: OuterQuantifier<'a>,
+        window: &Stretch,
+        given: &[(Variable, ElementId)],
+    ) -> Evaluated<Option<(Truth, Occurrence)>> {
+        let (quantifier, mut worst) = (outer.quantifier, None::<(Truth, Stretch, Binding)>);
+        // Nothing is judged before the given elements are there, or after one of them has gone.
+        let mut life = self.timeline.lifetime(given.iter().map(|(_, element)| *element));
+        life.to.iter_mut().for_each(|to| to.closed = true);
+        for part in
+            self.timeline.growing_parts(window.intersection(&life), Direction::Future, self.first_part)
+        {
+            self.each_outer_match(outer, &part, given, &mut |Occurrence { time, binding }| {
+                let truths = match outer.always {
+                    Some(_) => self.truth_over_time(quantifier, &binding, &part)?,
+                    None => {
+                        vec![(Stretch::point(time.clone()), self.truth(quantifier.body, &binding, &time)?)]
+                    }
                 };
-                Some((self.property.variable(*variable).name.clone()?, id.to_owned()))
-            });
-            let key = (found.time.clone(), ids.collect::<Vec<_>>());
-            let truth = self.truth(body, &found.binding, &found.time)?;
-            if worst.get(&key).is_none_or(|(other, _)| truth < *other) {
-                worst.insert(key, (truth, found.binding));
+                for (stretch, truth) in truths {
+                    let judged = (truth, stretch, binding.clone());
+                    if worst.as_ref().is_none_or(|worst| rank(&judged) < rank(worst)) {
+                        worst = Some(judged);
+                    }
+                }
+                stop_if(false)
+            })?;
+            let is_only_one = outer.always.is_none() && given.len() == quantifier.pattern.fresh.len();
+            if worst.as_ref().is_some_and(|worst| worst.0 == Truth::Violated || is_only_one) {
+                break;
             }
         }
-        let instances = worst.into_iter().map(|((time, ids), (truth, binding))| Instance {
-            time,
-            ids,
-            binding,
-            verdict: truth.into(),
-        });
-        Ok(Some(instances.collect()))
+        Ok(worst.map(|(truth, stretch, binding)| {
+            (truth, Occurrence { time: self.timeline.nearest_time(&stretch, Direction::Future), binding })
+        }))
     }
+
+    /// Visits the outer matches that pass the filter in a window, each with a time at which it does.
+    fn each_outer_match(
+        &self,
+        OuterQuantifier { quantifier, always, .. }: OuterQuantifier<'a>,
+        window: &Stretch,
+        given: &[(Variable, ElementId)],
+        visit: &mut dyn FnMut(Occurrence) -> Flow,
+    ) -> Evaluated<()> {
+        let (pattern, unbound) = (quantifier.pattern, Binding::default());
+        let search = Search { given, ..quantifier.search(&unbound, window) };
+        let search = match always {
+            None => self.each_occurrence(quantifier, search, &mut |found| {
+                if self.passes(pattern, &found)? { visit(found) } else { stop_if(false) }
+            }),
+            Some(_) => self.each_extension(quantifier, search, &mut |binding| {
+                let life = window.intersection(&self.judgeable(&binding));
+                for region in self.regions(vec![&pattern.filter], &binding, life, Direction::Future) {
+                    let found = Occurrence { time: region?.sample(), binding: binding.clone() };
+                    if self.passes(pattern, &found)? {
+                        return visit(found);
+                    }
+                }
+                stop_if(false)
+            }),
+        };
+        search.map(drop)
+    }
+}
+
+/// Worse comes first, then earlier, then the order of the elements.
+fn rank((truth, stretch, binding): &(Truth, Stretch, Binding)) -> impl Ord {
+    let begin = stretch.from.as_ref().map(|from| (&from.time, !from.closed));
+    (truth, begin, binding.elements().collect::<Vec<_>>())
 }

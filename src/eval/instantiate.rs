@@ -1,20 +1,14 @@
-//! Puts values in for the unknowns of a history.
+//! Copies a history, with values put in for its unknowns.
 
-use crate::base::{DeclaredSort, Literal, Number};
-use crate::graph::{Assumption, History, Moment, Quantity, Time, Value};
+use super::unknowns::{are_admissible, number};
+use crate::base::{Literal, Number};
+use crate::graph::{History, Moment, Time, Value};
 
 /// The concrete history for one value of each unknown. Elements keep their ids, and equal times merge.
 ///
 /// `None` if a value has the wrong sort, an assumption fails, or time would go back.
 pub fn instantiate(history: &History, values: &[Literal]) -> Option<History> {
-    let is_well_sorted = values.len() == history.unknowns.len()
-        && history.unknowns.iter().zip(values).all(|(unknown, value)| match (unknown.sort, value) {
-            (DeclaredSort::Int, Literal::Number(number)) => number.is_integer(),
-            (sort, value) => sort.value_sort() == value.sort(),
-        });
-    if !is_well_sorted
-        || !history.assumptions.iter().all(|assumption| is_met(assumption, values) == Some(true))
-    {
+    if !are_admissible(history, values) {
         return None;
     }
     let (mut times, mut merged) = (Vec::<Number>::new(), Vec::new());
@@ -51,33 +45,4 @@ pub fn instantiate(history: &History, values: &[Literal]) -> Option<History> {
         }
     }
     Some(concrete)
-}
-
-/// Whether values meet an assumption; `None` if it needs more values than are given.
-pub fn is_met(assumption: &Assumption, values: &[Literal]) -> Option<bool> {
-    let each =
-        |parts: &[Assumption]| parts.iter().map(|part| is_met(part, values)).collect::<Option<Vec<_>>>();
-    Some(match assumption {
-        Assumption::Compare(left, comparison, right) => {
-            comparison.accepts(value(left, values)?.cmp(&value(right, values)?))
-        }
-        Assumption::Not(inner) => !is_met(inner, values)?,
-        Assumption::All(parts) => !each(parts)?.contains(&false),
-        Assumption::Any(parts) => each(parts)?.contains(&true),
-    })
-}
-
-fn value(quantity: &Quantity, values: &[Literal]) -> Option<Literal> {
-    let operand = |quantity| number(value(quantity, values)?);
-    Some(match quantity {
-        Quantity::Literal(literal) => literal.clone(),
-        Quantity::Unknown(unknown) => values.get(unknown.0 as usize)?.clone(),
-        Quantity::Add(left, right) => Literal::Number(&operand(left)? + &operand(right)?),
-        Quantity::Subtract(left, right) => Literal::Number(&operand(left)? - &operand(right)?),
-        Quantity::Multiply(left, right) => Literal::Number(&operand(left)? * &operand(right)?),
-    })
-}
-
-fn number(literal: Literal) -> Option<Number> {
-    if let Literal::Number(number) = literal { Some(number) } else { None }
 }

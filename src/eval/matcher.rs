@@ -1,180 +1,301 @@
-//! Finds the matches of a pattern by plain backtracking, and says when each is judged.
+//! Finds the matches of a pattern by backtracking, each time taking the variable with the fewest candidates.
+//!
+//! The indexes only narrow the search. What is found may still be dead at the time in question or fail the filter,
+//! and callers test both.
 
+use std::ops::{ControlFlow, Range};
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
+use super::index::{Index, Lifetimes, Scan, UNKNOWN_KEY, value_key};
+use super::lookups::{Equality, Lookups, Slot};
 use super::{Binding, Evaluated, Evaluator, Stretch};
-use crate::base::Number;
-use crate::graph::ElementId;
-use crate::mtgl::{Direction, Link, Mode, Pattern, Variable};
+use crate::base::Literal;
+use crate::graph::{ElementId, Value};
+use crate::mtgl::{Link, Mode, Pattern, Variable};
 
-/// A match, with the time and the binding under which its filter and body are judged.
-#[derive(Clone, Debug)]
-pub struct Occurrence {
-    pub time: Number,
-    pub binding: Binding,
+/// With this few candidates for a variable, looking for a better one does not pay.
+const FEW_CANDIDATES: usize = 2;
+
+/// Whether to go on searching, unless the budget ran out.
+pub type Flow = Evaluated<ControlFlow<()>>;
+
+/// Which matches are sought.
+#[derive(Clone, Copy)]
+pub struct Search<'s, 'a> {
+    pub pattern: &'a Pattern,
+    /// What the matches extend.
+    pub binding: &'s Binding,
+    pub timing: Timing,
+    pub window: &'s Stretch,
+    /// The elements of some of the pattern's new variables, if only such matches are sought.
+    pub given: &'s [(Variable, ElementId)],
+    /// Whether the matches that cannot pass the filter are sought too.
+    pub with_misses: bool,
 }
 
-/// One search for a pattern.
-struct Search<'s> {
-    pattern: &'s Pattern,
-    /// Whether a new name may match an element.
-    admits: &'s dyn Fn(ElementId) -> bool,
-    found: Vec<Binding>,
+/// What a match must do in the window of a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timing {
+    Alive,
+    Born,
+    Ended,
+}
+
+/// A search under way.
+struct Matcher<'s, 'a> {
+    evaluator: &'s Evaluator<'a>,
+    search: Search<'s, 'a>,
+    lookups: &'s Lookups<'a>,
+    /// The moments in the window.
+    moments: Range<u32>,
+    /// Which of `lookups.timed` is the first to be created, or deleted, in the window. Trying each in turn finds
+    /// every match that is born or ends there once, without going through those that are merely alive.
+    pivot: Option<usize>,
+}
+
+/// A partial match.
+#[derive(Clone)]
+struct Partial {
+    binding: Binding,
+    /// The lifetimes that overlap the window and those of the elements so far.
+    lifetimes: Lifetimes,
+}
+
+/// The candidates for a variable. One may be in several scans.
+type Scans<'i> = SmallVec<[Scan<'i>; 1]>;
+
+impl<'s, 'a> Search<'s, 'a> {
+    /// The search for the matches that a quantifier ranges over in a window, and that may pass its filter.
+    pub fn new(mode: &Mode, pattern: &'a Pattern, binding: &'s Binding, window: &'s Stretch) -> Self {
+        let timing = match mode {
+            Mode::Now => Timing::Alive,
+            Mode::New(_) | Mode::Past(_) => Timing::Born,
+            Mode::Ended(_) => Timing::Ended,
+        };
+        Search { pattern, binding, timing, window, given: &[], with_misses: false }
+    }
 }
 
 impl<'a> Evaluator<'a> {
-    /// The matches that a quantifier at `at` ranges over, before its filter, in order of time.
-    pub fn occurrences(
-        &self,
-        mode: &'a Mode,
-        pattern: &Pattern,
-        binding: &Binding,
-        at: &Number,
-    ) -> Evaluated<Vec<Occurrence>> {
-        let Some(window) = self.reach(mode, binding, at)? else { return Ok(Vec::new()) };
-        self.occurrences_within(mode, &window, pattern, binding)
-    }
-
-    /// The times at which a quantifier at `at` judges matches, unless a bound is missing.
-    pub fn reach(&self, mode: &'a Mode, binding: &Binding, at: &Number) -> Evaluated<Option<Stretch>> {
-        match mode {
-            Mode::Now => Ok(Some(Stretch::point(at.clone()))),
-            Mode::New(window) | Mode::Ended(window) => self.window(window, Direction::Future, binding, at),
-            Mode::Past(window) => self.window(window, Direction::Past, binding, at),
+    /// Visits, once each, extensions of a binding that fit a pattern's types and edges and are injective within it.
+    /// Among them are all that the search describes, and whose elements are alive together at some time.
+    pub(super) fn each_match(&self, search: Search<'_, 'a>, visit: &mut dyn FnMut(Binding) -> Flow) -> Flow {
+        if search.window.is_empty() {
+            return Ok(ControlFlow::Continue(()));
         }
-    }
-
-    /// As [`Evaluator::occurrences`], with `window` in place of the mode's own. For `Now` it is one instant.
-    pub fn occurrences_within(
-        &self,
-        mode: &Mode,
-        window: &Stretch,
-        pattern: &Pattern,
-        binding: &Binding,
-    ) -> Evaluated<Vec<Occurrence>> {
-        let (timeline, now) = (&self.timeline, window.sample());
-        let admits = |element| {
-            binding.held().all(|(_, held)| held != element)
-                && (!matches!(mode, Mode::Now) || timeline.is_alive(element, &now))
+        let (pattern, timeline) = (search.pattern, &self.timeline);
+        let lookups = (self.lookups.borrow_mut().entry(std::ptr::from_ref(pattern)))
+            .or_insert_with(|| Rc::new(Lookups::new(pattern, timeline)))
+            .clone();
+        let mut matcher = Matcher {
+            evaluator: self,
+            search,
+            lookups: &lookups,
+            moments: timeline.moments(search.window),
+            pivot: None,
         };
-        let matches = self.matches(pattern, binding, &admits)?.into_iter();
-        let mut found: Vec<_> =
-            matches.filter_map(|found| self.occurrence(mode, pattern, found, &now)).collect();
-        found.retain(|occurrence| window.contains(&occurrence.time));
-        found.sort_by(|one, other| one.time.cmp(&other.time));
-        Ok(found)
+        #[cfg(test)]
+        if self.naive.is_some() {
+            let all = self.matches_at_any_time(pattern, search.binding)?.into_iter();
+            let mut given =
+                all.filter(|found| search.given.iter().all(|(own, it)| found.get(*own) == Some(*it)));
+            return until_break(&mut given, |found| visit(matcher.in_order(&found)));
+        }
+        let Some(start) = matcher.start() else { return Ok(ControlFlow::Continue(())) };
+        if search.timing == Timing::Alive {
+            return matcher.extend(&start, &pattern.links, visit);
+        }
+        until_break(0..lookups.timed.len(), |pivot| {
+            matcher.pivot = Some(pivot);
+            matcher.extend(&start, &pattern.links, visit)
+        })
+    }
+}
+
+impl<'s, 'a> Matcher<'s, 'a> {
+    /// The match of nothing new yet, unless the variables that are already bound do not fit the pattern.
+    fn start(&self) -> Option<Partial> {
+        let (Search { pattern, binding, .. }, history) = (self.search, self.evaluator.timeline.history());
+        // What is alive in the window is deleted at a moment in it at the earliest, or else at the first after it.
+        let mut lifetimes = Lifetimes { created: 0..self.moments.end, deleted: self.moments.start..u32::MAX };
+        for &variable in &pattern.bound {
+            let element = binding.element(variable);
+            self.fits(binding, variable, element).then_some(())?;
+            lifetimes = lifetimes.overlapping(history.element(element));
+        }
+        Some(Partial { binding: binding.clone(), lifetimes })
     }
 
-    /// When a match is judged and what is held then; `None` if it is not alive as the mode demands.
-    pub fn occurrence(
-        &self,
-        mode: &Mode,
-        pattern: &Pattern,
-        found: Binding,
-        now: &Number,
-    ) -> Option<Occurrence> {
-        let timeline = &self.timeline;
-        let fresh = pattern.fresh.iter().map(|variable| found.element(*variable));
-        let time = match mode {
-            Mode::Now => now,
-            Mode::New(_) | Mode::Past(_) => fresh.map(|element| timeline.created(element)).max()?,
-            Mode::Ended(_) => {
-                let end = fresh.filter_map(|element| timeline.deleted(element)).min()?;
-                let was_alive = |variable| timeline.is_alive_just_before(found.element(variable), end);
-                pattern.variables().all(was_alive).then_some(end)?
+    /// Completes a match in every way. The ends of `links` are not tested yet.
+    fn extend(&self, partial: &Partial, links: &[Link], visit: &mut dyn FnMut(Binding) -> Flow) -> Flow {
+        self.evaluator.step()?;
+        let binding = &partial.binding;
+        if let Some(next) = links.iter().position(|link| binding.get(link.edge).is_some()) {
+            let mut rest = SmallVec::<[Link; 4]>::from_slice(links);
+            let link = rest.remove(next);
+            let edge = self.evaluator.timeline.history().element(binding.element(link.edge));
+            let reversed = edge.ends.filter(|(source, target)| !link.directed && source != target);
+            let orientations = edge.ends.into_iter().chain(reversed.map(|(source, target)| (target, source)));
+            return until_break(orientations, |(from, to)| {
+                self.extend_by(partial, &[(link.from, from), (link.to, to)], &rest, visit)
+            });
+        }
+        if let Some(given) = self.search.given.iter().find(|(variable, _)| binding.get(*variable).is_none()) {
+            return self.extend_by(partial, &[*given], links, visit);
+        }
+        let Some((variable, scans)) = self.fewest_candidates(partial)? else {
+            if let Some(met) = &self.evaluator.met {
+                met.borrow_mut().extend(binding.elements().map(|(_, element)| element));
             }
+            return visit(self.in_order(binding));
         };
-        let is_own = |variable| pattern.variables().any(|own| own == variable);
-        let binding = found.holding(|variable, was_held| match mode {
-            Mode::Now | Mode::New(_) => was_held || is_own(variable),
-            Mode::Past(_) => is_own(variable),
-            Mode::Ended(_) => was_held,
-        });
-        let is_alive = binding.held().all(|(_, element)| timeline.is_alive(element, time));
-        is_alive.then(|| Occurrence { time: time.clone(), binding })
+        let (may_repeat, mut seen) = (scans.len() > 1, FxHashSet::default());
+        let candidates = scans.into_iter().flatten().filter(|element| !may_repeat || seen.insert(*element));
+        until_break(candidates, |element| self.extend_by(partial, &[(variable, element)], links, visit))
     }
 
-    /// Every extension of a binding that fits a pattern's types and edges and is injective within it.
-    pub(super) fn matches(
+    /// Completes a match in every way in which some variables have these elements.
+    fn extend_by(
         &self,
-        pattern: &Pattern,
-        binding: &Binding,
-        admits: &dyn Fn(ElementId) -> bool,
-    ) -> Evaluated<Vec<Binding>> {
-        let mut search = Search { pattern, admits, found: Vec::new() };
-        if pattern.bound.iter().all(|bound| self.fits(pattern, binding, *bound, binding.element(*bound))) {
-            self.extend(&mut search, binding.clone(), &pattern.links)?;
+        partial: &Partial,
+        pairs: &[(Variable, ElementId)],
+        links: &[Link],
+        visit: &mut dyn FnMut(Binding) -> Flow,
+    ) -> Flow {
+        self.evaluator.step()?;
+        let mut extended = partial.clone();
+        if pairs.iter().all(|(variable, element)| self.assign(&mut extended, *variable, *element)) {
+            self.extend(&extended, links, visit)
+        } else {
+            Ok(ControlFlow::Continue(()))
         }
-        Ok(search.found)
     }
 
-    /// Matches the remaining links, and then the nodes that no link has.
-    fn extend(&self, search: &mut Search<'_>, binding: Binding, links: &[Link]) -> Evaluated<()> {
-        let history = self.timeline.history();
-        let anchor = |link: &Link| binding.get(link.from).or(binding.get(link.to));
-        // Any order gives the same matches. Starting at a bound node gives them sooner.
-        let next = links.iter().position(|link| anchor(link).is_some()).unwrap_or(0);
-        if let Some(link) = links.get(next) {
-            let rest = [&links[..next], &links[next + 1..]].concat();
-            let mut try_edge = |edge| self.extend_by_edge(search, &binding, link, edge, &rest);
-            return match anchor(link) {
-                Some(node) => self.timeline.edges_at(node).try_for_each(&mut try_edge),
-                None => history.element_ids().try_for_each(&mut try_edge),
+    /// Makes `variable` stand for `element`, and says whether that is possible.
+    fn assign(&self, partial: &mut Partial, variable: Variable, element: ElementId) -> bool {
+        if let Some(bound) = partial.binding.get(variable) {
+            return bound == element;
+        }
+        let life = self.evaluator.timeline.history().element(element);
+        let is_possible = self.lifetimes(partial, variable).admit(life)
+            && self.fits(&partial.binding, variable, element)
+            && self.search.given.iter().all(|given| given.0 != variable || given.1 == element);
+        partial.binding.push(variable, element);
+        partial.lifetimes = partial.lifetimes.overlapping(life);
+        is_possible
+    }
+
+    /// Whether an element has the kind and types of a variable, and no other variable of the pattern has it.
+    fn fits(&self, binding: &Binding, variable: Variable, element: ElementId) -> bool {
+        self.lookups.slot(variable).selection.admits(self.evaluator.timeline.history().element(element))
+            && self
+                .search
+                .pattern
+                .variables()
+                .all(|other| other == variable || binding.get(other) != Some(element))
+    }
+
+    /// The lifetimes that a variable's element can have.
+    fn lifetimes(&self, partial: &Partial, variable: Variable) -> Lifetimes {
+        let (mut lifetimes, Range { start, end }) = (partial.lifetimes.clone(), self.moments.clone());
+        let place = self.lookups.timed.iter().position(|timed| *timed == variable);
+        let Some((place, pivot)) = place.zip(self.pivot).filter(|(place, pivot)| place <= pivot) else {
+            return lifetimes;
+        };
+        match (self.search.timing == Timing::Born, place == pivot) {
+            (true, true) => lifetimes.created.start = start,
+            (true, false) => lifetimes.created.end = lifetimes.created.end.min(start),
+            (false, true) => lifetimes.deleted.end = end,
+            (false, false) => lifetimes.deleted.start = lifetimes.deleted.start.max(end),
+        }
+        lifetimes
+    }
+
+    /// The variable to bind next, with its candidates; `None` if all are bound. Any choice gives the same matches.
+    fn fewest_candidates(&self, partial: &Partial) -> Evaluated<Option<(Variable, Scans<'s>)>> {
+        let (history, binding) = (self.evaluator.timeline.history(), &partial.binding);
+        let unbound = || self.lookups.slots.iter().filter(|slot| binding.get(slot.variable).is_none());
+        let mut best: Option<(usize, (Variable, Scans<'s>))> = None;
+        // Says whether to look no further.
+        let mut consider = |slot: &Slot, index: &'s Index, keys: &[u32]| {
+            let lifetimes = self.lifetimes(partial, slot.variable);
+            let scans: Scans = keys.iter().map(|key| index.scan(history, *key, &lifetimes)).collect();
+            let size = scans.iter().map(Scan::size).sum();
+            if best.as_ref().is_none_or(|(fewest, _)| size < *fewest) {
+                best = Some((size, (slot.variable, scans)));
+            }
+            size <= FEW_CANDIDATES
+        };
+        'choice: {
+            let mut is_connected = false;
+            for slot in unbound() {
+                for (node, index) in
+                    slot.by_end.iter().filter_map(|(end, index)| Some((binding.get(*end)?, index)))
+                {
+                    is_connected = true;
+                    if consider(slot, index, &[node.0]) {
+                        break 'choice;
+                    }
+                }
+            }
+            for slot in unbound().filter(|_| !self.search.with_misses) {
+                let is_ready =
+                    |test: &&Equality| test.needs.iter().all(|needed| binding.get(*needed).is_some());
+                for test in slot.by_value.iter().filter(is_ready) {
+                    if consider(slot, &test.index, &self.keys(test, partial)?) {
+                        break 'choice;
+                    }
+                }
+            }
+            // Going by type alone multiplies the candidates, unless the window keeps them few.
+            let pivot = self.pivot.map(|pivot| self.lookups.timed[pivot]);
+            for slot in unbound().filter(|slot| !is_connected || pivot == Some(slot.variable)) {
+                if consider(slot, &slot.by_type, &[0]) {
+                    break 'choice;
+                }
+            }
+        }
+        Ok(best.map(|(_, choice)| choice))
+    }
+
+    /// The keys under which an index has the elements that can pass a test at some time in the window.
+    fn keys(&self, test: &Equality<'a>, partial: &Partial) -> Evaluated<SmallVec<[u32; 2]>> {
+        let history = self.evaluator.timeline.history();
+        let mut keys = if history.is_concrete() { smallvec![] } else { smallvec![UNKNOWN_KEY] };
+        for literal in self.evaluator.values(test.term, &partial.binding, self.search.window)? {
+            let value = match literal {
+                Literal::Number(number) => Some(Value::Number(number)),
+                Literal::Text(text) => history.symbols.find(&text).map(Value::Text),
+                Literal::Bool(truth) => Some(Value::Bool(truth)),
             };
+            keys.extend(value.as_ref().map(value_key));
         }
-        let Some(&variable) = search.pattern.fresh.iter().find(|fresh| binding.get(**fresh).is_none()) else {
-            search.found.push(binding);
-            return Ok(());
-        };
-        for node in history.element_ids().filter(|element| history.element(*element).ends.is_none()) {
-            self.step()?;
-            if let Some(extended) = self.assign(search, &binding, variable, node) {
-                self.extend(search, extended, &[])?;
-            }
-        }
-        Ok(())
+        keys.sort_unstable();
+        keys.dedup();
+        Ok(keys)
     }
 
-    fn extend_by_edge(
-        &self,
-        search: &mut Search<'_>,
-        binding: &Binding,
-        link: &Link,
-        edge: ElementId,
-        rest: &[Link],
-    ) -> Evaluated<()> {
-        self.step()?;
-        let Some((source, target)) = self.timeline.history().element(edge).ends else { return Ok(()) };
-        let Some(binding) = self.assign(search, binding, link.edge, edge) else { return Ok(()) };
-        let reversed = (!link.directed && source != target).then_some((target, source));
-        for (from, to) in std::iter::once((source, target)).chain(reversed) {
-            let extended = self.assign(search, &binding, link.from, from);
-            if let Some(extended) = extended.and_then(|extended| self.assign(search, &extended, link.to, to))
-            {
-                self.extend(search, extended, rest)?;
-            }
-        }
-        Ok(())
+    /// A whole match as it is handed out, which does not show in which order it was found.
+    fn in_order(&self, found: &Binding) -> Binding {
+        let mut binding = self.search.binding.clone();
+        self.lookups.order.iter().for_each(|variable| binding.push(*variable, found.element(*variable)));
+        binding
     }
+}
 
-    /// The binding in which `variable` is `element`, if that is possible.
-    fn assign(
-        &self,
-        search: &Search<'_>,
-        binding: &Binding,
-        variable: Variable,
-        element: ElementId,
-    ) -> Option<Binding> {
-        match binding.get(variable) {
-            Some(bound) => (bound == element).then(|| binding.clone()),
-            None => (self.fits(search.pattern, binding, variable, element) && (search.admits)(element))
-                .then(|| binding.with_element(variable, element)),
+fn until_break<T>(items: impl IntoIterator<Item = T>, mut visit: impl FnMut(T) -> Flow) -> Flow {
+    for item in items {
+        if visit(item)?.is_break() {
+            return Ok(ControlFlow::Break(()));
         }
     }
+    Ok(ControlFlow::Continue(()))
+}
 
-    /// Whether an element has the types of a variable, and no other variable of the pattern has it.
-    fn fits(&self, pattern: &Pattern, binding: &Binding, variable: Variable, element: ElementId) -> bool {
-        let type_name = self.timeline.history().type_of(element);
-        let mut demands = pattern.types.iter().filter(|(typed, _)| *typed == variable);
-        demands.all(|(_, allowed)| allowed.iter().any(|name| name == type_name))
-            && pattern.variables().all(|other| other == variable || binding.get(other) != Some(element))
-    }
+/// Ends a search if `is_done`.
+pub fn stop_if(is_done: bool) -> Flow {
+    Ok(if is_done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
 }

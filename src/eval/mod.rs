@@ -1,40 +1,75 @@
-//! The meaning of MTGL, computed directly on a concrete history.
+//! The meaning of MTGL, computed directly on the whole history.
 //!
-//! This is the oracle: it replays witnesses and judges the encodings in tests. So it follows the
-//! definitions in `docs/language.md` word for word, and shares nothing with the way to the solver.
+//! This is the oracle: it replays the solver's answers, and judges the encodings in tests. So it follows the
+//! definitions in `docs/language.md`, and shares no code with the path to the solver. Its indexes and its cuts of
+//! time only spare it work, and tests compare it with a naive mode that has neither.
+//!
+//! Make one [`Timeline`] for a history and share it among properties and threads. An [`Evaluator`] is cheap, so
+//! make one for each question or thread with [`Evaluator::on`].
+//!
+//! | Question | Method | Cost |
+//! |---|---|---|
+//! | One outer match: at its birth or end, or over its lifetime | [`Evaluator::truth_of_match`] | what it reads in its windows |
+//! | One outer match at one time | [`Evaluator::truth_of_match_at`] | the same |
+//! | All outer matches | [`Evaluator::outer_matches`] | the matches and their filters |
+//! | The whole property | [`Evaluator::verdict`] | its matches, up to the one that decides |
+//!
+//! - **Unfinished traces.** With [`Options::open`], truth has three values. An outer match is judged only at times up
+//!   to the trace's end, so one of an `always forall` can hold while the property is pending.
+//! - **Unknowns** are replayed by giving them values. [`Timeline::given`] does so, and moves skewed times, at the cost
+//!   of the unknowns alone. Tests also have `instantiate`, which copies the history.
+//! - **Limits.** Everything stops when [`Options::budget`] runs out, except the one pass that builds an index.
+//!   [`Evaluator::within_steps`] adds a limit that does not depend on the clock.
 
 mod binding;
 mod changes;
 mod formulas;
-#[cfg(test)]
+mod index;
 mod instances;
+#[cfg(test)]
 mod instantiate;
+mod lookups;
 mod matcher;
+#[cfg(test)]
+mod naive;
+mod quantifiers;
+#[cfg(test)]
+mod reported;
 mod stretch;
+mod temporal;
 mod terms;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod totals;
 mod truth;
+mod unknowns;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell, RefMut};
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
 pub use binding::Binding;
-pub use formulas::Until;
-
-pub use instantiate::instantiate;
+pub use instances::OuterQuantifier;
 #[cfg(test)]
-pub use instantiate::is_met;
-pub use matcher::Occurrence;
-use rustc_hash::FxHashMap;
+pub use instantiate::instantiate;
+pub use matcher::{Search, Timing, stop_if};
+pub use quantifiers::{Occurrence, Quantifier};
+use rustc_hash::{FxHashMap, FxHashSet};
 pub use stretch::{End, Stretch};
+pub use temporal::Until;
 pub use timeline::Timeline;
 pub use truth::Truth;
+#[cfg(test)]
+pub use unknowns::is_met;
 
 use crate::base::budget::Meter;
 use crate::base::{Budget, Exhausted, Literal, Number, Verdict};
-use crate::graph::History;
-use crate::mtgl::{Formula, Property};
+use crate::graph::{ElementId, History};
+use crate::mtgl::{Expression, Formula, Pattern, Property};
+
+/// Past this many items, all that is remembered is dropped, which bounds memory.
+const MOST_REMEMBERED: usize = 1 << 18;
 
 /// A result, unless the budget ran out.
 pub type Evaluated<T> = Result<T, Exhausted>;
@@ -55,27 +90,92 @@ pub struct Evaluator<'a> {
     property: &'a Property,
     options: Options,
     meter: RefCell<Meter>,
-    /// The truth of the temporal formulas met so far. Without it, each level of nesting multiplies the work.
-    known: RefCell<FxHashMap<(*const Formula, Binding, Number), Truth>>,
-    changes: changes::Cache,
+    steps: Cell<u64>,
+    /// The count of steps at which [`Evaluator::within_steps`] gives up.
+    last_step: Cell<u64>,
+    /// How many moments a search through time looks at first.
+    first_part: u32,
+    lookups: RefCell<FxHashMap<*const Pattern, Rc<lookups::Lookups<'a>>>>,
+    memory: RefCell<Memory>,
+    /// The elements of all matches so far, if they are recorded.
+    met: Option<RefCell<FxHashSet<ElementId>>>,
+    #[cfg(test)]
+    naive: Option<naive::Cuts>,
+}
+
+/// Results so far. Without them, each level of nesting would multiply the work.
+#[derive(Default)]
+struct Memory {
+    /// Of temporal formulas.
+    truths: FxHashMap<(*const Formula, Binding, Number), Truth>,
+    cuts: FxHashMap<(*const Formula, Binding, Stretch), Rc<[Number]>>,
+    /// For the right operand of an operator without bounds: its last wait, and its truth then.
+    waits: FxHashMap<(*const Formula, Binding), (Stretch, Truth)>,
+    /// By the times at which they begin.
+    totals: FxHashMap<(*const Expression, Binding), BTreeMap<Number, totals::RunningTotal>>,
+    items: usize,
 }
 
 impl<'a> Evaluator<'a> {
-    /// An evaluator for a history whose times are all known: see [`instantiate`] for the others.
-    pub fn new(history: &'a History, property: &'a Property, options: Options) -> Evaluator<'a> {
+    /// An evaluator that shares the indexes of a timeline. Unknowns must have been [given](Timeline::given) values.
+    pub fn on(timeline: &Timeline<'a>, property: &'a Property, options: Options) -> Evaluator<'a> {
         Evaluator {
-            timeline: Timeline::new(history),
+            timeline: timeline.clone(),
             property,
             meter: options.budget.meter().into(),
             options,
-            known: RefCell::default(),
-            changes: changes::Cache::default(),
+            steps: Cell::new(0),
+            last_step: Cell::new(u64::MAX),
+            first_part: 32,
+            lookups: RefCell::default(),
+            memory: RefCell::default(),
+            met: None,
+            #[cfg(test)]
+            naive: None,
         }
+    }
+
+    /// An evaluator with indexes of its own, for a history without unknowns.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn new(history: &'a History, property: &'a Property, options: Options) -> Evaluator<'a> {
+        Evaluator::on(&Timeline::new(history), property, options)
     }
 
     /// Whether the property holds at a time that is not before the start.
     pub fn verdict(&self, at: &Number) -> Evaluated<Verdict> {
         self.truth(&self.property.formula, &Binding::default(), at).map(Verdict::from)
+    }
+
+    /// The result of some work with this evaluator, or `None` if it takes more than `steps` steps.
+    ///
+    /// A step is a fraction of a microsecond. Their number depends only on the history, the property and what this
+    /// evaluator was asked before: not on the clock, on other threads, or on which indexes are built already.
+    pub fn within_steps<T>(&self, steps: u64, work: impl FnOnce() -> Evaluated<T>) -> Evaluated<Option<T>> {
+        let (outer, own) = (self.last_step.get(), self.steps().saturating_add(steps));
+        self.last_step.set(outer.min(own));
+        let result = work();
+        self.last_step.set(outer);
+        match result {
+            Err(_) if self.steps() > own => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    /// How many steps it has taken.
+    pub fn steps(&self) -> u64 {
+        self.steps.get()
+    }
+
+    /// This evaluator, made to record the elements that it meets.
+    pub fn recording(self) -> Evaluator<'a> {
+        Evaluator { met: Some(RefCell::default()), ..self }
+    }
+
+    /// The elements of all matches that it has met while recording, sorted. They include the ends of their edges.
+    pub fn recorded(&self) -> Vec<ElementId> {
+        let mut met = Vec::from_iter(self.met.iter().flat_map(|met| met.borrow().clone()));
+        met.sort_unstable();
+        met
     }
 
     /// The history, by time.
@@ -94,6 +194,32 @@ impl<'a> Evaluator<'a> {
     }
 
     fn step(&self) -> Evaluated<()> {
-        self.meter.borrow_mut().step()
+        self.steps.set(self.steps() + 1);
+        match self.steps() {
+            // This error only unwinds to `within_steps`, which tells it from the budget's by the count.
+            steps if steps > self.last_step.get() => Err(Exhausted::Time),
+            // The meter looks rarely, and many an evaluator is done before it does.
+            1 => self.options.budget.check_time(),
+            _ => self.meter.borrow_mut().step(),
+        }
+    }
+
+    /// The memory, with room for some more items.
+    fn remember(&self, items: usize) -> RefMut<'_, Memory> {
+        let mut memory = self.memory.borrow_mut();
+        // A large result must outlast the small ones that follow it, which it may be needed for.
+        let items = items.min(MOST_REMEMBERED / 16);
+        if memory.items + items > MOST_REMEMBERED {
+            *memory = Memory::default();
+        }
+        memory.items += items;
+        memory
+    }
+
+    fn is_naive(&self) -> bool {
+        #[cfg(test)]
+        return self.naive.is_some();
+        #[cfg(not(test))]
+        false
     }
 }

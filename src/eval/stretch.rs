@@ -6,17 +6,34 @@ use crate::base::Number;
 use crate::mtgl::Direction;
 
 /// An interval of time. An end that is `None` is infinite.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Stretch {
     pub from: Option<End>,
     pub to: Option<End>,
 }
 
 /// A finite end of a [`Stretch`].
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct End {
     pub time: Number,
     pub closed: bool,
+}
+
+impl End {
+    /// An end that belongs to its stretch.
+    pub fn closed(time: Number) -> End {
+        End { time, closed: true }
+    }
+
+    /// An end that does not.
+    pub fn open(time: Number) -> End {
+        End { time, closed: false }
+    }
+
+    /// The end of the stretch that adjoins this one's.
+    pub fn adjoining(&self) -> End {
+        End { time: self.time.clone(), closed: !self.closed }
+    }
 }
 
 impl Stretch {
@@ -64,7 +81,51 @@ impl Stretch {
 
     /// Whether no time lies in it.
     pub fn is_empty(&self) -> bool {
-        !self.contains(&self.sample())
+        self.from.as_ref().is_some_and(|from| self.ends_before(&from.time))
+            || self.to.as_ref().is_some_and(|to| self.starts_after(&to.time))
+    }
+
+    /// The times that lie in both.
+    pub fn intersection(&self, other: &Stretch) -> Stretch {
+        let from = self.from.iter().chain(&other.from).max_by_key(|from| (&from.time, !from.closed));
+        let to = self.to.iter().chain(&other.to).min_by_key(|to| (&to.time, to.closed));
+        Stretch { from: from.cloned(), to: to.cloned() }
+    }
+
+    /// All times past its end in a direction, if it has one.
+    pub fn beyond(&self, direction: Direction) -> Option<Stretch> {
+        Some(Stretch::towards(direction, self.ends(direction).1?.adjoining(), None))
+    }
+
+    /// The times of its finite ends.
+    pub fn end_times(&self) -> impl Iterator<Item = Number> {
+        self.from.iter().chain(&self.to).map(|end| end.time.clone())
+    }
+
+    /// This stretch, `distance` further on in a direction.
+    pub(super) fn moved(&self, direction: Direction, distance: &Number) -> Stretch {
+        let end = |end: &End| End { time: moved(&end.time, direction, distance), closed: end.closed };
+        Stretch { from: self.from.as_ref().map(end), to: self.to.as_ref().map(end) }
+    }
+
+    /// Its regions, in order of time: an instant for each closed end and each cut in it, and the open gaps between.
+    pub(super) fn split(&self, mut cuts: Vec<Number>) -> Vec<Stretch> {
+        cuts.extend(self.end_times());
+        cuts.retain(|cut| self.contains(cut));
+        cuts.sort_unstable();
+        cuts.dedup();
+        let open = |end: &Option<End>| end.as_ref().map(|end| End::open(end.time.clone()));
+        let (mut regions, mut from) = (Vec::with_capacity(2 * cuts.len() + 1), open(&self.from));
+        for cut in cuts {
+            let to = Some(End::open(cut.clone()));
+            regions.extend([
+                Stretch { from: std::mem::replace(&mut from, to.clone()), to },
+                Stretch::point(cut),
+            ]);
+        }
+        regions.push(Stretch { from, to: open(&self.to) });
+        regions.retain(|region| !region.is_empty());
+        regions
     }
 
     /// Whether some time in it is later than `time`.
@@ -87,4 +148,47 @@ impl Stretch {
 /// The time that lies `distance` from `origin` in a direction.
 pub(super) fn moved(origin: &Number, direction: Direction, distance: &Number) -> Number {
     if direction == Direction::Future { origin + distance } else { origin - distance }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every stretch whose ends are 0, 1, 2 or infinite.
+    fn stretches() -> Vec<Stretch> {
+        let finite = (0..3_i64).flat_map(|time| [End::open(time.into()), End::closed(time.into())]);
+        let ends: Vec<_> = finite.map(Some).chain([None]).collect();
+        let with_start = |from: &Option<End>| {
+            ends.iter().map(|to| Stretch { from: from.clone(), to: to.clone() }).collect::<Vec<_>>()
+        };
+        ends.iter().flat_map(with_start).collect()
+    }
+
+    fn halves() -> impl Iterator<Item = Number> {
+        (-1..6).map(|halves| Number::ratio(halves, 2))
+    }
+
+    #[test]
+    fn emptiness_and_intersection_agree_with_membership() {
+        for one in stretches() {
+            assert_eq!(one.is_empty(), !halves().any(|time| one.contains(&time)), "{one:?}");
+            for other in stretches() {
+                let both = one.intersection(&other);
+                assert!(halves().all(|at| both.contains(&at) == (one.contains(&at) && other.contains(&at))));
+            }
+        }
+    }
+
+    #[test]
+    fn regions_cover_each_time_once_and_a_cut_is_an_instant() {
+        for stretch in stretches() {
+            let regions = stretch.split(vec![1.into(), 1.into()]);
+            for time in halves() {
+                let around: Vec<_> = regions.iter().filter(|region| region.contains(&time)).collect();
+                assert_eq!(around.len(), usize::from(stretch.contains(&time)), "{stretch:?} {time}");
+                assert!(time != Number::ONE || around.iter().all(|region| region.is_point()));
+            }
+            assert!(regions.iter().map(Stretch::sample).is_sorted());
+        }
+    }
 }

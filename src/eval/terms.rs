@@ -1,9 +1,9 @@
 //! The values of terms, and the times that a window covers.
 
 use super::stretch::moved;
-use super::{Binding, End, Evaluated, Evaluator, Occurrence, Stretch, Truth};
+use super::{Binding, End, Evaluated, Evaluator, Stretch};
 use crate::base::{Literal, Number};
-use crate::mtgl::{Direction, Expression, ExpressionKind, Pattern, Window};
+use crate::mtgl::{Direction, Expression, ExpressionKind, Window};
 
 impl<'a> Evaluator<'a> {
     /// The value of a term, unless it is missing.
@@ -25,52 +25,21 @@ impl<'a> Evaluator<'a> {
             ExpressionKind::Add(left, right) => arithmetic(left, right, |left, right| left + right)?,
             ExpressionKind::Subtract(left, right) => arithmetic(left, right, |left, right| left - right)?,
             ExpressionKind::Multiply(left, right) => arithmetic(left, right, |left, right| left * right)?,
-            ExpressionKind::Total { summand, past, pattern } => {
-                let mut total = Number::ZERO;
-                for counted in self.counted(past.as_deref(), pattern, binding, at)? {
-                    let share = match summand {
-                        Some(summand) => self.number(summand, &counted.binding, &counted.time)?,
-                        None => Some(Number::ONE),
-                    };
-                    total = &total + &share.unwrap_or(Number::ZERO);
-                }
-                Some(Literal::Number(total))
-            }
+            ExpressionKind::Total { .. } => Some(Literal::Number(self.total(term, binding, at)?)),
         })
     }
 
-    fn number(&self, term: &'a Expression, binding: &Binding, at: &Number) -> Evaluated<Option<Number>> {
+    pub(super) fn number(
+        &self,
+        term: &'a Expression,
+        binding: &Binding,
+        at: &Number,
+    ) -> Evaluated<Option<Number>> {
         Ok(if let Some(Literal::Number(number)) = self.value(term, binding, at)? {
             Some(number)
         } else {
             None
         })
-    }
-
-    /// The matches that a `count` or `sum` ranges over, each with the time at which it is read.
-    pub fn counted(
-        &self,
-        past: Option<&'a Window>,
-        pattern: &'a Pattern,
-        binding: &Binding,
-        at: &Number,
-    ) -> Evaluated<Vec<Occurrence>> {
-        let window = match past {
-            Some(window) => self.window(window, Direction::Past, binding, at)?,
-            None => Some(Stretch::point(at.clone())),
-        };
-        let (Some(window), mut counted) = (window, Vec::new()) else { return Ok(Vec::new()) };
-        for found in self.matches(pattern, binding, &|_| true)? {
-            let birth = pattern.fresh.iter().map(|fresh| self.timeline.created(found.element(*fresh))).max();
-            let time = past.and(birth).unwrap_or(at);
-            if window.contains(time)
-                && pattern.variables().all(|variable| self.timeline.is_alive(found.element(variable), time))
-                && self.truth(&pattern.filter, &found, time)? == Truth::Holds
-            {
-                counted.push(Occurrence { time: time.clone(), binding: found });
-            }
-        }
-        Ok(counted)
     }
 
     /// The times that a window covers as seen from `at`, unless a bound is missing.

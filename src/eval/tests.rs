@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::Value;
 
 use super::*;
-use crate::mtgl::FormulaKind;
+use crate::mtgl::{Direction, FormulaKind};
 use crate::testing::*;
 
 type Listed = BTreeSet<(Number, BTreeMap<String, String>, Verdict)>;
@@ -96,6 +96,213 @@ fn finer_regions_change_nothing() {
             assert_eq!(evaluator.verdict(&at), other.verdict(&at), "at {at}: {properties}{trace}");
         }
     }
+}
+
+/// All that is asked of an evaluator from outside.
+fn answers(evaluator: &Evaluator, at: &Number) -> impl PartialEq + std::fmt::Debug + use<> {
+    let matches = evaluator.outer_matches(at).unwrap();
+    let truth = |elements: &Vec<_>| evaluator.truth_of_match(at, elements).unwrap().unwrap();
+    let truths: Vec<_> = matches.iter().flatten().map(truth).collect();
+    (evaluator.verdict(at).unwrap(), matches, truths)
+}
+
+#[test]
+fn agrees_with_the_naive_mode() {
+    let (mut random, mut verdicts) = (fastrand::Rng::with_seed(4), BTreeMap::new());
+    let rounds = rounds(1500);
+    for round in 0..rounds {
+        let size = if round % 5 == 0 { 30 } else { 12 };
+        let depth = if size > 12 { 1 + round % 2 } else { 1 + round % 3 };
+        let (properties, trace) = (random_property(&mut random, depth), random_trace(&mut random, size));
+        let (specification, history) = load(&properties, &trace);
+        let (property, open) = (&specification.properties[0], random.u8(..3) == 0);
+        let naive = Evaluator::new(&history, property, options(open)).naive();
+        let first_part = [1, 2, 32][random.usize(..3)];
+        let indexed = Evaluator { first_part, ..Evaluator::new(&history, property, options(open)) };
+        for halves in [0, random.i128(1..20)] {
+            let at = indexed.timeline().start() + &Number::ratio(halves, 2);
+            assert_eq!(
+                answers(&indexed, &at),
+                answers(&naive, &at),
+                "at {at}, open {open}: {properties}{trace}"
+            );
+            *verdicts.entry(indexed.verdict(&at).unwrap()).or_insert(0) += 1;
+        }
+    }
+    assert!(verdicts.len() == 3 && verdicts.values().all(|count| *count > rounds / 20), "{verdicts:?}");
+}
+
+/// A verdict hides most wrong cuts, so this compares every part of a property with the naive mode at all times.
+#[test]
+fn every_subformula_is_constant_on_its_regions() {
+    fn compare<'a>(
+        [indexed, naive]: [&Evaluator<'a>; 2],
+        formula: &'a Formula,
+        binding: &Binding,
+        input: &str,
+    ) {
+        let life = indexed.timeline().lifetime(binding.held().map(|(_, element)| element));
+        let regions = |evaluator: &Evaluator<'a>| -> Vec<_> {
+            evaluator
+                .regions(vec![formula], binding, life.clone(), Direction::Future)
+                .map(Result::unwrap)
+                .collect()
+        };
+        let coarse = regions(indexed);
+        for time in regions(naive).iter().map(Stretch::sample) {
+            let region = coarse.iter().find(|region| region.contains(&time)).unwrap();
+            let truths = [&time, &region.sample()].map(|time| indexed.truth(formula, binding, time));
+            let expected = naive.truth(formula, binding, &time);
+            assert_eq!(truths, [expected; 2], "{:?} at {time} under {binding:?}: {input}", formula.span);
+        }
+        let inner = match (&formula.kind, Quantifier::of(formula)) {
+            (FormulaKind::Forget { released, .. }, _) => Some(binding.releasing(released)),
+            (FormulaKind::Let { variable, value, .. }, _) => {
+                Some(binding.with_value(*variable, naive.value(value, binding, &life.sample()).unwrap()))
+            }
+            (_, Some(quantifier)) => {
+                let mut last = None;
+                let _ = indexed.each_extension(quantifier, quantifier.search(binding, &life), &mut |found| {
+                    last = Some(found);
+                    stop_if(false)
+                });
+                last
+            }
+            _ => Some(binding.clone()),
+        };
+        for (inner, child) in
+            inner.iter().flat_map(|inner| formula.children().into_iter().map(move |it| (inner, it)))
+        {
+            compare([indexed, naive], child, inner, input);
+        }
+    }
+    let mut random = fastrand::Rng::with_seed(8);
+    for round in 0..rounds(500) {
+        let (properties, trace) =
+            (random_property(&mut random, 1 + round % 2), random_trace(&mut random, 12));
+        let (specification, history) = load(&properties, &trace);
+        let (property, open) = (&specification.properties[0], random.u8(..3) == 0);
+        let evaluator = || Evaluator::new(&history, property, options(open));
+        let indexed = Evaluator { first_part: [1, 32][random.usize(..2)], ..evaluator() };
+        let input = format!("open {open}: {properties}{trace}");
+        compare([&indexed, &evaluator().naive()], &property.formula, &Binding::default(), &input);
+    }
+}
+
+#[test]
+fn giving_values_is_as_good_as_copying_the_history() {
+    let (mut random, mut compared) = (fastrand::Rng::with_seed(9), 0);
+    for _ in 0..rounds(100) {
+        let (properties, trace) = (random_property(&mut random, 2), random_symbolic_trace(&mut random, 10));
+        let (specification, history) = load(&properties, &trace);
+        let (property, open, unmoved) = (&specification.properties[0], random.u8(..3) == 0, BTreeMap::new());
+        let timeline = Timeline::new(&history);
+        for (values, copy) in random.choose_multiple(instantiations(&history), 6) {
+            let given = Evaluator::on(&timeline.given(&values, &unmoved).unwrap(), property, options(open));
+            let (copied, at) =
+                (Evaluator::new(&copy, property, options(open)).naive(), given.timeline().start());
+            assert_eq!(answers(&given, at), answers(&copied, at), "{values:?}: {properties}{trace}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 200, "{compared}");
+}
+
+#[test]
+fn judges_one_outer_match() {
+    let trace = "@0 + (a:A {x: 1}), (b:B)\n@2 set a {x: 5}\n@3 set a {x: 1}\n@4 + (c:A {x: 9})\n@6 - a";
+    let truth = |formula: &str, element, time: Option<i64>| {
+        let (specification, history) = load(&format!("property P: {formula}"), trace);
+        let evaluator = Evaluator::new(&history, &specification.properties[0], options(false));
+        let (at, elements) = (Number::ZERO, [ElementId(element)]);
+        let truth = match time {
+            Some(time) => evaluator.truth_of_match_at(&at, &elements, &time.into()),
+            None => evaluator.truth_of_match(&at, &elements),
+        };
+        truth.unwrap().map(|truth| truth == Truth::Holds)
+    };
+    let invariant = "always forall (a:A) where a.x < 9 { a.x < 3 }";
+    let over_time = [None, Some(1), Some(2), Some(6)].map(|time| truth(invariant, 0, time));
+    assert_eq!(over_time, [Some(false), Some(true), Some(false), None]);
+    assert_eq!([1, 2].map(|element| truth(invariant, element, None)), [None, None]);
+    assert_eq!([0, 2].map(|it| truth("exists new (a:A) { a.x < 3 }", it, None)), [Some(true), Some(false)]);
+    assert_eq!([0, 2].map(|it| truth("forall new[1, 9] (a:A) { true }", it, None)), [None, Some(true)]);
+    assert_eq!([5, 6].map(|time| truth("forall ended (a:A) { a.x = 1 }", 0, Some(time))), [None, Some(true)]);
+}
+
+/// A hub whose load changes at every time, and at which a short-lived job and a lasting event arrive.
+fn busy_hub(times: usize) -> String {
+    let lines = (1..times).map(|time| {
+        let (load, gone) = (time % 7, if time > 3 { format!("- j{}\n", time - 3) } else { String::new() });
+        format!(
+            "@{time} set h {{load: {load}}}\n+ (j{time}:Job {{id: {time}}})-[:on]->(h), \
+             (:Event {{id: {time}}})-[:at]->(h)\n{gone}"
+        )
+    });
+    "@0 + (h:Hub {load: 0, limit: 9})\n".to_owned() + &lines.collect::<String>()
+}
+
+/// The steps that the middle one of a property's outer matches takes.
+fn steps_of_middle_match(formula: &str, times: usize) -> u64 {
+    let (specification, history) = load(&format!("property P: {formula}"), &busy_hub(times));
+    let evaluator = || Evaluator::new(&history, &specification.properties[0], options(false));
+    let (matches, evaluator) = (evaluator().outer_matches(&Number::ZERO).unwrap().unwrap(), evaluator());
+    let truth = evaluator.truth_of_match(&Number::ZERO, &matches[matches.len() / 2]);
+    assert_eq!(truth, Ok(Some(Truth::Holds)), "{formula}");
+    evaluator.steps()
+}
+
+#[test]
+fn an_instance_costs_what_is_near_it() {
+    for body in [
+        "exists (e:Event)-[:at]->(h) where e.id = j.id",
+        "exists (h) where count((:Job)-[:on]->(h)) <= h.limit",
+        "count(past[0, 5] (:Event)-[:at]->(h)) = 6",
+        "forget j { always[0, 9] exists (:Event)-[:at]->(h) }",
+        "forget j { h.load < 9 since h.load = 0 }",
+        "forget j { once[2, 20] eventually[0, 1] h.load = 3 }",
+        "forget j { exists ended[0, 2] (:Job)-[:on]->(h) }",
+        "exists past (:Event {id: j.id - 5})",
+    ] {
+        let formula = format!("forall new (j:Job)-[:on]->(h) {{ {body} }}");
+        let [short, long] = [140, 1400].map(|times| steps_of_middle_match(&formula, times));
+        assert!(long <= short + short / 4, "{body}: {short} and {long} steps");
+    }
+}
+
+#[test]
+fn a_lifetime_costs_in_proportion_to_its_changes() {
+    for body in [
+        "eventually[0, 7] h.load < 9",
+        "sum(e.id for (e:Event)-[:at]->(h)) >= 0",
+        "count(past (:Event)-[:at]->(h)) >= 0",
+        "historically h.load < 9",
+        "not eventually h.load > 9",
+        "not exists (e:Event)-[:at]->(h) where e.id < 0",
+    ] {
+        let formula = format!("always forall (h:Hub) {{ {body} }}");
+        let [short, long] = [200, 1600].map(|times| steps_of_middle_match(&formula, times));
+        assert!(long <= 12 * short, "{body}: {short} and {long} steps");
+    }
+}
+
+#[test]
+fn gives_up_after_the_same_steps_each_time() {
+    let (specification, history) = load("property P: always forall (h:Hub) { h.load < 9 }", &busy_hub(50));
+    let timeline = Timeline::new(&history);
+    let attempt = |limit| {
+        let evaluator = Evaluator::on(&timeline, &specification.properties[0], options(false));
+        let verdict = evaluator.within_steps(limit, || evaluator.verdict(&Number::ZERO)).unwrap();
+        let steps = evaluator.steps();
+        assert_eq!(evaluator.verdict(&Number::ZERO), Ok(Verdict::Holds));
+        (verdict, steps)
+    };
+    let (_, needed) = attempt(u64::MAX);
+    assert_eq!(
+        std::thread::scope(|scope| scope.spawn(|| attempt(needed)).join().unwrap()).0,
+        Some(Verdict::Holds)
+    );
+    assert_eq!(attempt(needed - 1).0, None);
 }
 
 #[test]

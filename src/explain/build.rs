@@ -1,6 +1,6 @@
 //! Builds the tree from the top down. This file has the connectives, and what all kinds of claim share.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use super::{Claim, Event, Involved, Question, Reason, subformulas};
 use crate::base::{Diagnostic, Number, Source};
@@ -12,6 +12,9 @@ use crate::mtgl::{Formula, FormulaKind, Property, Specification, Variable};
 const MOST_EXAMPLES: usize = 3;
 const ROOMY: usize = 30;
 
+/// The steps that a search for a remark may take at least, which are plenty on a trace that a person can read.
+const LEAST_SPARE_STEPS: u64 = 10_000;
+
 pub(super) struct Builder<'a> {
     pub source: &'a Source,
     pub property: &'a Property,
@@ -21,29 +24,39 @@ pub(super) struct Builder<'a> {
     pub warnings: RefCell<Vec<Diagnostic>>,
     subformulas: Vec<&'a Formula>,
     claims: Cell<usize>,
+    /// What each search for a remark may take.
+    spare_steps: OnceCell<u64>,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(
         specification: &'a Specification,
-        property: &'a Property,
-        history: &'a History,
+        evaluator: Evaluator<'a>,
         question: &Question,
     ) -> Builder<'a> {
+        let property = evaluator.property();
         Builder {
             source: &specification.source,
             property,
-            history,
-            evaluator: Evaluator::new(history, property, question.options.clone()),
+            history: evaluator.timeline().history(),
+            evaluator,
             is_open: question.options.open,
             warnings: RefCell::default(),
             subformulas: subformulas(&property.formula),
             claims: Cell::new(0),
+            spare_steps: OnceCell::new(),
         }
     }
 
     pub fn timeline(&self) -> &Timeline<'a> {
         self.evaluator.timeline()
+    }
+
+    /// The result of a search that a claim can do without, such as that for a match which came too late.
+    /// It could go through the whole history, so it is given up when it costs much more than the verdict did.
+    pub fn if_cheap<T>(&self, search: impl FnOnce() -> Evaluated<Option<T>>) -> Evaluated<Option<T>> {
+        let steps = self.spare_steps.get_or_init(|| LEAST_SPARE_STEPS + self.evaluator.steps());
+        Ok(self.evaluator.within_steps(*steps, search)?.flatten())
     }
 
     /// Why a formula has its truth. Where one part alone decides, the claim is about that part.
@@ -211,9 +224,11 @@ impl<'a> Builder<'a> {
             self.timeline().deleted(*element).is_some() && !formula.mentions(*variable)
         });
         let idle: Vec<_> = idle.map(|(variable, _)| variable).collect();
+        let without_idle =
+            || self.evaluator.truth(formula, &claim.binding.releasing(&idle), &claim.time).map(Some);
         if claim.truth != Truth::Violated
             || !idle.contains(&deleted)
-            || self.evaluator.truth(formula, &claim.binding.releasing(&idle), &claim.time)? != Truth::Holds
+            || self.if_cheap(without_idle)? != Some(Truth::Holds)
         {
             return Ok(());
         }

@@ -4,7 +4,7 @@ use super::build::Builder;
 use super::wording::{printable, trace_line};
 use super::{Claim, Event, Reason};
 use crate::base::Number;
-use crate::eval::{Binding, Evaluated, Truth};
+use crate::eval::{Binding, Evaluated, Occurrence, Truth, stop_if};
 use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind};
 
 /// The most counted matches that a claim lists.
@@ -69,17 +69,22 @@ impl<'a> Builder<'a> {
                     self.event(&self.created(element))
                 ));
             }
-            ExpressionKind::Total { summand, past, pattern } => {
-                let counted = self.evaluator.counted(past.as_deref(), pattern, &binding, &at)?;
+            ExpressionKind::Total { summand, pattern, .. } => {
+                let (mut counted, mut count) = (Vec::new(), 0);
+                self.evaluator.each_counted(term, &binding, &at, &mut |found| {
+                    let is_before =
+                        |other: &Occurrence| other.binding.elements().lt(found.binding.elements());
+                    counted.insert(counted.partition_point(is_before), found);
+                    counted.truncate(MOST_LISTED);
+                    count += 1;
+                    stop_if(false)
+                })?;
                 let mut listed = Vec::new();
-                for found in counted.iter().take(MOST_LISTED) {
+                for found in &counted {
                     listed.push(self.names(pattern, &found.binding, &found.time));
                     claim.elements.extend(self.involve(&pattern.fresh, &found.binding, &found.time));
                 }
-                listed.extend(
-                    (counted.len() > MOST_LISTED)
-                        .then(|| format!("and {} more", counted.len() - MOST_LISTED)),
-                );
+                listed.extend((count > MOST_LISTED).then(|| format!("and {} more", count - MOST_LISTED)));
                 let listed =
                     if listed.is_empty() { String::new() } else { format!(" ({})", listed.join("; ")) };
                 grounds.push(format!(

@@ -5,9 +5,10 @@
 mod build;
 mod claim;
 mod facts;
-mod instance;
+mod near_misses;
 mod quantifier;
 mod replay;
+mod root;
 mod shrink;
 mod temporal;
 #[cfg(test)]
@@ -20,8 +21,8 @@ pub use claim::{Claim, Event, Explanation, Involved, Reason};
 pub use shrink::shrink;
 
 use crate::base::{Exhausted, Number};
-use crate::eval;
-use crate::graph::{ElementId, History};
+use crate::eval::{self, Evaluator, Timeline};
+use crate::graph::ElementId;
 use crate::mtgl::{Formula, Property, Specification, Variable};
 
 /// What to explain.
@@ -54,16 +55,18 @@ pub enum Failure {
     NotConfirmed(String),
 }
 
-/// Explains a property's verdict on a concrete history. The tree has been replayed.
+/// Explains a property's verdict on a whole history. The tree has been replayed.
+///
+/// It costs a small multiple of evaluating what is explained.
 pub fn explain(
     specification: &Specification,
     property: &Property,
-    history: &History,
+    timeline: &Timeline,
     question: &Question,
 ) -> Result<Explanation, Failure> {
-    let explanation =
-        build::Builder::new(specification, property, history, question).explanation(question)?;
-    replay::replay(property, history, question, &explanation)?;
+    let evaluator = Evaluator::on(timeline, property, question.options.clone());
+    let explanation = build::Builder::new(specification, evaluator, question).explanation(question)?;
+    replay::replay(property, timeline, question, &explanation)?;
     Ok(explanation)
 }
 

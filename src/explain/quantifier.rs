@@ -1,31 +1,11 @@
-//! Claims about `exists` and `forall`: the match that decides, or what came nearest to one.
+//! Claims about `exists` and `forall`: the match that decides, or that there is none.
 
 use super::build::Builder;
 use super::wording::printable;
 use super::{Claim, Event, Reason};
 use crate::base::Number;
-use crate::eval::{Binding, End, Evaluated, Occurrence, Stretch, Truth};
-use crate::mtgl::{Direction, ExpressionKind, Formula, FormulaKind, Mode, Pattern};
-
-/// The parts of a quantified formula.
-#[derive(Clone, Copy)]
-pub(super) struct Quantifier<'a> {
-    pub universal: bool,
-    pub mode: &'a Mode,
-    pub pattern: &'a Pattern,
-    pub body: &'a Formula,
-}
-
-impl<'a> Quantifier<'a> {
-    pub fn of(formula: &'a Formula) -> Option<Quantifier<'a>> {
-        let FormulaKind::Quantified { universal, mode, pattern, body } = &formula.kind else { return None };
-        Some(Quantifier { universal: *universal, mode, pattern, body })
-    }
-
-    fn has_body(&self) -> bool {
-        !matches!(self.body.kind, FormulaKind::Constant(true))
-    }
-}
+use crate::eval::{Binding, Evaluated, Occurrence, Quantifier, Stretch, Truth, stop_if};
+use crate::mtgl::{Direction, ExpressionKind, Formula, FormulaKind, Mode};
 
 impl<'a> Builder<'a> {
     pub(super) fn quantifier(
@@ -35,23 +15,17 @@ impl<'a> Builder<'a> {
         at: &Number,
     ) -> Evaluated<Claim> {
         let quantifier = Quantifier::of(formula).expect("the formula is quantified");
-        let Quantifier { universal, mode, pattern, body } = quantifier;
+        let Quantifier { universal, mode, pattern, .. } = quantifier;
         let mut claim = self.claim(formula, binding, at)?;
         let window = self.evaluator.reach(mode, binding, at)?;
         let Some(window) = window.clone().filter(|window| !window.is_empty()) else {
             return Ok(self.empty_window(claim, window));
         };
         claim.window = mode.window().map(|_| window.clone());
-        let (mut matches, mut misses) = (Vec::new(), Vec::new());
-        for found in self.evaluator.occurrences_within(mode, &window, pattern, binding)? {
-            if !self.passes(pattern, &found)? {
-                misses.push(found);
-            } else if self.evaluator.truth(body, &found.binding, &found.time)? == claim.truth {
-                if claim.truth.negated_if(universal) == Truth::Holds {
-                    return self.decided_by(quantifier, claim, found);
-                }
-                matches.push(found);
-            }
+        let mut matches = self.matches_behind(quantifier, &claim, &window)?;
+        if claim.truth.negated_if(universal) == Truth::Holds {
+            let found = matches.pop().expect("a match makes `exists` hold");
+            return self.decided_by(quantifier, claim, found);
         }
         let quoted = self.quote_pattern(pattern);
         if claim.truth == Truth::Pending && matches.is_empty() {
@@ -65,7 +39,7 @@ impl<'a> Builder<'a> {
             return Ok(claim.because(Reason::Waiting, text));
         }
         if matches.is_empty() {
-            return self.without_match(formula, claim, &window, &misses);
+            return self.without_match(formula, claim, &window);
         }
         let mut claim = self.each_match(quantifier, claim, &window, &matches)?;
         if claim.truth == Truth::Violated && self.could_still_come(quantifier, binding) {
@@ -74,8 +48,34 @@ impl<'a> Builder<'a> {
         Ok(claim)
     }
 
-    pub(super) fn passes(&self, pattern: &'a Pattern, found: &Occurrence) -> Evaluated<bool> {
-        Ok(self.evaluator.truth(&pattern.filter, &found.binding, &found.time)? == Truth::Holds)
+    /// The matches whose body has the truth of the claim, in order. If any one of them decides, only one.
+    fn matches_behind(
+        &self,
+        quantifier: Quantifier<'a>,
+        claim: &Claim,
+        window: &Stretch,
+    ) -> Evaluated<Vec<Occurrence>> {
+        let (evaluator, search) = (&self.evaluator, quantifier.search(&claim.binding, window));
+        let is_behind = |found: &Occurrence| {
+            Ok(evaluator.passes(quantifier.pattern, found)?
+                && evaluator.truth(quantifier.body, &found.binding, &found.time)? == claim.truth)
+        };
+        let one_decides = claim.truth.negated_if(quantifier.universal) == Truth::Holds;
+        if one_decides
+            && let Some(first) = self
+                .if_cheap(|| evaluator.first_occurrence(quantifier, search, Direction::Future, &is_behind))?
+        {
+            return Ok(vec![first]);
+        }
+        let mut matches = Vec::new();
+        let _ = evaluator.each_occurrence(quantifier, search, &mut |found| {
+            if is_behind(&found)? {
+                matches.push(found);
+            }
+            stop_if(one_decides && !matches.is_empty())
+        })?;
+        matches.sort_by(Occurrence::order);
+        Ok(matches)
     }
 
     pub(super) fn empty_window(&self, claim: Claim, window: Option<Stretch>) -> Claim {
@@ -98,7 +98,7 @@ impl<'a> Builder<'a> {
         let (names, outcome) =
             (self.names(pattern, &found.binding, &found.time), if universal { " and fails" } else { "" });
         let arrival = self.present(quantifier, &mut claim, &found);
-        if quantifier.has_body() && !matches!(body.kind, FormulaKind::Constant(_)) {
+        if !matches!(body.kind, FormulaKind::Constant(_)) {
             claim.children.push(self.why(body, &found.binding, &found.time)?);
         }
         let text = format!("{names} matches {}{outcome}: {arrival}", self.quote_pattern(pattern));
@@ -141,13 +141,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Nothing in the window passes the filter.
-    fn without_match(
-        &self,
-        formula: &'a Formula,
-        mut claim: Claim,
-        window: &Stretch,
-        misses: &[Occurrence],
-    ) -> Evaluated<Claim> {
+    fn without_match(&self, formula: &'a Formula, mut claim: Claim, window: &Stretch) -> Evaluated<Claim> {
         let quantifier = Quantifier::of(formula).expect("the formula is quantified");
         let (quoted, binding) = (self.quote_pattern(quantifier.pattern), claim.binding.clone());
         let absence = format!("nothing matches {quoted} {}", self.during(window));
@@ -170,7 +164,7 @@ impl<'a> Builder<'a> {
             };
             claim = claim.because(reason, text);
         } else {
-            claim.children.extend(self.nearest_miss(quantifier.pattern, misses)?);
+            claim.children.extend(self.nearest_miss(quantifier, &binding, window)?);
             let text = absence + &self.shut_out_by_holding(quantifier, &binding, window)?;
             claim = claim.because(Reason::Absent, text);
         }
@@ -183,74 +177,6 @@ impl<'a> Builder<'a> {
     fn could_still_come(&self, quantifier: Quantifier<'a>, binding: &Binding) -> bool {
         matches!(quantifier.mode, Mode::New(_) | Mode::Ended(_))
             && binding.held().all(|(_, element)| self.timeline().deleted(element).is_none())
-    }
-
-    /// The first match after the window of an `exists new` or the like, or else the last before it.
-    fn mistimed(
-        &self,
-        Quantifier { universal, mode, pattern, .. }: Quantifier<'a>,
-        window: &Stretch,
-        binding: &Binding,
-    ) -> Evaluated<Option<(Occurrence, Reason)>> {
-        if universal || matches!(mode, Mode::Now) {
-            return Ok(None);
-        }
-        for (direction, reason) in [(Direction::Future, Reason::Late), (Direction::Past, Reason::Early)] {
-            let Some(outside) = beyond(window, direction) else { continue };
-            let mut nearest_first = self.evaluator.occurrences_within(mode, &outside, pattern, binding)?;
-            if direction == Direction::Past {
-                nearest_first.reverse();
-            }
-            for found in nearest_first {
-                if self.passes(pattern, &found)? {
-                    return Ok(Some((found, reason)));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// Why the candidate that fails the fewest parts of the filter is no match.
-    fn nearest_miss(&self, pattern: &'a Pattern, misses: &[Occurrence]) -> Evaluated<Option<Claim>> {
-        let tests = if let FormulaKind::And(parts) = &pattern.filter.kind { &parts[..] } else { &[] };
-        let mut nearest: Option<(usize, &Occurrence)> = None;
-        for miss in misses {
-            let mut failed = 0;
-            for test in tests {
-                failed += usize::from(self.evaluator.truth(test, &miss.binding, &miss.time)? != Truth::Holds);
-            }
-            nearest = nearest.filter(|(fewest, _)| *fewest <= failed).or(Some((failed, miss)));
-        }
-        let Some((_, miss)) = nearest else { return Ok(None) };
-        let mut claim = self.why(&pattern.filter, &miss.binding, &miss.time)?.aside();
-        claim.text =
-            format!("{} comes close, but {}", self.names(pattern, &miss.binding, &miss.time), claim.text);
-        claim.elements.extend(self.involve(&pattern.fresh, &miss.binding, &miss.time));
-        Ok(Some(claim))
-    }
-
-    /// A remark, if there would be a match but for the elements that are held already.
-    fn shut_out_by_holding(
-        &self,
-        quantifier: Quantifier<'a>,
-        binding: &Binding,
-        window: &Stretch,
-    ) -> Evaluated<String> {
-        let Quantifier { mode, pattern, .. } = quantifier;
-        let held: Vec<_> = binding.held().map(|(variable, _)| variable).collect();
-        for found in self.evaluator.occurrences_within(mode, window, pattern, &binding.releasing(&held))? {
-            let is_taken =
-                |element| pattern.fresh.iter().any(|fresh| found.binding.element(*fresh) == element);
-            if let Some((variable, element)) = binding.held().find(|(_, element)| is_taken(*element))
-                && self.passes(pattern, &found)?
-            {
-                return Ok(format!(
-                    " ({} would, but is held already)",
-                    self.held_element(variable, element, &found.time)
-                ));
-            }
-        }
-        Ok(String::new())
     }
 
     /// Puts a match into a claim, and says what made it one: "Handler H2 appeared at 12 (trace line 7)".
@@ -316,10 +242,4 @@ impl<'a> Builder<'a> {
         }
         last
     }
-}
-
-/// All times past a window's end in a direction, if it has one.
-pub(super) fn beyond(window: &Stretch, direction: Direction) -> Option<Stretch> {
-    let end = window.ends(direction).1?;
-    Some(Stretch::towards(direction, End { time: end.time.clone(), closed: !end.closed }, None))
 }

@@ -1,11 +1,11 @@
 //! Checks a finished explanation with a fresh evaluator, knowing nothing of how it was built.
 
-use super::instance::Outer;
-use super::quantifier::Quantifier;
 use super::{Claim, Explanation, Failure, Question, Reason, subformulas};
 use crate::base::{Number, Verdict};
-use crate::eval::{Binding, End, Evaluated, Evaluator, Occurrence, Stretch, Truth, Until};
-use crate::graph::History;
+use crate::eval::{
+    Binding, End, Evaluated, Evaluator, Occurrence, OuterQuantifier, Quantifier, Search, Stretch, Timeline,
+    Truth, Until, stop_if,
+};
 use crate::mtgl::{Formula, Mode, Property};
 
 struct Replay<'a> {
@@ -17,11 +17,11 @@ struct Replay<'a> {
 /// Confirms each claim's truth, its window, and that its match, moment and children fit its reason.
 pub(super) fn replay(
     property: &Property,
-    history: &History,
+    timeline: &Timeline,
     question: &Question,
     explanation: &Explanation,
 ) -> Result<(), Failure> {
-    let evaluator = Evaluator::new(history, property, question.options.clone());
+    let evaluator = Evaluator::on(timeline, property, question.options.clone());
     let replay = Replay { evaluator, subformulas: subformulas(&property.formula), at: &question.at };
     let root = &explanation.root;
     let verdict = match root.reason {
@@ -64,25 +64,19 @@ impl<'a> Replay<'a> {
     }
 
     fn confirms_instance(&self, claim: &Claim) -> Evaluated<bool> {
-        let Some(Outer { quantifier, always, .. }) = Outer::of(self.evaluator.property()) else {
-            return Ok(false);
-        };
-        let unbound = Binding::default();
-        let window = match always {
-            Some(always) => self.evaluator.window(always.window, always.direction, &unbound, self.at)?,
-            None => self.evaluator.reach(quantifier.mode, &unbound, self.at)?,
-        };
+        let Some(outer) = OuterQuantifier::of(self.evaluator.property()) else { return Ok(false) };
+        let (quantifier, window) = (outer.quantifier, self.evaluator.outer_window(outer, self.at)?);
         let judged = |time: &Number| -> Evaluated<Option<Truth>> {
             if !window.as_ref().is_some_and(|window| window.contains(time)) {
                 return Ok(None);
             }
-            let found = self.matches(quantifier, &Stretch::point(time.clone()), &unbound)?;
-            let own = found.into_iter().find(|found| found.binding == claim.binding);
+            let then = Stretch::point(time.clone());
+            let own = self.first_match(quantifier, &then, &Binding::default(), Some(&claim.binding))?;
+            let own = own.filter(|own| own.binding == claim.binding);
             own.map(|own| self.evaluator.truth(quantifier.body, &own.binding, time)).transpose()
         };
         for stretch in &claim.fails_during {
-            let ends = stretch.from.iter().chain(&stretch.to).map(|end| end.time.clone());
-            for time in ends.chain([stretch.sample()]) {
+            for time in stretch.end_times().chain([stretch.sample()]) {
                 if (judged(&time)? == Some(Truth::Violated)) != stretch.contains(&time) {
                     return Ok(false);
                 }
@@ -96,29 +90,39 @@ impl<'a> Replay<'a> {
         let Some(window) = reach.filter(|window| !window.is_empty()) else {
             return Ok(claim.reason == Reason::EmptyWindow);
         };
-        let (matches, sought) = (
-            self.matches(quantifier, &window, &claim.binding)?,
-            claim.truth.negated_if(quantifier.universal),
-        );
-        let is_shown = |found: &Occurrence| claim.matched.as_ref() == Some(&found.binding);
-        let is_about_a_match = |child: &Claim| {
-            matches.iter().any(|found| found.time == child.time && extends(&child.binding, &found.binding))
+        let sought = claim.truth.negated_if(quantifier.universal);
+        let has_no_match =
+            || self.first_match(quantifier, &window, &claim.binding, None).map(|found| found.is_none());
+        let shown = |window: &Stretch| -> Evaluated<_> {
+            let Some(matched) = &claim.matched else { return Ok(None) };
+            let found = self.first_match(quantifier, window, &claim.binding, Some(matched))?;
+            Ok(found.filter(|found| found.binding == *matched))
         };
         let fits = match (claim.reason, &claim.event) {
             (Reason::Match, _) => {
-                let Some(shown) = matches.iter().find(|found| is_shown(found)) else { return Ok(false) };
+                let Some(shown) = shown(&window)? else { return Ok(false) };
                 sought == Truth::Holds
                     && self.evaluator.truth(quantifier.body, &shown.binding, &shown.time)? == claim.truth
             }
-            (Reason::Matches, _) => sought != Truth::Holds && claim.children.iter().all(is_about_a_match),
-            (Reason::Late | Reason::Early, Some(event)) => {
-                let then = self.matches(quantifier, &Stretch::point(event.time.clone()), &claim.binding)?;
-                matches.is_empty()
-                    && is_outside(claim.reason, &window, &event.time)
-                    && then.iter().any(is_shown)
+            (Reason::Matches, _) => {
+                for child in &claim.children {
+                    let found =
+                        self.first_match(quantifier, &window, &claim.binding, Some(&child.binding))?;
+                    if !found.is_some_and(|found| {
+                        found.time == child.time && extends(&child.binding, &found.binding)
+                    }) {
+                        return Ok(false);
+                    }
+                }
+                sought != Truth::Holds
             }
-            (Reason::Gone, _) => matches.is_empty() && self.confirms_gone(claim, &window),
-            (Reason::Absent, _) => matches.is_empty(),
+            (Reason::Late | Reason::Early, Some(event)) => {
+                has_no_match()?
+                    && is_outside(claim.reason, &window, &event.time)
+                    && shown(&Stretch::point(event.time.clone()))?.is_some()
+            }
+            (Reason::Gone, _) => has_no_match()? && self.confirms_gone(claim, &window),
+            (Reason::Absent, _) => has_no_match()?,
             (Reason::Waiting, _) => sought == Truth::Pending,
             _ => false,
         };
@@ -139,7 +143,7 @@ impl<'a> Replay<'a> {
                     && truth(until.right, child)? == claim.truth
             }
             (Reason::Interrupted, Some(child), Some(left)) => {
-                let origin = End { time: claim.time.clone(), closed: true };
+                let origin = End::closed(claim.time.clone());
                 let way = Stretch::towards(until.direction, origin, window.ends(until.direction).1.cloned());
                 sought == Truth::Violated
                     && way.contains(&child.time)
@@ -168,22 +172,21 @@ impl<'a> Replay<'a> {
         claim.binding.held().any(|(_, held)| held == element) && (is_deletion || is_creation)
     }
 
-    /// The matches in a window that pass the filter.
-    fn matches(
+    /// A match in a window that passes the filter, and that has the elements of `like` if that is given.
+    fn first_match(
         &self,
         quantifier: Quantifier<'a>,
         window: &Stretch,
         binding: &Binding,
-    ) -> Evaluated<Vec<Occurrence>> {
-        let mut passing = Vec::new();
-        for found in
-            self.evaluator.occurrences_within(quantifier.mode, window, quantifier.pattern, binding)?
-        {
-            if self.evaluator.truth(&quantifier.pattern.filter, &found.binding, &found.time)? == Truth::Holds
-            {
-                passing.push(found);
-            }
-        }
+        like: Option<&Binding>,
+    ) -> Evaluated<Option<Occurrence>> {
+        let fresh = quantifier.pattern.fresh.iter();
+        let given: Vec<_> = fresh.filter_map(|variable| Some((*variable, like?.get(*variable)?))).collect();
+        let (search, mut passing) = (Search { given: &given, ..quantifier.search(binding, window) }, None);
+        let _ = self.evaluator.each_occurrence(quantifier, search, &mut |found| {
+            passing = self.evaluator.passes(quantifier.pattern, &found)?.then_some(found);
+            stop_if(passing.is_some())
+        })?;
         Ok(passing)
     }
 }

@@ -1,8 +1,9 @@
 //! Cuts a history down to the elements that a violation needs, by delta debugging.
 
+use super::build::Builder;
 use super::{Claim, Explanation, Failure, Focus, Question, Reason, explain};
 use crate::base::{Number, Verdict};
-use crate::eval::Truth;
+use crate::eval::{Evaluator, Timeline, Truth};
 use crate::graph::{ElementId, History};
 use crate::mtgl::{Property, Specification, Variable};
 
@@ -29,10 +30,12 @@ struct Shrinker<'a> {
 pub fn shrink(
     specification: &Specification,
     property: &Property,
-    history: &History,
+    timeline: &Timeline,
     question: &Question,
 ) -> Result<Option<(History, Explanation)>, Failure> {
-    let explanation = explain(specification, property, history, question)?;
+    let evaluator = Evaluator::on(timeline, property, question.options.clone()).recording();
+    let (builder, history) = (Builder::new(specification, evaluator, question), timeline.history());
+    let explanation = builder.explanation(question)?;
     if explanation.verdict != Verdict::Violated {
         return Ok(None);
     }
@@ -40,7 +43,10 @@ pub fn shrink(
     let focus = Focus { elements: root.binding.elements().collect(), time: Some(root.time.clone()) };
     let question = Question { focus: (root.reason == Reason::Instance).then_some(focus), ..question.clone() };
     let shrinker = Shrinker { specification, property, history, question, gist: gist(root, &all) };
-    shrinker.attempt(&shrinker.minimal(all)?)
+    // What the explanation never met can nearly always go, and on a long trace that is nearly everything.
+    let met = builder.evaluator.recorded();
+    let kept = if shrinker.attempt(&met)?.is_some() { met } else { all };
+    shrinker.attempt(&shrinker.minimal(kept)?)
 }
 
 impl Shrinker<'_> {
@@ -86,7 +92,7 @@ impl Shrinker<'_> {
             *element = ElementId(index as u32);
         }
         let part = self.history.restricted_to(kept);
-        match explain(self.specification, self.property, &part, &question) {
+        match explain(self.specification, self.property, &Timeline::new(&part), &question) {
             Ok(found) if found.verdict == Verdict::Violated && gist(&found.root, kept) == self.gist => {
                 Ok(Some((part, found)))
             }

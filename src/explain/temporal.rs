@@ -1,7 +1,6 @@
 //! Claims about temporal operators: what happened first on the way through the window.
 
 use super::build::Builder;
-use super::quantifier::beyond;
 use super::{Claim, Event, Reason};
 use crate::base::Number;
 use crate::eval::{Binding, End, Evaluated, Stretch, Truth, Until};
@@ -15,7 +14,7 @@ enum Outcome {
     Interrupted(Stretch),
     /// A held element is not alive at this time.
     Gone(Number),
-    /// The window is over. This is the last instant in it, or failing that a time in its last gap.
+    /// The window is over. This is the last time in it at which anything happens, or failing that any time in it.
     Missed(Option<Number>),
     /// This operand is pending at this time, which the trace covers.
     Undecided(usize, Number),
@@ -90,8 +89,9 @@ impl<'a> Builder<'a> {
         let (evaluator, binding, sought) =
             (&self.evaluator, &claim.binding, claim.truth.negated_if(until.dual));
         let (mut last, mut pending_left) = (None, None);
-        for region in evaluator.regions(until, window, binding, &claim.time)? {
-            let time = region.sample();
+        for region in evaluator.walk(until, window, binding, &claim.time) {
+            let region = region?;
+            let time = self.timeline().nearest_time(&region, until.direction);
             if evaluator.held_are_alive(binding, &time) == Truth::Violated {
                 return Ok(Outcome::Gone(time));
             }
@@ -108,8 +108,20 @@ impl<'a> Builder<'a> {
                     (Truth::Pending, Truth::Pending) => {
                         return Ok(Outcome::Undecided(usize::from(until.left.is_some()), time));
                     }
-                    _ if region.is_point() || last.is_none() => last = Some(time.clone()),
-                    _ => {}
+                    _ if region.is_point() => last = Some(time.clone()),
+                    _ => {
+                        let back = if until.direction == Direction::Future {
+                            Direction::Past
+                        } else {
+                            Direction::Future
+                        };
+                        last = self
+                            .timeline()
+                            .first_line_time(&region, back)
+                            .cloned()
+                            .or(last)
+                            .or(Some(time.clone()));
+                    }
                 }
             }
             // At the window's last instant the left side no longer matters.
@@ -133,14 +145,14 @@ impl<'a> Builder<'a> {
     ) -> Evaluated<Claim> {
         let (goal, direction) = (self.quote(until.right.span), until.direction);
         let absence = format!("{goal} never holds {}", self.during(window));
-        let too_near = window.ends(direction).0.map(|near| {
-            let origin = End { time: claim.time.clone(), closed: true };
-            Stretch::towards(direction, origin, Some(End { time: near.time.clone(), closed: !near.closed }))
-        });
+        let origin = End::closed(claim.time.clone());
+        let too_near =
+            window.ends(direction).0.map(|near| Stretch::towards(direction, origin, Some(near.adjoining())));
         let mut found = None;
-        for outside in beyond(window, direction).into_iter().chain(too_near) {
-            found =
-                found.map_or_else(|| self.first_holding(until, &outside, &claim), |found| Ok(Some(found)))?;
+        for outside in window.beyond(direction).into_iter().chain(too_near) {
+            if found.is_none() {
+                found = self.if_cheap(|| self.first_holding(until, &outside, &claim))?;
+            }
         }
         claim = match found {
             None => {
@@ -175,15 +187,15 @@ impl<'a> Builder<'a> {
         stretch: &Stretch,
         claim: &Claim,
     ) -> Evaluated<Option<Stretch>> {
-        let until = Until { left: None, ..until };
-        for region in self.evaluator.regions(until, stretch, &claim.binding, &claim.time)? {
+        for region in
+            self.evaluator.regions(vec![until.right], &claim.binding, stretch.clone(), until.direction)
+        {
+            let region = region?;
             let time = region.sample();
             if self.evaluator.held_are_alive(&claim.binding, &time) != Truth::Holds {
                 break;
             }
-            if stretch.contains(&time)
-                && self.evaluator.truth(until.right, &claim.binding, &time)? == Truth::Holds
-            {
+            if self.evaluator.truth(until.right, &claim.binding, &time)? == Truth::Holds {
                 return Ok(Some(region));
             }
         }
@@ -198,7 +210,7 @@ impl<'a> Builder<'a> {
         region: &Stretch,
         direction: Direction,
     ) -> Evaluated<String> {
-        let child = self.why(operand, &claim.binding, &region.sample())?;
+        let child = self.why(operand, &claim.binding, &self.timeline().nearest_time(region, direction))?;
         let time = region.ends(direction).0.map_or_else(|| region.sample(), |near| near.time.clone());
         let event =
             child.event.clone().filter(|event| event.time == time).unwrap_or_else(|| Event::new(&time, 0));

@@ -3,6 +3,7 @@
 use super::*;
 use crate::base::Verdict;
 use crate::eval::{Evaluator, Timeline, Truth};
+use crate::graph::History;
 use crate::testing::*;
 
 const ROUNDS: usize = 600;
@@ -15,7 +16,8 @@ fn question(history: &History, open: bool) -> Question {
 
 fn explained(properties: &str, trace: &str, open: bool) -> Explanation {
     let (specification, history) = load(properties, trace);
-    explain(&specification, &specification.properties[0], &history, &question(&history, open)).unwrap()
+    explain(&specification, &specification.properties[0], &Timeline::new(&history), &question(&history, open))
+        .unwrap()
 }
 
 fn shown(properties: &str, trace: &str, open: bool) -> String {
@@ -96,14 +98,17 @@ fn explain_all(
 ) -> Result<(), Failure> {
     let evaluator = Evaluator::new(history, property, question.options.clone());
     assert_eq!(
-        explain(specification, property, history, question)?.verdict,
+        explain(specification, property, &Timeline::new(history), question)?.verdict,
         evaluator.verdict(&question.at)?
     );
     for instance in evaluator.instances(&question.at)?.unwrap_or_default() {
         let focus =
             Some(Focus { elements: instance.binding.elements().collect(), time: Some(instance.time) });
         let question = Question { focus, ..question.clone() };
-        assert_eq!(explain(specification, property, history, &question)?.verdict, instance.verdict);
+        assert_eq!(
+            explain(specification, property, &Timeline::new(history), &question)?.verdict,
+            instance.verdict
+        );
     }
     Ok(())
 }
@@ -144,7 +149,7 @@ fn a_forged_explanation_does_not_replay() {
     }
     let (specification, history) = load(TASK_PROPERTY, &format!("{TASK_STARTED}@131 {RESULT}"));
     let (property, question) = (&specification.properties[0], question(&history, false));
-    let honest = explain(&specification, property, &history, &question).unwrap();
+    let honest = explain(&specification, property, &Timeline::new(&history), &question).unwrap();
     let forgeries: [fn(&mut Explanation); 7] = [
         |forged| forged.verdict = Verdict::Holds,
         |forged| forged.root.time = 11.into(),
@@ -157,11 +162,11 @@ fn a_forged_explanation_does_not_replay() {
     for (index, forge) in forgeries.into_iter().enumerate() {
         let mut forged = honest.clone();
         forge(&mut forged);
-        let result = replay::replay(property, &history, &question, &forged);
+        let result = replay::replay(property, &Timeline::new(&history), &question, &forged);
         assert!(matches!(result, Err(Failure::NotConfirmed(_))), "forgery {index}");
     }
     let focus = Some(Focus { time: Some(11.into()), ..Focus::default() });
-    let result = explain(&specification, property, &history, &Question { focus, ..question });
+    let result = explain(&specification, property, &Timeline::new(&history), &Question { focus, ..question });
     assert_eq!(result.err(), Some(Failure::NoSuchMatch));
 }
 
@@ -176,9 +181,13 @@ fn shrinking_keeps_the_reason() {
         ("@40 - H".to_owned(), Some("S T H")),
     ] {
         let (specification, history) = load(TASK_PROPERTY, &format!("{TASK_STARTED}@11\n{others}{ending}"));
-        let shrunk =
-            shrink(&specification, &specification.properties[0], &history, &question(&history, false))
-                .unwrap();
+        let shrunk = shrink(
+            &specification,
+            &specification.properties[0],
+            &Timeline::new(&history),
+            &question(&history, false),
+        )
+        .unwrap();
         let ids = shrunk.map(|(part, _)| {
             let nodes = part.element_ids().filter(|element| part.element(*element).ends.is_none());
             nodes.map(|node| part.id_at(node, part.end())).collect::<Vec<_>>().join(" ")
@@ -197,7 +206,7 @@ fn a_shrunk_history_is_violated_and_shrinks_no_further() {
         let verdict = |history| {
             Evaluator::new(history, property, question.options.clone()).verdict(&question.at).unwrap()
         };
-        let shrunk = shrink(&specification, property, &history, &question).unwrap();
+        let shrunk = shrink(&specification, property, &Timeline::new(&history), &question).unwrap();
         assert_eq!(shrunk.is_some(), verdict(&history) == Verdict::Violated, "{properties}{trace}");
         let Some((part, explanation)) = &shrunk else { continue };
         assert_eq!(verdict(part), Verdict::Violated, "{properties}{trace}");
@@ -205,8 +214,12 @@ fn a_shrunk_history_is_violated_and_shrinks_no_further() {
             elements: explanation.root.binding.elements().collect(),
             time: Some(explanation.root.time.clone()),
         };
-        let again =
-            shrink(&specification, property, part, &Question { focus: Some(focus), ..question.clone() });
+        let again = shrink(
+            &specification,
+            property,
+            &Timeline::new(part),
+            &Question { focus: Some(focus), ..question.clone() },
+        );
         assert_eq!(again.unwrap().unwrap().0.elements.len(), part.elements.len(), "{properties}{trace}");
         violations += 1;
     }

@@ -60,11 +60,6 @@ impl Expansion {
         &self.elements[self.candidates[index].2..end]
     }
 
-    /// The elements of all candidates, with repeats.
-    pub fn elements(&self) -> &[ElementId] {
-        &self.elements
-    }
-
     /// The periods to which time quantifiers are confined.
     pub fn limits(&self) -> &[(Scope, Site, Period)] {
         &self.limits

@@ -48,12 +48,6 @@ impl Check<'_> {
             .flatten()
             .find_map(|one| one.failure.clone());
         let failure = failure.filter(|_| verdict == Verdict::Unknown || self.outer.is_some());
-        Judgement {
-            verdict,
-            instances,
-            witnesses: Vec::new(),
-            failure,
-            stretch: possibly.as_ref().unwrap_or(&surely).stretch.clone(),
-        }
+        Judgement { verdict, instances, witnesses: Vec::new(), failure }
     }
 }

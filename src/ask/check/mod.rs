@@ -21,7 +21,7 @@ use crate::encode::{Elements, Encoding};
 use crate::engine::{Failure, Stage, Valuation};
 use crate::graph::History;
 use crate::mtgl::Property;
-use crate::plan::{Period, Prepared, Slices};
+use crate::plan::{Prepared, Slices};
 use crate::{lint, reduce};
 
 /// How much to say.
@@ -53,8 +53,6 @@ struct Judgement {
     instances: Vec<Instance>,
     witnesses: Vec<Witness>,
     failure: Option<Failure>,
-    /// Where an outer `always` first fails, if it was split by time.
-    stretch: Option<Period>,
 }
 
 /// Checks properties one after the other, and hands each outcome to `heard` as soon as it is known.
@@ -210,7 +208,6 @@ impl Judgement {
             instances: Vec::new(),
             witnesses: Vec::new(),
             failure: Some(failure),
-            stretch: None,
         }
     }
 }

@@ -64,9 +64,6 @@ pub struct Account {
     pub explanation: Option<Explanation>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unexplained: Option<String>,
-    /// If the explanation was built on a part of the history: the elements of that part, in its order.
-    #[serde(skip)]
-    pub part: Option<Vec<ElementId>>,
 }
 
 /// A time of the trace.

@@ -2,6 +2,7 @@
 
 use super::{Account, Instance, When};
 use crate::base::Verdict;
+use crate::explain::Focus;
 use crate::graph::{ElementId, History, Moment, Time};
 use crate::mtgl::{Direction, Formula, FormulaKind, Mode, Pattern, Property};
 
@@ -47,6 +48,14 @@ impl<'a> Outer<'a> {
             _ => lives.map(|life| life.created).max(),
         }
         .unwrap_or(History::START)
+    }
+
+    /// A match as the evaluator is asked about it.
+    pub fn focus(&self, history: &History, elements: &[ElementId]) -> Focus {
+        Focus {
+            elements: self.pattern.fresh.iter().copied().zip(elements.iter().copied()).collect(),
+            time: history.time(self.moment(history, elements)).known().cloned(),
+        }
     }
 
     /// A match as it is reported.

@@ -37,8 +37,6 @@ impl Check<'_> {
         let mut failure = failing_slices.iter().flatten().find_map(|(_, range)| range.clone().err());
         let is_whole = !failure.as_ref().is_some_and(Failure::is_limit);
         let instances = self.instances(&failing_slices, is_whole, encoding, budget, &mut failure)?;
-        let open_matches: Vec<&[ElementId]> =
-            failing_slices[..].iter().flatten().filter_map(|(part, _)| Some(part.slice.focus?.1)).collect();
         let decide = || {
             let (verdict, sides) = overall(
                 &mut Worker::new(engine, encoding),
@@ -46,14 +44,14 @@ impl Check<'_> {
                 &failing[failing.len() - 1],
                 budget,
             )?;
-            let witnesses = sides.iter().map(|side| self.witness_of_property(side, &open_matches, budget));
+            let witnesses = sides.iter().map(|side| self.witness_of_property(side, budget));
             Ok((verdict, witnesses.collect::<Result<_, Failure>>()?))
         };
         let (verdict, witnesses) = decide().unwrap_or_else(|cause| {
             failure = Some(cause);
             (Verdict::Unknown, Vec::new())
         });
-        Ok(Judgement { verdict, instances, witnesses, failure, stretch: None })
+        Ok(Judgement { verdict, instances, witnesses, failure })
     }
 
     fn instances(
@@ -83,7 +81,6 @@ impl Check<'_> {
             }
         }
         let (mut worker, mut instances) = (Worker::new(engine, encoding), Vec::new());
-        let mut expanders = self.expanders(budget);
         for (tuple, [surely, possibly]) in by_match {
             let mut judge = || {
                 // Then the second reading does not tell about each match.
@@ -92,7 +89,7 @@ impl Check<'_> {
                 }
                 let (verdict, sides) = overall(&mut worker, &surely, &possibly, budget)?;
                 let sides = sides.iter().filter(|_| !self.lists_only_violations());
-                let witnesses = sides.map(|side| self.witness_of_match(&mut expanders, side, tuple, budget));
+                let witnesses = sides.map(|side| self.witness_of_match(side, tuple, budget));
                 Ok((verdict, witnesses.collect::<Result<_, Failure>>()?))
             };
             let (verdict, witnesses) = judge().unwrap_or_else(|cause| {

@@ -10,7 +10,7 @@ use crate::ask::{Problem, View};
 use crate::base::{Limits, Number, Reason, Verdict};
 use crate::encode::{ENCODINGS, Encoding, Rule, Rules, ground, qf, uf};
 use crate::engine::{Counter, Engine, Settings, Stats};
-use crate::eval::Evaluator;
+use crate::eval::{Evaluator, Timeline};
 use crate::explain::{self, Focus, Question};
 use crate::graph::{History, Time};
 use crate::mtgl::Specification;
@@ -58,7 +58,8 @@ fn oracle_on_match(
     let at = history.times[0].known().unwrap().clone();
     let question =
         Question { at, options: testing::options(open), focus: Some(Focus { elements, time: None }) };
-    explain::explain(specification, property, history, &question).map_or(Verdict::Holds, |told| told.verdict)
+    explain::explain(specification, property, &Timeline::new(history), &question)
+        .map_or(Verdict::Holds, |told| told.verdict)
 }
 
 /// Prints the input of a test that fails.

@@ -2,86 +2,62 @@
 
 use std::collections::BTreeMap;
 
-use super::evidence::SMALL;
 use super::outcome::Shift;
 use super::symbolic::Side;
 use super::{Check, Witness};
 use crate::base::{Budget, DeclaredSort, Literal, Number, Reason, Verdict};
 use crate::engine::{Failure, Valuation};
-use crate::eval::{self, Evaluator};
-use crate::explain;
-use crate::graph::{ElementId, History, Moment, Time, UnknownId};
-use crate::plan::Expander;
+use crate::eval::{self, Evaluated, Evaluator};
+use crate::graph::{ElementId, History, Moment, UnknownId};
 
-/// A value for every unknown and open parameter, and the actual time for each recorded one that is off.
+/// A value for every unknown and open parameter, and the actual time of each moment that is off.
 struct Complete {
     unknowns: Vec<Literal>,
     parameters: Vec<Literal>,
-    times: BTreeMap<Number, Number>,
+    times: BTreeMap<Moment, Number>,
 }
 
 impl Check<'_> {
-    /// A witness for the property. Of the matches of its outer pattern, only `open_matches` can fail.
+    /// A witness for the property.
     pub(super) fn witness_of_property(
         &self,
         (verdict, valuation): &Side,
-        open_matches: &[&[ElementId]],
         budget: &Budget,
     ) -> Result<Witness, Failure> {
-        let (values, history) = (self.complete(valuation), self.problem.history);
-        let replayed = if history.elements.len() <= SMALL || self.outer.is_none() || self.problem.open {
-            let concrete = values.apply(history)?;
-            let options = eval::Options {
-                open: self.problem.open,
-                parameters: values.parameters.clone(),
-                budget: budget.clone(),
-            };
-            Evaluator::new(&concrete, self.property, options).verdict(&self.origin(&concrete))?
-        } else {
-            let (mut expanders, mut worst) = (self.expanders(budget), Verdict::Holds);
-            for tuple in open_matches {
-                if worst != Verdict::Violated {
-                    worst = worst.min(self.replay(&mut expanders, &values, tuple, budget)?);
-                }
-            }
-            worst
-        };
+        let values = self.complete(valuation);
+        let replayed = self.replay(&values, budget, |evaluator, at| evaluator.verdict(at))?;
         self.witness(*verdict, replayed, values, None)
     }
 
     /// A witness for one match, with only the values that its formula uses.
-    pub(super) fn witness_of_match<'s>(
-        &'s self,
-        expanders: &mut [Expander<'s>],
+    pub(super) fn witness_of_match(
+        &self,
         (verdict, valuation): &Side,
         tuple: &[ElementId],
         budget: &Budget,
     ) -> Result<Witness, Failure> {
         let values = self.complete(valuation);
-        let replayed = self.replay(expanders, &values, tuple, budget)?;
-        self.witness(*verdict, replayed, values, Some(valuation))
+        let truth = self.replay(&values, budget, |evaluator, at| evaluator.truth_of_match(at, tuple))?;
+        // If for these values it is no match, nothing is asked of it.
+        self.witness(*verdict, truth.map_or(Verdict::Holds, Verdict::from), values, Some(valuation))
     }
 
-    fn replay<'s>(
-        &'s self,
-        expanders: &mut [Expander<'s>],
+    /// Asks the evaluator about the whole history with these values, at the time of evaluation.
+    fn replay<T>(
+        &self,
         values: &Complete,
-        tuple: &[ElementId],
         budget: &Budget,
-    ) -> Result<Verdict, Failure> {
-        let evidence = self.evidence(expanders, Some(tuple))?;
-        match self.explanation(
-            &values.apply(&evidence.history)?,
-            evidence.tuple.as_deref(),
-            values.parameters.clone(),
-            budget,
-        ) {
-            Ok(explanation) => Ok(explanation.verdict),
-            // For these values it is no match, so nothing is asked of it.
-            Err(explain::Failure::NoSuchMatch) => Ok(Verdict::Holds),
-            Err(explain::Failure::Exhausted(limit)) => Err(limit.into()),
-            Err(failure) => Err(Reason::Disagreement(failure.to_string()).into()),
-        }
+        ask: impl FnOnce(&Evaluator, &Number) -> Evaluated<T>,
+    ) -> Result<T, Failure> {
+        let problem = self.problem;
+        let timeline = problem.timeline.given(&values.unknowns, &values.times).ok_or_else(disputed)?;
+        let options = eval::Options {
+            open: problem.open,
+            parameters: values.parameters.clone(),
+            budget: budget.clone(),
+        };
+        let at = problem.scene.at.as_ref().unwrap_or(timeline.start());
+        Ok(ask(&Evaluator::on(&timeline, self.property, options), at)?)
     }
 
     fn witness(
@@ -97,12 +73,15 @@ impl Check<'_> {
         let unknowns = self.problem.history.unknowns.iter().zip(values.unknowns).zip((0..).map(UnknownId));
         let unknowns = unknowns.filter(|(_, id)| used.is_none_or(|used| used.unknowns.contains_key(id)));
         let parameters = self.problem.specification.open_parameters.iter().zip(values.parameters);
+        let shift = |(moment, actual)| {
+            Some(Shift { recorded: self.problem.history.time(moment).known()?.clone(), actual })
+        };
         Ok(Witness {
             verdict,
             values: (unknowns.map(|((unknown, value), _)| (unknown.name.clone(), value)))
                 .chain(parameters.map(|(parameter, value)| (parameter.name.clone(), value)))
                 .collect(),
-            times: values.times.into_iter().map(|(recorded, actual)| Shift { recorded, actual }).collect(),
+            times: values.times.into_iter().filter_map(shift).collect(),
         })
     }
 
@@ -122,26 +101,13 @@ impl Check<'_> {
     }
 }
 
-impl Complete {
-    /// The concrete history that these values make of a history or a part of it.
-    fn apply(&self, history: &History) -> Result<History, Failure> {
-        let mut shifted = history.clone();
-        for time in &mut shifted.times {
-            if let Some(actual) = time.known().and_then(|recorded| self.times.get(recorded)) {
-                *time = Time::Known(actual.clone());
-            }
-        }
-        eval::instantiate(&shifted, &self.unknowns).ok_or_else(disputed)
-    }
-}
-
 fn disputed() -> Failure {
     Reason::Disagreement("the solver's values do not replay; please report this".to_owned()).into()
 }
 
 /// The actual time of every recorded one that must be off, given those of some moments. A moment keeps its
 /// recorded time unless a given one has passed it; then it is off by no more than its neighbours are.
-fn all_shifts(history: &History, given: &BTreeMap<Moment, Number>) -> BTreeMap<Number, Number> {
+fn all_shifts(history: &History, given: &BTreeMap<Moment, Number>) -> BTreeMap<Moment, Number> {
     let recorded = |index: usize| history.times[index].known().cloned().unwrap_or(Number::ZERO);
     let first_with = |test: &dyn Fn(&Number) -> bool| {
         history.times.partition_point(|time| !time.known().is_some_and(test))
@@ -174,9 +140,10 @@ fn all_shifts(history: &History, given: &BTreeMap<Moment, Number>) -> BTreeMap<N
             .and_then(|(next, limit)| (limit - time).checked_div(&(&recorded(*next) - &recorded(*index))));
         let slope = slope.unwrap_or(Number::ONE);
         for between in *index..next.map_or(history.times.len(), |(next, _)| *next) {
-            shifts.insert(recorded(between), time + &(&slope * &(&recorded(between) - &recorded(*index))));
+            shifts
+                .insert(Moment(between as u32), time + &(&slope * &(&recorded(between) - &recorded(*index))));
         }
     }
-    shifts.retain(|recorded, actual| recorded != actual);
+    shifts.retain(|moment, actual| history.time(*moment).known().is_some_and(|recorded| recorded != actual));
     shifts
 }

@@ -164,8 +164,7 @@ fn subjects<'a>(
     let subject = |title, verdict, moment, mut names: Vec<_>, account: &'a Account| {
         let claims = account.explanation.iter().flat_map(|explanation| explanation.claims());
         for involved in claims.flat_map(|(_, claim)| &claim.elements) {
-            let element =
-                account.part.as_ref().map_or(involved.element, |part| part[involved.element.0 as usize]);
+            let element = involved.element;
             if names.len() < MOST_INVOLVED && !names.contains(&(element, involved.name.as_deref())) {
                 names.push((element, involved.name.as_deref()));
             }

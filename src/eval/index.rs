@@ -1,0 +1,249 @@
+//! Lists of a history's elements: by type, by the node that an edge is at, and by attribute value.
+//!
+//! Each list is built when it is first read. They speak of moments and never of times, so they stay right when
+//! unknown or skewed times are given values.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::graph::{Element, ElementId, History, Symbol, Value};
+
+/// The moment of deletion of what is never deleted.
+const NEVER: u32 = u32::MAX - 1;
+
+/// How many entries, or blocks, make a block that a scan can skip as a whole.
+const BLOCK: usize = 8;
+
+/// The lists of one history.
+#[derive(Default)]
+pub(super) struct Indexes(Mutex<FxHashMap<Selection, Arc<Index>>>);
+
+/// Which elements a list has, and what it files them under.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Selection {
+    pub edges: bool,
+    /// `None` admits every type.
+    pub types: Option<Vec<Symbol>>,
+    pub filed_by: FiledBy,
+}
+
+/// What the keys of a list are.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum FiledBy {
+    /// There is one key, 0.
+    Nothing,
+    Source,
+    Target,
+    EitherEnd,
+    /// The [`value_key`] of every value that this attribute ever has.
+    Attribute(Symbol),
+}
+
+/// One list.
+pub(super) struct Index {
+    selection: Selection,
+    by_creation: OnceLock<ByCreation>,
+    /// Only the elements that are deleted.
+    by_deletion: OnceLock<Vec<Entry>>,
+}
+
+/// A key, the moment of an element's creation or deletion, and the element. Lists are sorted.
+type Entry = (u32, u32, ElementId);
+
+struct ByCreation {
+    entries: Vec<Entry>,
+    /// At level `n`, the last deletion in each run of `BLOCK` to the power of `n` entries.
+    last_deletions: Vec<Vec<u32>>,
+}
+
+/// Bounds on the moments at which an element is created and deleted.
+#[derive(Clone, Debug)]
+pub(super) struct Lifetimes {
+    pub created: Range<u32>,
+    /// If it ends at `u32::MAX`, elements that are never deleted are admitted.
+    pub deleted: Range<u32>,
+}
+
+/// A run of a list, less the elements that are deleted too early.
+#[derive(Clone)]
+pub(super) struct Scan<'i> {
+    entries: &'i [Entry],
+    last_deletions: &'i [Vec<u32>],
+    remaining: Range<usize>,
+    deleted_from: u32,
+}
+
+/// The key of all values that are unknown.
+pub(super) const UNKNOWN_KEY: u32 = 0;
+
+/// A hash of a value. Values that share one only cost the filter some more candidates.
+pub(super) fn value_key(value: &Value) -> u32 {
+    if matches!(value, Value::Unknown(_)) { UNKNOWN_KEY } else { FxBuildHasher.hash_one(value) as u32 }
+}
+
+/// The moment of an element's deletion, or one that is later than any.
+pub(super) fn deletion(element: &Element) -> u32 {
+    element.deleted.map_or(NEVER, |moment| moment.0)
+}
+
+impl Indexes {
+    /// The list for a selection. Asking for it does not build it.
+    pub fn get(&self, selection: Selection) -> Arc<Index> {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let empty = |selection: &Selection| {
+            let selection = selection.clone();
+            Arc::new(Index { selection, by_creation: OnceLock::new(), by_deletion: OnceLock::new() })
+        };
+        all.entry(selection).or_insert_with_key(empty).clone()
+    }
+}
+
+impl Selection {
+    /// Whether an element is of the selected kind and types.
+    pub fn admits(&self, element: &Element) -> bool {
+        element.ends.is_some() == self.edges
+            && self.types.as_ref().is_none_or(|types| types.contains(&element.type_name))
+    }
+}
+
+impl Lifetimes {
+    /// Whether an element's lifetime is within the bounds.
+    pub fn admit(&self, element: &Element) -> bool {
+        self.created.contains(&element.created.0) && self.deleted.contains(&deletion(element))
+    }
+
+    /// Those of these lifetimes that overlap an element's.
+    pub fn overlapping(&self, element: &Element) -> Lifetimes {
+        Lifetimes {
+            created: self.created.start..self.created.end.min(deletion(element)),
+            deleted: self.deleted.start.max(element.created.0 + 1)..self.deleted.end,
+        }
+    }
+}
+
+impl Index {
+    /// The elements under a key that have one of these lifetimes, and perhaps some more.
+    pub fn scan(&self, history: &History, key: u32, lifetimes: &Lifetimes) -> Scan<'_> {
+        let (entries, last_deletions, moments) = if lifetimes.deleted.end <= NEVER {
+            let build = || self.entries(history, |element| element.deleted.map(|moment| moment.0));
+            (self.by_deletion.get_or_init(build), &[][..], &lifetimes.deleted)
+        } else {
+            let list = self.by_creation.get_or_init(|| self.build_by_creation(history));
+            (&list.entries, &list.last_deletions[..], &lifetimes.created)
+        };
+        let position = |moment| entries.partition_point(|entry| (entry.0, entry.1) < (key, moment));
+        let remaining = position(moments.start)..position(moments.end);
+        Scan { entries, last_deletions, remaining, deleted_from: lifetimes.deleted.start }
+    }
+
+    fn build_by_creation(&self, history: &History) -> ByCreation {
+        let entries = self.entries(history, |element| Some(element.created.0));
+        let mut level: Vec<u32> = entries.iter().map(|entry| deletion(history.element(entry.2))).collect();
+        let mut last_deletions = Vec::new();
+        while level.len() > 1 {
+            let above = level.chunks(BLOCK).map(|block| block.iter().copied().fold(0, u32::max)).collect();
+            last_deletions.push(std::mem::replace(&mut level, above));
+        }
+        last_deletions.push(level);
+        ByCreation { entries, last_deletions }
+    }
+
+    fn entries(&self, history: &History, moment_of: impl Fn(&Element) -> Option<u32>) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        for (id, element) in history.element_ids().zip(&history.elements) {
+            let Some(moment) = moment_of(element).filter(|_| self.selection.admits(element)) else {
+                continue;
+            };
+            let mut file = |key| entries.push((key, moment, id));
+            match (self.selection.filed_by, element.ends) {
+                (FiledBy::Source, Some((source, _))) => file(source.0),
+                (FiledBy::Target, Some((_, target))) => file(target.0),
+                (FiledBy::EitherEnd, Some((source, target))) => {
+                    [source.0, target.0].into_iter().for_each(file)
+                }
+                (FiledBy::Attribute(key), _) => {
+                    let assignments = history.assignments_of(id).iter().filter(|set| set.key == key);
+                    assignments.filter_map(|set| set.value.as_ref()).map(value_key).for_each(file);
+                }
+                _ => file(0),
+            }
+        }
+        entries.sort_unstable();
+        entries.dedup();
+        entries
+    }
+}
+
+impl Scan<'_> {
+    /// How many elements it yields at most. A small number is exact.
+    pub fn size(&self) -> usize {
+        const COUNTED: usize = 16;
+        let counted = self.clone().take(COUNTED).count();
+        if counted < COUNTED { counted } else { self.remaining.len() }
+    }
+}
+
+impl Iterator for Scan<'_> {
+    type Item = ElementId;
+
+    fn next(&mut self) -> Option<ElementId> {
+        while !self.remaining.is_empty() {
+            // The widest block around the next entry in which everything is deleted too early.
+            let (position, mut width, mut skipped_to) = (self.remaining.start, 1, None);
+            for level in self.last_deletions {
+                if level[position / width] >= self.deleted_from {
+                    break;
+                }
+                skipped_to = Some((position / width + 1) * width);
+                width *= BLOCK;
+            }
+            self.remaining.start = skipped_to.unwrap_or(position + 1);
+            if skipped_to.is_none() {
+                return Some(self.entries[position].2);
+            }
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{load, random_trace, rounds};
+
+    #[test]
+    fn a_scan_has_every_element_with_the_key_and_a_fitting_lifetime_once() {
+        let (mut random, mut found) = (fastrand::Rng::with_seed(7), 0);
+        for _ in 0..rounds(10) {
+            let history = load("property P: true", &random_trace(&mut random, 400)).1;
+            let (indexes, moments) = (Indexes::default(), history.times.len() as u32);
+            for _ in 0..200 {
+                let (from, to) = (random.u32(..moments), random.u32(..=moments));
+                let deleted =
+                    random.u32(..moments)..if random.bool() { u32::MAX } else { random.u32(..=moments) };
+                let lifetimes = Lifetimes { created: from.min(to) / 2..from.max(to), deleted };
+                let edge =
+                    random.choice(history.elements.iter().filter_map(|it| it.ends).collect::<Vec<_>>());
+                let node = edge.filter(|_| random.bool()).map(|(source, _)| source);
+                let filed_by = if node.is_some() { FiledBy::EitherEnd } else { FiledBy::Nothing };
+                let index = indexes.get(Selection { edges: node.is_some(), types: None, filed_by });
+                let fits = |id: &ElementId| lifetimes.admit(history.element(*id));
+                let is_filed = |id: &ElementId| match history.element(*id).ends {
+                    Some((source, target)) => node == Some(source) || node == Some(target),
+                    None => node.is_none(),
+                };
+                let scan = index.scan(&history, node.map_or(0, |node| node.0), &lifetimes);
+                assert!(scan.size() >= scan.clone().count());
+                assert!(scan.clone().all(|id| lifetimes.deleted.contains(&deletion(history.element(id)))));
+                let mut scanned: Vec<_> = scan.filter(fits).collect();
+                scanned.sort();
+                assert_eq!(scanned, history.element_ids().filter(is_filed).filter(fits).collect::<Vec<_>>());
+                found += scanned.len();
+            }
+        }
+        assert!(found > 1000, "{found}");
+    }
+}

@@ -1,0 +1,207 @@
+//! `count` and `sum`: at one time, and as they run over a stretch.
+
+use super::matcher::{Flow, stop_if};
+use super::{Binding, End, Evaluated, Evaluator, Occurrence, Search, Stretch, Timing, Truth};
+use crate::base::Number;
+use crate::mtgl::{Direction, Expression, ExpressionKind, Pattern, Window};
+
+/// The parts of a `count` or `sum`.
+#[derive(Clone, Copy)]
+struct Total<'a> {
+    summand: Option<&'a Expression>,
+    past: Option<&'a Window>,
+    pattern: &'a Pattern,
+}
+
+/// A total's values over a gap. Cutting the gap goes through all matches anyway, and with this they need not be
+/// gone through again in each region.
+pub(super) struct RunningTotal {
+    gap: Stretch,
+    /// Each value with where it begins, in order. Before the first, the total is 0.
+    values: Vec<(Boundary, Number)>,
+}
+
+/// A place between times: just before a time, or (if `true`) just after it.
+type Boundary = (Number, bool);
+
+impl<'a> Total<'a> {
+    fn of(term: &'a Expression) -> Total<'a> {
+        let ExpressionKind::Total { summand, past, pattern } = &term.kind else {
+            panic!("the term is no total")
+        };
+        Total { summand: summand.as_deref(), past: past.as_deref(), pattern }
+    }
+
+    fn search<'s>(&self, binding: &'s Binding, window: &'s Stretch) -> Search<'s, 'a> {
+        let timing = if self.past.is_some() { Timing::Born } else { Timing::Alive };
+        Search { pattern: self.pattern, binding, timing, window, given: &[], with_misses: false }
+    }
+}
+
+impl RunningTotal {
+    /// The sum of shares, each of which counts during a stretch.
+    fn new(gap: Stretch, shares: Vec<(Stretch, Number)>) -> RunningTotal {
+        let mut values = Vec::new();
+        for (during, share) in shares {
+            let during = during.intersection(&gap);
+            if !during.is_empty() && !share.is_zero() {
+                values.extend(during.to.map(|to| ((to.time, to.closed), -&share)));
+                values.extend(during.from.map(|from| ((from.time, !from.closed), share)));
+            }
+        }
+        values.sort_by(|one, other| one.0.cmp(&other.0));
+        let mut total = Number::ZERO;
+        for (_, change) in &mut values {
+            total = &total + &*change;
+            *change = total.clone();
+        }
+        RunningTotal { gap, values }
+    }
+
+    fn at(&self, time: &Number) -> Option<Number> {
+        let passed =
+            self.values.partition_point(|((other, is_after), _)| (other, *is_after) <= (time, false));
+        let value = passed.checked_sub(1).map_or(Number::ZERO, |last| self.values[last].1.clone());
+        self.gap.contains(time).then_some(value)
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn total(&self, term: &'a Expression, binding: &Binding, at: &Number) -> Evaluated<Number> {
+        if let Some(running) = self.memory.borrow().totals.get(&(std::ptr::from_ref(term), binding.clone()))
+            && let Some(value) = running.range(..at).next_back().and_then(|(_, running)| running.at(at))
+        {
+            return Ok(value);
+        }
+        let mut sum = Number::ZERO;
+        self.each_counted(term, binding, at, &mut |found| {
+            sum = &sum + &self.share(Total::of(term), &found)?;
+            stop_if(false)
+        })?;
+        Ok(sum)
+    }
+
+    /// Visits, in no particular order, the matches that a `count` or `sum` ranges over, each with the time at which
+    /// it is read.
+    pub fn each_counted(
+        &self,
+        term: &'a Expression,
+        binding: &Binding,
+        at: &Number,
+        visit: &mut dyn FnMut(Occurrence) -> Flow,
+    ) -> Evaluated<()> {
+        let total = Total::of(term);
+        let window = match total.past {
+            Some(window) => self.window(window, Direction::Past, binding, at)?,
+            None => Some(Stretch::point(at.clone())),
+        };
+        window.map_or(Ok(()), |window| self.each_counted_within(total, binding, &window, visit))
+    }
+
+    /// The window is one of births under `past`, and otherwise one instant.
+    fn each_counted_within(
+        &self,
+        total: Total<'a>,
+        binding: &Binding,
+        window: &Stretch,
+        visit: &mut dyn FnMut(Occurrence) -> Flow,
+    ) -> Evaluated<()> {
+        let pattern = total.pattern;
+        let search = self.each_match(total.search(binding, window), &mut |binding| {
+            let time = total.past.and_then(|_| self.birth(pattern, &binding)).cloned();
+            let found = Occurrence { time: time.unwrap_or_else(|| window.sample()), binding };
+            let is_alive = |variable| self.timeline.is_alive(found.binding.element(variable), &found.time);
+            if window.contains(&found.time)
+                && pattern.variables().all(is_alive)
+                && self.passes(pattern, &found)?
+            {
+                visit(found)
+            } else {
+                stop_if(false)
+            }
+        });
+        search.map(drop)
+    }
+
+    fn share(&self, total: Total<'a>, found: &Occurrence) -> Evaluated<Number> {
+        let Some(summand) = total.summand else { return Ok(Number::ONE) };
+        Ok(self.number(summand, &found.binding, &found.time)?.unwrap_or(Number::ZERO))
+    }
+
+    /// A total changes only where the share of a match does.
+    pub(super) fn cut_total(
+        &self,
+        term: &'a Expression,
+        binding: &Binding,
+        stretch: &Stretch,
+        cuts: &mut Vec<Number>,
+    ) -> Evaluated<()> {
+        let total = Total::of(term);
+        for gap in
+            self.constant_gaps(total.past.into_iter().flat_map(Window::distances), binding, stretch, cuts)?
+        {
+            let start = gap.from.clone().expect("what is cut begins at the trace's start or later").time;
+            let shares = match total.past {
+                Some(window) => self.past_shares(total, window, binding, &gap)?,
+                None => self.present_shares(total, binding, &gap)?,
+            };
+            let running = RunningTotal::new(gap, shares);
+            cuts.extend(running.values.iter().map(|((time, _), _)| time.clone()));
+            let mut memory = self.remember(1 + running.values.len());
+            memory
+                .totals
+                .entry((std::ptr::from_ref(term), binding.clone()))
+                .or_default()
+                .insert(start, running);
+        }
+        Ok(())
+    }
+
+    /// A match counts while it is alive and passes the filter, with the value that the summand has then.
+    fn present_shares(
+        &self,
+        total: Total<'a>,
+        binding: &Binding,
+        gap: &Stretch,
+    ) -> Evaluated<Vec<(Stretch, Number)>> {
+        let (pattern, mut shares) = (total.pattern, Vec::new());
+        let _ = self.each_match(total.search(binding, gap), &mut |binding| {
+            let life = self.timeline.lifetime(pattern.variables().map(|variable| binding.element(variable)));
+            let (life, mut cuts) = (life.intersection(gap), Vec::new());
+            self.cut_formula(&pattern.filter, &binding, &life, &mut cuts)?;
+            total.summand.map_or(Ok(()), |summand| self.cut_term(summand, &binding, &life, &mut cuts))?;
+            let mut found = Occurrence { time: Number::ZERO, binding };
+            for region in life.split(cuts) {
+                found.time = region.sample();
+                if self.truth(&pattern.filter, &found.binding, &found.time)? == Truth::Holds {
+                    shares.push((region, self.share(total, &found)?));
+                }
+            }
+            stop_if(false)
+        })?;
+        Ok(shares)
+    }
+
+    /// A match counts while its birth is in the window, whose bounds are constant on the gap.
+    fn past_shares(
+        &self,
+        total: Total<'a>,
+        window: &'a Window,
+        binding: &Binding,
+        gap: &Stretch,
+    ) -> Evaluated<Vec<(Stretch, Number)>> {
+        let (now, mut shares) = (gap.sample(), Vec::new());
+        // Seen from a birth, the times at which it counts lie in the same window, but towards the future.
+        let Some(ahead) = self.window(window, Direction::Future, binding, &now)? else { return Ok(shares) };
+        let ages = ahead.moved(Direction::Past, &now);
+        let birth = |time: &Option<End>, age: &Option<End>| {
+            time.as_ref().zip(age.as_ref()).map(|(time, age)| End::closed(&time.time - &age.time))
+        };
+        let births = Stretch { from: birth(&gap.from, &ages.to), to: birth(&gap.to, &ages.from) };
+        self.each_counted_within(total, binding, &births, &mut |found| {
+            shares.push((ages.moved(Direction::Future, &found.time), self.share(total, &found)?));
+            stop_if(false)
+        })?;
+        Ok(shares)
+    }
+}
