@@ -111,7 +111,7 @@ impl Arguments {
     /// Fails unless all outputs can be written. Tells whether standard output is left for the text.
     fn check_outputs(&self) -> Result<bool, Diagnostic> {
         let (mut taken, mut printing) =
-            (vec![&*self.properties.file, &self.scene.trace], usize::from(self.json));
+            (Vec::from_iter(self.scene.files().chain([&*self.properties.file])), usize::from(self.json));
         for path in self.junit.iter().chain(&self.report) {
             ensure_writable(path, &taken)?;
             taken.push(path);

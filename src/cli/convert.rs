@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::trace_options::TraceOptions;
 use super::{Exit, Outcome, output};
 use crate::graph::History;
-use crate::trace;
+use crate::trace::{self, Ending};
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
@@ -21,8 +21,9 @@ pub struct Arguments {
 /// A trace to read, and where to write it in another form.
 #[derive(clap::Args, Debug)]
 pub struct Conversion {
-    /// The trace, or - for standard input
-    trace: PathBuf,
+    /// The trace, or - for standard input. Several files are merged by time
+    #[arg(value_name = "TRACE", required = true)]
+    traces: Vec<PathBuf>,
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -33,7 +34,7 @@ pub struct Conversion {
 impl Conversion {
     /// Reads the whole trace, and only then writes it.
     pub fn run(&self, write: fn(&History, &mut dyn Write) -> io::Result<()>) -> Outcome {
-        let history = self.reading.read(&self.trace)?;
+        let history = self.reading.read_all(&self.traces, None, Ending::Complete)?.history;
         output::write_to(self.output.as_deref(), |out| write(&history, out))?;
         Ok(Exit::Success)
     }

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::options::{self, SolverOptions};
@@ -13,7 +12,7 @@ use crate::encode::{ENCODINGS, Encoding, Rule, Rules};
 use crate::engine::{Settings, Stage, Stats};
 use crate::graph::History;
 use crate::mtgl::{self, ParameterSetting, PropertyFile, Specification};
-use crate::trace::{self, TimeUnit};
+use crate::trace::{self, Ending};
 
 /// A property file, and which of its properties to take.
 #[derive(clap::Args, Debug)]
@@ -37,9 +36,9 @@ pub struct ParameterOptions {
 /// A trace, and how to see it.
 #[derive(clap::Args, Debug)]
 pub struct SceneOptions {
-    /// The trace, or - for standard input
-    #[arg(value_name = "TRACE")]
-    pub trace: PathBuf,
+    /// The trace, or - for standard input. Several files are merged by time
+    #[arg(value_name = "TRACE", required = true)]
+    traces: Vec<PathBuf>,
     /// Evaluate at this time instead of the start
     #[arg(long, value_name = "TIME", value_parser = trace::parse_time, allow_hyphen_values = true)]
     at: Option<Number>,
@@ -50,7 +49,7 @@ pub struct SceneOptions {
     #[arg(long, value_name = "TIME", value_parser = trace::parse_time, allow_hyphen_values = true)]
     end: Option<Number>,
     /// Each time but the start may be off by up to this much, such as 0.5 or 200ms
-    #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
+    #[arg(long, value_name = "DURATION", value_parser = trace::parse_duration)]
     skew: Option<Number>,
     #[command(flatten)]
     reading: TraceOptions,
@@ -91,6 +90,11 @@ impl PropertyOptions {
 }
 
 impl SceneOptions {
+    /// All files that are read for the trace.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.reading.files(&self.traces)
+    }
+
     /// Reads the properties, and then the trace, which may take long.
     pub fn load(
         &self,
@@ -99,9 +103,12 @@ impl SceneOptions {
         threads: Option<usize>,
         stats: &Stats,
     ) -> Result<Loaded, Diagnostic> {
-        options::one_from_stdin([&properties.file, &self.trace].map(|path| path as &Path))?;
+        options::one_from_stdin(self.files().chain([&*properties.file]))?;
         let file = properties.parse()?;
-        let mut history = stats.time(Stage::Read, || self.reading.read_with_threads(&self.trace, threads))?;
+        let ending =
+            self.end.clone().map_or(if self.open { Ending::Open } else { Ending::Complete }, Ending::At);
+        let mut history =
+            stats.time(Stage::Read, || self.reading.read_all(&self.traces, threads, ending))?.history;
         self.end.iter().try_for_each(|end| crate::ask::observe_until(&mut history, end))?;
         let specification = stats.time(Stage::Reduce, || file.resolve(settings, Some(&history)))?;
         Ok(Loaded {
@@ -141,18 +148,4 @@ pub fn encoding_parser(
 fn parse_setting(text: &str) -> Result<ParameterSetting, String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
     Ok(ParameterSetting { name: name.trim().to_owned(), value: Some(value.to_owned()) })
-}
-
-/// A number that is not negative, perhaps with a unit.
-fn parse_duration(text: &str) -> Result<Number, String> {
-    let (digits, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    let scale = if unit.is_empty() {
-        Some(Number::ONE)
-    } else {
-        TimeUnit::from_str(unit, false).ok().map(TimeUnit::seconds)
-    };
-    let duration = scale.zip(digits.trim().parse::<Number>().ok()).map(|(scale, number)| &scale * &number);
-    duration
-        .filter(|duration| !duration.is_negative())
-        .ok_or("expected a duration such as 0.5, 200ms or 2min".to_owned())
 }

@@ -8,7 +8,7 @@ use super::{Exit, Outcome, output};
 use crate::base::{DeclaredSort, Number};
 use crate::graph::{History, Tally, TypeTally, Value};
 use crate::mtgl::Census;
-use crate::trace::{spell_name, spell_time, spell_value};
+use crate::trace::{Ending, Trace, spell_name, spell_time, spell_value};
 
 /// The room for the sample values of a key, and for a declaration on one line, in characters.
 const SAMPLE_WIDTH: usize = 60;
@@ -17,8 +17,9 @@ const LINE_WIDTH: usize = 100;
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
 pub struct Arguments {
-    /// The trace, or - for standard input
-    trace: PathBuf,
+    /// The trace, or - for standard input. Several files are merged by time
+    #[arg(value_name = "TRACE", required = true)]
+    traces: Vec<PathBuf>,
     /// Print a type graph to start a property file with
     #[arg(long)]
     types: bool,
@@ -28,11 +29,13 @@ pub struct Arguments {
 
 /// Runs the command.
 pub fn run(arguments: Arguments) -> Outcome {
-    let history = arguments.reading.read(&arguments.trace)?;
+    let Trace { history, mut columns, .. } =
+        arguments.reading.read_all(&arguments.traces, None, Ending::Complete)?;
+    columns.dedup();
     let types = types_of(&history);
     output::print_with(|out| match arguments.types {
         true => types.iter().try_for_each(|found| declare(found, out)),
-        false => summarise(&history, &types, out),
+        false => summarise(&history, &columns, &types, out),
     })?;
     Ok(Exit::Success)
 }
@@ -115,7 +118,7 @@ fn alternatives(mut names: Vec<&String>) -> String {
     names.iter().map(|name| spell_name(name)).collect::<Vec<_>>().join(" | ")
 }
 
-fn summarise(history: &History, types: &[Type], out: &mut dyn Write) -> io::Result<()> {
+fn summarise(history: &History, columns: &[String], types: &[Type], out: &mut dyn Write) -> io::Result<()> {
     let (start, end) = (history.time(History::START), history.time(history.end()));
     let length = end
         .known()
@@ -133,6 +136,9 @@ fn summarise(history: &History, types: &[Type], out: &mut dyn Write) -> io::Resu
         counted(nodes, "node"),
         counted(edges, "edge")
     )?;
+    for roles in columns {
+        writeln!(out, "columns: {roles}")?;
+    }
     for unknown in &history.unknowns {
         writeln!(out, "unknown {}: {}", spell_name(&unknown.name), unknown.sort.name())?;
     }

@@ -15,6 +15,7 @@ mod imagine;
 mod inputs;
 mod inspect;
 mod intervals;
+mod maps;
 mod options;
 mod output;
 mod reduce;
@@ -65,6 +66,8 @@ enum Command {
     Convert(convert::Arguments),
     /// Print the graph with history of a trace
     Fold(fold::Arguments),
+    /// Print a built-in map from JSON records to changes
+    Maps(maps::Arguments),
     /// Print the graph conditions that properties reduce to
     Reduce(reduce::Arguments),
     /// List the encodings and the tuning rules
@@ -118,6 +121,7 @@ fn run(command: Command) -> Outcome {
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
         Command::Fold(arguments) => fold::run(arguments),
+        Command::Maps(arguments) => maps::run(arguments),
         Command::Reduce(arguments) => reduce::run(arguments),
         Command::Encodings(arguments) => encodings::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),

@@ -42,7 +42,7 @@ pub struct Arguments {
 
 /// Runs the command.
 pub fn run(arguments: Arguments) -> Outcome {
-    let inputs = [&*arguments.properties.file, &arguments.scene.trace];
+    let inputs = Vec::from_iter(arguments.scene.files().chain([&*arguments.properties.file]));
     arguments.output.iter().try_for_each(|path| ensure_writable(path, &inputs))?;
     let (settings, stats) = (arguments.engine.settings()?, Stats::default());
     let Loaded { specification, history, view } = arguments.scene.load(

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::output;
-use crate::base::Diagnostic;
+use super::{options, output};
+use crate::base::{Diagnostic, Number, files};
 use crate::graph::History;
-use crate::trace::{self, DecimalMark, Format, ReadOptions, TimeUnit};
+use crate::trace::{self, DecimalMark, Ending, Format, ReadOptions, TimeUnit, Trace};
 
 /// How to read the trace.
 #[derive(clap::Args, Clone, Debug, Default)]
@@ -14,24 +14,43 @@ pub struct TraceOptions {
     /// The trace's format [default: recognised from its content]
     #[arg(long)]
     format: Option<Format>,
+    /// A jq program that turns each JSON record, or each row of a table, into changes
+    #[arg(long, value_name = "FILE.jq")]
+    map: Option<PathBuf>,
+    /// The columns that identify a row in Debezium's events, as COLUMN or TABLE.COLUMN; a map's $key [default: id]
+    #[arg(long, value_name = "COLUMN")]
+    key: Vec<String>,
+    /// Sort the changes of JSON Lines or a table by time
+    #[arg(long)]
+    sort: bool,
     /// What times that are plain numbers count [default: s]
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<TimeUnit>,
-    /// How dates are spelled: day-first, month-first, excel, or a pattern such as '%d/%m/%Y %H:%M'
+    /// How dates are spelled: day-first, month-first, excel, a pattern such as '%d/%m/%Y %H:%M',
+    /// or position for a log that has only an order
     #[arg(long, value_name = "PATTERN")]
     time_format: Option<String>,
     /// Whether 1.234 or 1,234 is the number with a fraction in a CSV file
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<DecimalMark>,
-    /// The column of a CSV log that names the case
+    /// The column of a table that names the case
     #[arg(long, value_name = "NAME")]
     case_column: Option<String>,
-    /// The column of a CSV log that names the activity
+    /// The column of a table that names the activity
     #[arg(long, value_name = "NAME")]
     activity_column: Option<String>,
-    /// The column of a CSV file that has the time
+    /// The column of a table that has the time, or two as DATE,TIME
     #[arg(long, value_name = "NAME")]
-    time_column: Option<String>,
+    time_column: Vec<String>,
+    /// The columns of a table without a header, such as source,target,weight,time
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    columns: Vec<String>,
+    /// The sheet of an xlsx workbook [default: the one that looks like a trace]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// How long each edge of an edge list, or each instant of GEXF or GraphML, lasts, such as 20 or 1d
+    #[arg(long, value_name = "DURATION", value_parser = parse_length)]
+    duration: Option<Number>,
     /// The signature of a MonPoly log [default: the .sig file beside it]
     #[arg(long, value_name = "FILE")]
     signature: Option<PathBuf>,
@@ -40,11 +59,17 @@ pub struct TraceOptions {
 impl TraceOptions {
     /// Reads a trace, or standard input for `-`, and shows the warnings about it.
     pub fn read(&self, path: &Path) -> Result<History, Diagnostic> {
-        self.read_with_threads(path, None)
+        Ok(self.read_all(&[path.to_owned()], None, Ending::Complete)?.history)
     }
 
-    /// Reads a trace with at most this many threads.
-    pub fn read_with_threads(&self, path: &Path, threads: Option<usize>) -> Result<History, Diagnostic> {
+    /// Reads one file or several as a trace, with at most this many threads, and shows the warnings about it.
+    pub fn read_all(
+        &self,
+        paths: &[PathBuf],
+        threads: Option<usize>,
+        ending: Ending,
+    ) -> Result<Trace, Diagnostic> {
+        options::one_from_stdin(self.files(paths))?;
         let options = ReadOptions {
             format: self.format,
             time_unit: self.time_unit,
@@ -52,12 +77,30 @@ impl TraceOptions {
             decimal_mark: self.decimal_mark,
             case_column: self.case_column.clone(),
             activity_column: self.activity_column.clone(),
-            time_column: self.time_column.clone(),
+            time_columns: self.time_column.clone(),
+            columns: self.columns.iter().map(|name| name.trim().to_owned()).collect(),
+            sheet: self.sheet.clone(),
+            map: self.map.as_deref().map(files::read_source).transpose()?,
+            key: (!self.key.is_empty()).then(|| self.key.join(",")),
+            sorts: self.sort,
+            duration: self.duration.clone(),
+            ending,
             signature: self.signature.clone(),
             threads,
         };
-        let (history, warnings) = trace::read(path, &options)?;
-        warnings.iter().for_each(output::report);
-        Ok(history)
+        let trace = trace::read_all(paths, &options)?;
+        trace.warnings.iter().for_each(output::report);
+        Ok(trace)
     }
+
+    /// All files that are read for the trace at `paths`.
+    pub fn files<'a>(&'a self, paths: &'a [PathBuf]) -> impl Iterator<Item = &'a Path> {
+        paths.iter().chain(&self.map).chain(&self.signature).map(PathBuf::as_path)
+    }
+}
+
+fn parse_length(text: &str) -> Result<Number, String> {
+    Some(trace::parse_duration(text)?)
+        .filter(|length| !length.is_zero())
+        .ok_or("expected more than 0".to_owned())
 }

@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::time::Stamp;
 use crate::base::{DeclaredSort, Number};
 use crate::graph::{TextId, Texts};
@@ -27,6 +29,8 @@ pub struct Changes {
     /// The attributes of all changes. Those after the last change's belong to the one that is pushed next.
     pub attributes: Vec<(TextId, Given)>,
     entries: Vec<Entry>,
+    /// The strings so far, if equal ones are stored once.
+    shared: Option<FxHashMap<Box<str>, TextId>>,
 }
 
 struct Entry {
@@ -51,8 +55,24 @@ pub enum Operation {
     Set { id: TextId },
     Rename { id: TextId, to: TextId },
     Delete { id: TextId },
+    Put(Box<Put>),
+    Drop { id: TextId },
     Declare { name: TextId, sort: DeclaredSort },
     Assume { condition: TextId },
+}
+
+/// Adds an element, or updates it if it is alive.
+pub struct Put {
+    pub id: TextId,
+    /// Needed only where the element is new.
+    pub type_name: Option<TextId>,
+    pub ends: Option<(TextId, TextId)>,
+    /// Whether the keys that are not given are removed.
+    pub replaces: bool,
+    /// For some edge types, the targets of all the node's outgoing edges.
+    pub edges: Vec<(TextId, Vec<TextId>)>,
+    /// The seconds after its last `put` at which the element is deleted.
+    pub lifetime: Option<Number>,
 }
 
 /// What an attribute is given.
@@ -65,6 +85,40 @@ pub enum Given {
 }
 
 impl Changes {
+    /// A run that stores equal keys and values once. That is slower, and pays where runs are held to be sorted.
+    pub fn sharing_texts() -> Changes {
+        Changes { shared: Some(FxHashMap::default()), ..Changes::default() }
+    }
+
+    /// Stores a string.
+    #[inline]
+    pub fn text(&mut self, text: &str) -> TextId {
+        let Some(shared) = &mut self.shared else { return self.texts.push(text) };
+        shared
+            .get(text)
+            .copied()
+            .unwrap_or_else(|| *shared.entry(text.into()).or_insert(self.texts.push(text)))
+    }
+
+    /// Gives an attribute to the change that is pushed next.
+    #[inline]
+    pub fn give(&mut self, key: &str, given: Given) {
+        let key = self.text(key);
+        self.attributes.push((key, given));
+    }
+
+    /// Whether the run is long enough to be handed on.
+    pub fn is_full(&self) -> bool {
+        self.entries.len() + self.attributes.len() >= 1 << 16
+    }
+
+    /// Frees the room that only a growing run needs.
+    pub fn shrink(&mut self) {
+        self.shared = None;
+        self.attributes.shrink_to_fit();
+        self.entries.shrink_to_fit();
+    }
+
     /// The attributes that were pushed since the last change.
     pub fn next_attributes(&self) -> Range<usize> {
         self.entries.last().map_or(0, |last| last.attributes.end)..self.attributes.len()

@@ -19,6 +19,8 @@ pub enum DateError {
     Malformed,
     /// It is a date in either [`Order`].
     Ambiguous,
+    /// It is a date with its two-digit year first, and another with it last.
+    UnclearYear,
     /// It is a date, but what follows is no zone that has one meaning.
     UnclearZone,
 }
@@ -67,8 +69,13 @@ const ZONES: [(&str, i64); 22] = [
 
 /// Reads a date, perhaps with a time of day and a zone. Without an `order`, it must have only one reading.
 pub fn parse(text: &str, order: Option<Order>) -> Result<Number, DateError> {
+    parse_in(text, order, "")
+}
+
+/// The same, where a date without a zone of its own is in `usual_zone`.
+pub fn parse_in(text: &str, order: Option<Order>, usual_zone: &str) -> Result<Number, DateError> {
     if let Some(extended) = from_basic_format(text) {
-        return parse(&extended, order);
+        return parse_in(&extended, order, usual_zone);
     }
     let (day, mut rest) = split_at_clock(text);
     let clock = if rest.is_empty() { Some(Number::ZERO) } else { take_clock(&mut rest) };
@@ -80,14 +87,8 @@ pub fn parse(text: &str, order: Option<Order>) -> Result<Number, DateError> {
     };
     let date = calendar_date(day, year, order)?;
     let local = &clock + &seconds_at(date).into();
-    Ok(&local - &offset(zone.trim(), &local).ok_or(DateError::UnclearZone)?.into())
-}
-
-/// Reads a date by a `strftime` pattern.
-pub fn parse_by_pattern(text: &str, pattern: &str) -> Option<Number> {
-    let fields = jiff::fmt::strtime::parse(pattern, text).ok()?;
-    let stamp = fields.to_timestamp().or_else(|_| Offset::UTC.to_timestamp(fields.to_datetime()?)).ok()?;
-    Some(Number::ratio(stamp.as_nanosecond(), 1_000_000_000))
+    let zone = Some(zone.trim()).filter(|zone| !zone.is_empty()).unwrap_or(usual_zone);
+    Ok(&local - &offset(zone, &local).ok_or(DateError::UnclearZone)?.into())
 }
 
 fn seconds_at(date: Date) -> i64 {
@@ -127,17 +128,19 @@ fn split_at_clock(text: &str) -> (&str, &str) {
 /// Takes `H:MM[:SS[.fraction]] [am|pm]`, and gives the seconds since midnight.
 fn take_clock(rest: &mut &str) -> Option<Number> {
     let mut hour = digits(take_while(rest, u8::is_ascii_digit))?;
-    let mut parts = [0; 2];
+    let mut parts = [None; 2];
     for (index, part) in parts.iter_mut().enumerate() {
         match rest.strip_prefix(':') {
             Some(after) => *rest = after,
             None if index == 0 => return None,
             None => break,
         }
-        *part = Some(take_while(rest, u8::is_ascii_digit)).filter(|it| it.len() <= 2).and_then(digits)?;
+        *part = Some(Some(take_while(rest, u8::is_ascii_digit)).filter(|it| it.len() <= 2).and_then(digits)?);
     }
     let mut fraction = Number::ZERO;
     if let Some(after) = rest.strip_prefix(['.', ',']) {
+        // `09:26.5` is half past a minute in ISO 8601, and minutes and seconds in a spreadsheet.
+        parts[1]?;
         *rest = after;
         fraction = format!("0.{}", take_while(rest, u8::is_ascii_digit)).parse().ok()?;
     }
@@ -150,7 +153,7 @@ fn take_clock(rest: &mut &str) -> Option<Number> {
             *rest = after;
         }
     }
-    let [minute, second] = parts;
+    let [minute, second] = parts.map(|part| part.unwrap_or(0));
     let is_end_of_day = (hour, minute, second) == (24, 0, 0) && fraction.is_zero();
     (hour < 24 && minute < 60 && second <= 60 || is_end_of_day)
         .then(|| &Number::from(hour * 3600 + minute * 60 + second) + &fraction)
@@ -175,6 +178,17 @@ fn calendar_date(text: &str, late_year: &str, order: Option<Order>) -> Result<Da
         (&[year, month, day], None) if year.len() == 4 => numeric(year, month, day),
         // Without a time of day, `1.2.10` is more likely a version, and `12-03-45` a code.
         (&[_, _, year], None) if year.len() == 2 && order.is_none() && is_bare_code(text) => None,
+        (&[first, second, last], None)
+            if order.is_none()
+                && text.contains('-')
+                && last.len() == 2
+                && first != last
+                && first.len() == 2
+                && numeric(first, second, last).is_some()
+                && numeric(last, second, first).is_some() =>
+        {
+            return Err(DateError::UnclearYear);
+        }
         (&[first, second, year], None) => {
             let (day_first, month_first) = (numeric(year, second, first), numeric(year, first, second));
             match order.or(text.contains('.').then_some(Order::DayFirst)) {
@@ -227,7 +241,7 @@ fn date_fields<'a>(mut rest: &'a str, late_year: &'a str) -> Option<(SmallVec<[&
 }
 
 /// The seconds by which a zone is ahead of UTC at a `local` time.
-fn offset(zone: &str, local: &Number) -> Option<i64> {
+pub fn offset(zone: &str, local: &Number) -> Option<i64> {
     if zone.is_empty() {
         return Some(0);
     }
@@ -311,6 +325,9 @@ mod tests {
         assert_eq!(parse("03/04/2024", None), Err(DateError::Ambiguous));
         assert_eq!(parse("03/04/2024", Some(Order::DayFirst)), parse("2024-04-03", None));
         assert_eq!(parse("03/04/2024", Some(Order::MonthFirst)), parse("2024-03-04", None));
+        assert_eq!(parse("24-03-14 10:00", None), Err(DateError::UnclearYear));
+        assert_eq!(parse("24-03-14 10:00", Some(Order::DayFirst)), parse("2014-03-24 10:00", None));
+        assert_eq!(parse("2024-03-14 09:26.5", None), Err(DateError::Malformed));
         assert_eq!(parse("2024-03-14 15:09 IST", None), Err(DateError::UnclearZone));
         assert_eq!(parse("2024-03-14 15:09+25:00", None), Err(DateError::UnclearZone));
         for text in

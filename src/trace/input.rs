@@ -5,14 +5,12 @@ use std::io::{self, Cursor, Read};
 use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
-use crate::base::limits::{MAX_LINE_BYTES, MAX_UNPACKED_BYTES};
+use super::packing::{self, Packing, Zipped};
+use crate::base::limits::{MAX_LINE_BYTES, MAX_PACKINGS, MAX_UNPACKED_BYTES, MAX_WHOLE_BYTES};
 use crate::base::{Diagnostic, files};
 
 /// Large enough to make system calls rare, and small enough to stay in the processor's cache.
 const BLOCK_BYTES: usize = 1 << 17;
-
-/// The largest file of a format that is read whole, once it is unpacked.
-const MAX_WHOLE_BYTES: u64 = 2 << 30;
 
 type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
@@ -60,11 +58,9 @@ impl<'a> Input<'a> {
             lines_given: 0,
         };
         input.fill()?;
-        if input.raw.starts_with(&[0x1f, 0x8b]) {
-            let packed = Cursor::new(std::mem::take(&mut input.raw)).chain(input.bytes);
-            input.bytes = Box::new(MultiGzDecoder::new(packed));
-            (input.size, input.limit, input.is_exhausted) = (0, MAX_UNPACKED_BYTES, false);
-            input.fill()?;
+        input.unpack()?;
+        if let Some(error) = packing::foreign(&input.raw) {
+            return Err(error.in_file(name, None));
         }
         let encoding = files::marked_encoding(&input.raw).or_else(|| declared_encoding(&input.raw));
         let encoding = encoding.filter(|encoding| *encoding != UTF_8);
@@ -83,6 +79,11 @@ impl<'a> Input<'a> {
     /// The beginning of the text, by which its format is recognised.
     pub fn head(&self) -> &str {
         &self.head
+    }
+
+    /// Whether the unpacked bytes start so. It must be asked before any are taken.
+    pub fn starts_with(&self, mark: &[u8]) -> bool {
+        self.raw.starts_with(mark)
     }
 
     /// An error about the input as a whole.
@@ -148,6 +149,10 @@ impl<'a> Input<'a> {
 
     /// All of the bytes, unpacked but not decoded.
     pub fn into_bytes(mut self) -> Result<Vec<u8>, Diagnostic> {
+        self.take_bytes()
+    }
+
+    fn take_bytes(&mut self) -> Result<Vec<u8>, Diagnostic> {
         self.expect_whole();
         let mut bytes = Vec::new();
         while !self.raw.is_empty() {
@@ -155,6 +160,40 @@ impl<'a> Input<'a> {
             self.fill()?;
         }
         Ok(bytes)
+    }
+
+    /// Takes off each layer of packing. A workbook stays the zip archive that it is.
+    fn unpack(&mut self) -> Result<(), Diagnostic> {
+        let (mut layers, mut is_workbook) = (0, false);
+        while let Some(packing) = Packing::of(&self.raw).filter(|_| !is_workbook) {
+            layers += 1;
+            if layers > MAX_PACKINGS {
+                return Err(self.error(format!("the file is packed more than {MAX_PACKINGS} times")));
+            }
+            let mut packed = || {
+                let rest = std::mem::replace(&mut self.bytes, Box::new(io::empty()));
+                Cursor::new(std::mem::take(&mut self.raw)).chain(rest)
+            };
+            self.bytes = match packing {
+                Packing::Gzip => Box::new(MultiGzDecoder::new(packed())),
+                Packing::Zstd => {
+                    // `zstd --long` needs a larger window than decoders allow by default.
+                    let decoder =
+                        zstd::Decoder::new(packed()).and_then(|mut it| it.window_log_max(31).map(|()| it));
+                    Box::new(decoder.map_err(|cause| self.error(format!("cannot unpack the file: {cause}")))?)
+                }
+                Packing::Zip => {
+                    let zipped =
+                        packing::unzip(self.take_bytes()?).map_err(|it| it.in_file(&self.name, None))?;
+                    is_workbook = matches!(zipped, Zipped::Workbook(_));
+                    let (Zipped::File(bytes) | Zipped::Workbook(bytes)) = zipped;
+                    Box::new(Cursor::new(bytes))
+                }
+            };
+            (self.size, self.limit, self.is_exhausted) = (0, MAX_UNPACKED_BYTES, false);
+            self.fill()?;
+        }
+        Ok(())
     }
 
     fn fill(&mut self) -> Result<(), Diagnostic> {
@@ -171,10 +210,7 @@ impl<'a> Input<'a> {
         self.is_exhausted = count < wanted;
         self.size += count as u64;
         if self.size > self.limit {
-            return Err(self.error(format!(
-                "the file, once unpacked, is larger than the limit of {} GiB",
-                self.limit >> 30
-            )));
+            return Err(packing::too_large(self.limit).in_file(&self.name, None));
         }
         Ok(())
     }

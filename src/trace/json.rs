@@ -124,6 +124,11 @@ impl<'a> Scanner<'a> {
         self.peek() == Some(b'n') && self.eat_word("null")
     }
 
+    /// Takes what Python writes for a float that is no number, if that is next.
+    pub fn eat_not_finite(&mut self) -> bool {
+        self.peek().is_some() && ["NaN", "Infinity", "-Infinity"].iter().any(|word| self.eat_word(word))
+    }
+
     /// Reads a scalar. `what` says what it stands for.
     #[inline]
     pub fn scalar(&mut self, what: &str) -> Result<Scalar<'a>, Diagnostic> {
@@ -151,12 +156,13 @@ impl<'a> Scanner<'a> {
         match self.peek() {
             Some(b'{') => self.object(|scanner, _| scanner.skip()),
             Some(b'[') => self.array(Self::skip),
+            Some(b'N' | b'I' | b'-') if self.eat_not_finite() => Ok(()),
             _ => self.scalar("a value").map(drop),
         }
     }
 
     /// Passes over any value, and gives a scanner that reads it.
-    fn defer(&mut self) -> Result<Scanner<'a>, Diagnostic> {
+    pub fn defer(&mut self) -> Result<Scanner<'a>, Diagnostic> {
         self.peek();
         let before = self.clone();
         self.skip().map(|()| before)

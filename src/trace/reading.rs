@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::change::Changes;
+use super::merge::Held;
 use super::time::{Spelling, Stamp};
 use super::{DecimalMark, Folder, Format, TimeUnit};
-use crate::base::{Diagnostic, Number};
+use crate::base::{Diagnostic, Number, Source};
 use crate::graph::{History, Time, UnknownId};
 
 /// How to read a trace. By default everything is recognised from the content.
@@ -14,16 +15,50 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// What times that are plain numbers count, if not seconds.
     pub time_unit: Option<TimeUnit>,
-    /// How dates are spelled: `day-first`, `month-first`, `excel`, or a `strftime` pattern.
+    /// How dates are spelled: `day-first`, `month-first`, `excel`, `position`, or a `strftime` pattern.
     pub time_format: Option<String>,
     pub decimal_mark: Option<DecimalMark>,
     pub case_column: Option<String>,
     pub activity_column: Option<String>,
-    pub time_column: Option<String>,
+    /// The column of times, or those of dates and of times of day.
+    pub time_columns: Vec<String>,
+    /// The names of the columns of a table that has no header.
+    pub columns: Vec<String>,
+    /// The sheet of a workbook.
+    pub sheet: Option<String>,
+    /// The jq program that turns records into changes.
+    pub map: Option<Source>,
+    /// What a map sees as `$key`, if not `id`.
+    pub key: Option<String>,
+    /// Whether changes may be out of order.
+    pub sorts: bool,
+    /// The seconds for which an edge of an edge list, or an instant of a dynamic graph, lasts.
+    pub duration: Option<Number>,
+    pub ending: Ending,
     /// The signature of a MonPoly log.
     pub signature: Option<PathBuf>,
     /// The most threads to use, if not one for each core.
     pub threads: Option<usize>,
+}
+
+/// What is known of the time after a trace's last line. It decides which elements still expire.
+#[derive(Clone, Debug, Default)]
+pub enum Ending {
+    /// Nothing more happened.
+    #[default]
+    Complete,
+    /// More may come at any time.
+    Open,
+    /// Nothing more happened until this time.
+    At(Number),
+}
+
+/// A trace that was read.
+pub struct Trace {
+    pub history: History,
+    pub warnings: Vec<Diagnostic>,
+    /// For each table, which of its columns were taken for what.
+    pub columns: Vec<String>,
 }
 
 /// One trace on its way in.
@@ -31,12 +66,21 @@ pub struct Reading<'a> {
     pub options: &'a ReadOptions,
     pub spelling: Spelling,
     pub folder: Folder,
-    warnings: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+    /// For each table, which of its columns were taken for what.
+    pub columns: Vec<String>,
+    /// How many records the earlier files and this one have had, so that positions and ids go on counting.
+    pub records: i64,
+    /// Whether a complete trace goes on until its last element has expired.
+    pub awaits_expiry: bool,
+    /// The changes so far, if they must be sorted before they are folded.
+    pub held: Option<Held>,
     remarks: Vec<Remark>,
 }
 
 /// The most remarks that are kept. Their texts may quote the input, so there could be any number.
 const MAX_REMARKS: usize = 100;
+const FURTHER: &str = "further warnings are not shown";
 
 /// Something that is said once, however often it happens.
 struct Remark {
@@ -55,8 +99,21 @@ impl<'a> Reading<'a> {
             spelling,
             folder: Folder::new(name),
             warnings: Vec::new(),
+            columns: Vec::new(),
+            records: 0,
+            awaits_expiry: false,
+            held: options.sorts.then(Held::default),
             remarks: Vec::new(),
         })
+    }
+
+    /// Goes on to another file of the same trace.
+    pub fn next_file(&mut self, name: &str) -> Result<(), Diagnostic> {
+        self.sum_up();
+        self.spelling = Spelling::new(self.options.time_format.as_deref(), self.options.time_unit)?;
+        self.folder.in_file(name);
+        self.folder.at_line(0);
+        Ok(())
     }
 
     /// What messages call the trace.
@@ -75,9 +132,24 @@ impl<'a> Reading<'a> {
         }
     }
 
+    /// Holds back the changes that follow, as they may be out of order.
+    pub fn hold(&mut self) {
+        self.held.get_or_insert_default();
+    }
+
     /// Takes the next changes of the trace.
     pub fn take(&mut self, changes: Changes) -> Result<(), Diagnostic> {
-        changes.iter().try_for_each(|change| self.folder.apply(change))
+        match &mut self.held {
+            Some(held) => held.push(&self.folder.so_far().source, changes),
+            None => changes.iter().try_for_each(|change| self.folder.apply(change))?,
+        }
+        Ok(())
+    }
+
+    /// Counts a record, and gives its position if that stands in for its time.
+    pub fn next_position(&mut self) -> Option<i64> {
+        self.records += 1;
+        self.spelling.is_by_position().then_some(self.records - 1)
     }
 
     /// Moves the clock.
@@ -104,8 +176,10 @@ impl<'a> Reading<'a> {
 
     /// Counts one more of what a warning will sum up. It names the folder's line at the first.
     pub fn count(&mut self, what: &str) {
+        let is_full = self.remarks.len() >= MAX_REMARKS;
         match self.remarks.iter_mut().find(|remark| remark.text == what) {
             Some(remark) => remark.count = remark.count.map(|count| count + 1),
+            None if is_full && what != FURTHER => self.count(FURTHER),
             None => self.remarks.push(Remark {
                 text: what.to_owned(),
                 count: Some(1),
@@ -121,16 +195,43 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// The history and the warnings.
-    pub fn finish(mut self) -> Result<(History, Vec<Diagnostic>), Diagnostic> {
+    /// Folds what was held back, and gives the history with the warnings.
+    pub fn finish(mut self) -> Result<Trace, Diagnostic> {
+        self.sum_up();
+        let name = self.name().to_owned();
+        self.held.take().map_or(Ok(()), |held| held.fold(&mut self.folder))?;
+        self.folder.in_file(&name);
+        self.await_expiry()?;
+        self.warnings.extend(self.folder.waiting_edges());
+        if let Some(warning) = self.doubt_about_unit() {
+            self.warn(None, warning);
+        }
+        match self.folder.finish() {
+            Ok(history) => Ok(Trace { history, warnings: self.warnings, columns: self.columns }),
+            // No warning is shown after an error, and the first may tell why nothing was read.
+            Err(empty) => {
+                Err(self.warnings.first().map_or(empty.clone(), |first| empty.with_help(first.message())))
+            }
+        }
+    }
+
+    fn sum_up(&mut self) {
         for Remark { text, count, first_line } in std::mem::take(&mut self.remarks) {
             let text = count.map_or_else(|| text.clone(), |count| format!("{text} ({count} in all)"));
             self.warn(first_line, Diagnostic::warning(text));
         }
-        if let Some(warning) = self.doubt_about_unit() {
-            self.warn(None, warning);
-        }
-        Ok((self.folder.finish()?, self.warnings))
+    }
+
+    /// Moves the clock as far past the last line as elements are known to go on expiring.
+    fn await_expiry(&mut self) -> Result<(), Diagnostic> {
+        let Some(last) = self.folder.last_expiry() else { return Ok(()) };
+        let until = match &self.options.ending {
+            Ending::At(end) => end.min(last),
+            Ending::Complete if self.awaits_expiry => last,
+            Ending::Complete | Ending::Open => return Ok(()),
+        };
+        let now = self.folder.so_far().times.last().and_then(Time::known);
+        if Some(until) > now { self.folder.clock(until.clone()) } else { Ok(()) }
     }
 
     fn doubt_about_unit(&self) -> Option<Diagnostic> {

@@ -1,7 +1,7 @@
 //! How each format maps to a trace.
 
 use crate::support::Scratch;
-use crate::{convert, database, fixture, gzip, output, run};
+use crate::{convert, database, fixture, gzip, output, run, transcript};
 
 /// Checks the trace and the warnings that a fixture gives.
 fn assert_mapping(name: &str) {
@@ -107,4 +107,102 @@ fn gexf_from_networkx() {
 #[test]
 fn gexf_with_timestamps() {
     assert_mapping("gephi.gexf");
+}
+
+/// A GEXF file with one graph.
+fn gexf(graph: &str, nodes: &str, edges: &str) -> String {
+    format!("<graph {graph}><nodes>{nodes}</nodes><edges>{edges}</edges></graph>")
+}
+
+#[test]
+fn gexf_ends_zones_weights_directions_and_slices() {
+    let pair = r#"<node id="a"/><node id="b"/>"#;
+    let weighted = r#"<edge source="a" target="b" weight="9">
+        <attvalues><attvalue for="weight" value="2" start="1" endopen="3"/></attvalues></edge>"#;
+    let slice = |time: u32, nodes| {
+        gexf(&format!(r#"mode="slice" timeformat="integer" start="{time}" end="{time}""#), nodes, "")
+    };
+    let instant = gexf("", r#"<node id="a" start="1.5" end="1.5"/>"#, "");
+    let graphs = [
+        // The last day of summer time has 25 hours.
+        (
+            gexf(
+                r#"timeformat="date" timezone="Europe/Berlin""#,
+                r#"<node id="a" start="2024-10-27" end="2024-10-27"/>"#,
+                "",
+            ),
+            &[][..],
+        ),
+        (
+            gexf(
+                r#"timeformat="date""#,
+                r#"<node id="a" startopen="2024-01-01+02:00" endopen="2024-01-03Z"/>"#,
+                "",
+            ),
+            &[],
+        ),
+        (gexf(r#"defaultedgetype="mutual" start="0""#, pair, weighted), &[]),
+        (slice(1, pair) + &slice(2, r#"<node id="a" label="later"/>"#), &[]),
+        (instant.clone(), &[]),
+        (instant, &["--duration", "2"]),
+        (gexf(r#"timezone="IST""#, pair, ""), &[]),
+    ];
+    let converted =
+        graphs.map(|(graphs, flags)| transcript(convert(format!("<gexf>{graphs}</gexf>"), flags)));
+    insta::assert_snapshot!(converted.join("\n"));
+}
+
+#[test]
+fn graphml() {
+    assert_mapping("calls.graphml");
+}
+
+#[test]
+fn mxml() {
+    assert_mapping("orders.mxml");
+}
+
+#[test]
+fn the_first_version_of_ocel_means_the_same_in_every_form() {
+    let json = r#"{"ocel:events": {"e": {"ocel:activity": "pack", "ocel:timestamp": "2024-03-14", "ocel:omap": ["o", "i'1"],
+        "ocel:vmap": {"kg": 1.5}}}, "ocel:objects": {"o": {"ocel:type": "order"}, "i'1": {"ocel:type": "item", "ocel:ovmap": {"x": NaN}}}}"#;
+    let xml = r#"<log><global scope="log"/><events><event><string key="id" value="e"/><string key="activity" value="pack"/>
+        <date key="timestamp" value="2024-03-14"/><list key="omap"><string key="object-id" value="o"/><string key="object-id" value="i'1"/></list>
+        <list key="vmap"><float key="kg" value="1.5"/></list></event></events><objects>
+        <object><string key="id" value="o"/><string key="type" value="order"/></object>
+        <object><string key="id" value="i'1"/><string key="type" value="item"/></object></objects></log>"#;
+    let table = "ocel:eid,ocel:timestamp,ocel:activity,kg,ocel:type:order,ocel:type:item\ne,2024-03-14,pack,1.5,['o'],\"[\"\"i'1\"\"]\"\n";
+    let expected = output(convert(json, &[]));
+    assert_eq!([output(convert(xml, &[])), output(convert(table, &[]))], [&*expected; 2]);
+    insta::assert_snapshot!(expected);
+}
+
+#[test]
+fn ocel_values_on_the_first_day_are_initial_only_at_a_midnight() {
+    let value =
+        |time: &str, value| format!(r#"{{"name": "n", "time": "1970-01-01T{time}", "value": {value}}}"#);
+    let values = [value("05:00:00Z", 3), value("00:00:00+01:00", 1), value("00:20:07Z", 2)].join(",");
+    let log = format!(
+        r#"{{"objectTypes": [{{"name": "T", "attributes": [{{"name": "n", "type": "string"}}]}}],
+        "objects": [{{"id": "o", "type": "T", "attributes": [{values}]}}],
+        "events": [{{"id": "e", "type": "use", "time": "1970-01-01T00:10:00Z", "relationships": [{{"objectId": "o"}}]}}]}}"#
+    );
+    let converted = output(convert(log, &[]));
+    let of_object: Vec<_> =
+        converted.lines().filter(|line| line.contains("n: ")).map(|line| &line[12..]).collect();
+    assert_eq!(
+        of_object,
+        ["00:10:00Z + (o:T {id: \"o\", n: 1})", "00:20:07Z set o {n: 2}", "05:00:00Z set o {n: 3}"]
+    );
+}
+
+#[test]
+fn monpoly_signatures_have_comments_and_strict_types() {
+    let scratch = Scratch::with(&[("a.sig", "(* p(x:text)\n *) p(n:int (* a, b *), # (*\n s:regexp)")]);
+    let converted = |log: &str| {
+        scratch.write("a.log", log);
+        transcript(scratch.run(&["convert", "--text", "a.log"]))
+    };
+    assert!(converted(r#"@1 p(-3, r"\d")"#).ends_with("{n: -3, s: \"\\\\d\", tp: 0})\n"));
+    assert!(converted("@1 p(1.5, x)").starts_with("error: `1.5` is declared as an int"));
 }

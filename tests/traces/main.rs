@@ -6,8 +6,10 @@ mod errors;
 mod formats;
 mod real_logs;
 mod saved;
+mod sources;
 #[path = "../support/mod.rs"]
 mod support;
+mod tables;
 
 use std::path::PathBuf;
 
@@ -50,4 +52,10 @@ fn database(script: &str) -> Vec<u8> {
     let mut connection = rusqlite::Connection::open_in_memory().unwrap();
     connection.execute_batch(script).unwrap();
     connection.serialize(rusqlite::MAIN_DB).unwrap().to_vec()
+}
+
+/// What a run said and then what it printed. Only one that printed nothing may fail, and then for bad input.
+fn transcript(run: Run) -> String {
+    assert_eq!(run.code, if run.stdout.is_empty() { 2 } else { 0 }, "{run:?}");
+    run.stderr + &run.stdout
 }

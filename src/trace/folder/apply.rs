@@ -25,6 +25,11 @@ impl Folder {
                 self.element(text(to))?
             }
             Operation::Delete { id } => return self.delete(text(id)),
+            Operation::Put(ref put) => return self.put(put, change),
+            Operation::Drop { id } => {
+                self.drop_if_alive(text(id));
+                return Ok(());
+            }
             Operation::Declare { name, sort } => return self.declare(text(name), sort).map(drop),
             Operation::Assume { condition } => return assumptions::assume_text(text(condition), self),
         };
@@ -32,12 +37,17 @@ impl Folder {
             let (key, value) = (self.symbol(text(*key)), self.given(given, change.texts)?);
             self.assign(element, key, value);
         }
-        Ok(())
+        match *change.operation {
+            Operation::Add { id, ends: None, .. } | Operation::Rename { to: id, .. } => {
+                self.wake_edges(text(id))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Moves the clock to the time of a change.
     #[inline]
-    pub fn move_clock(&mut self, time: &When, texts: &Texts) -> Result<(), Diagnostic> {
+    fn move_clock(&mut self, time: &When, texts: &Texts) -> Result<(), Diagnostic> {
         match time {
             When::AsBefore => Ok(()),
             When::At(Stamp::Plain(time)) => self.clock(time.clone()),

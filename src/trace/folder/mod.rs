@@ -1,11 +1,17 @@
 //! Fold: applies changes one by one, and keeps every element that ever existed.
 
 mod apply;
+mod expiry;
+mod put;
+mod waiting;
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+
+pub use put::edge_id;
 
 use super::show_time;
 use crate::base::{DeclaredSort, Diagnostic, Literal, Number, ValueSort};
@@ -29,13 +35,18 @@ pub struct Folder {
     /// The last moment whose time is known.
     last_known: Option<Moment>,
     line: u32,
+    /// Elements before this position get only late assignments.
+    open_from: usize,
+    present: put::Present,
+    waiting: waiting::Waiting,
+    leases: expiry::Leases,
 }
 
-/// The edges of a node form a list that is only walked when the node is deleted.
+/// The edges of a node form two lists, the outgoing and the incoming ones.
 #[derive(Clone, Debug)]
 struct Links {
     id: TextId,
-    /// For a node, its newest edge. For an edge, the next older one at its source and at its target.
+    /// For a node, the newest edge of each list. For an edge, the next older one at its source and at its target.
     edges: [u32; 2],
 }
 
@@ -61,7 +72,16 @@ impl Folder {
             unknowns: Default::default(),
             last_known: None,
             line: 0,
+            open_from: 0,
+            present: Default::default(),
+            waiting: Default::default(),
+            leases: Default::default(),
         }
+    }
+
+    /// The source of the changes that follow. The history is named after the last.
+    pub fn in_file(&mut self, source: &str) {
+        source.clone_into(&mut self.history.source);
     }
 
     /// The source line of the changes that follow; 0 for none.
@@ -85,9 +105,12 @@ impl Folder {
             if time < *last {
                 let [last, time] = [last, &time].map(|time| show_time(time, self.history.has_dates));
                 let error = self.error(format!("time goes back from {last} to {time}"));
-                return Err(error.with_help("changes must be in order of time"));
+                return Err(error.with_help(
+                    "changes must be in order of time; `--sort` sorts those of JSON Lines and CSV",
+                ));
             }
         }
+        self.expire(|end| *end < time);
         self.history.times.push(Time::Known(time));
         self.last_known = Some(self.history.end());
         Ok(())
@@ -97,6 +120,9 @@ impl Folder {
     pub fn clock_to(&mut self, time: Time) -> Result<(), Diagnostic> {
         match time {
             Time::Known(number) => return self.clock(number),
+            Time::Unknown(_) if self.last_expiry().is_some() => {
+                return Err(self.error("a time cannot be unknown while an element with `for` is alive"));
+            }
             Time::Unknown(unknown) => {
                 let Unknown { name, sort } = &self.history.unknowns[unknown.0 as usize];
                 if sort.value_sort() != ValueSort::Number {
@@ -138,9 +164,8 @@ impl Folder {
         let id = self.claim(id, element)?;
         let mut edges = [NO_EDGE; 2];
         if let Some((from, to)) = ends {
-            edges = [from, to].map(|end| self.links[end.0 as usize].edges[0]);
-            self.links[from.0 as usize].edges[0] = element.0;
-            self.links[to.0 as usize].edges[0] = element.0;
+            edges = [(from, 0), (to, 1)]
+                .map(|(end, list)| std::mem::replace(&mut self.links[end.0 as usize].edges[list], element.0));
         }
         self.links.push(Links { id, edges });
         self.history.elements.push(Element {
@@ -167,7 +192,7 @@ impl Folder {
     /// Gives an attribute of an element that is alive any value; `None` removes it.
     pub fn assign(&mut self, element: ElementId, key: Symbol, value: Option<Value>) {
         let assignment = Assignment { key, moment: self.history.end(), value, line: self.line };
-        if element.0 as usize + 1 == self.history.elements.len() {
+        if element.0 as usize + 1 == self.history.elements.len() && element.0 as usize >= self.open_from {
             self.history.assignments.push(assignment);
         } else {
             self.late.push((element, assignment));
@@ -197,12 +222,13 @@ impl Folder {
         if !self.end_life(element) || self.history.element(element).ends.is_some() {
             return;
         }
-        let mut next = self.links[element.0 as usize].edges[0];
-        while next != NO_EDGE {
-            let edge = ElementId(next);
-            self.end_life(edge);
-            let is_source = self.history.element(edge).ends.is_some_and(|(from, _)| from == element);
-            next = self.links[next as usize].edges[usize::from(!is_source)];
+        self.waiting.forget(element);
+        for list in 0..2 {
+            let mut next = self.links[element.0 as usize].edges[list];
+            while next != NO_EDGE {
+                self.end_life(ElementId(next));
+                next = self.links[next as usize].edges[list];
+            }
         }
     }
 
@@ -260,6 +286,15 @@ impl Folder {
         self.find(id).ok_or_else(|| self.not_alive(id))
     }
 
+    /// The id itself if nothing is alive under it, and otherwise `id~n`, with the next element's position as n.
+    pub fn unused_id<'a>(&self, id: &'a str) -> Cow<'a, str> {
+        let mut id = Cow::from(id);
+        while self.find(&id).is_some() {
+            id = format!("{id}~{}", self.history.elements.len()).into();
+        }
+        id
+    }
+
     /// The node that is alive under this id.
     pub fn node(&self, id: &str) -> Result<ElementId, Diagnostic> {
         let element = self.element(id)?;
@@ -290,7 +325,9 @@ impl Folder {
     }
 
     /// The graph with history. A trace without any time is an error.
-    pub fn finish(self) -> Result<History, Diagnostic> {
+    pub fn finish(mut self) -> Result<History, Diagnostic> {
+        let now = self.history.times.last().and_then(Time::known).cloned();
+        self.expire(|end| Some(end) <= now.as_ref());
         let Folder { mut history, mut late, .. } = self;
         if history.times.is_empty() {
             let error = Diagnostic::error("the trace is empty").in_file(&history.source, None);
@@ -359,6 +396,8 @@ impl Folder {
         }
         (record.deleted, record.deleted_line) = (Some(now), self.line);
         self.release(element);
+        self.present.forget(element);
+        self.leases.cancel(element);
         true
     }
 

@@ -6,6 +6,7 @@ use crate::graph::{ElementId, Symbol, Value};
 use crate::trace::input::excerpt;
 use crate::trace::reading::Reading;
 use crate::trace::time::Stamp;
+use crate::trace::xml::Tag;
 
 /// The type of the nodes that stand for events.
 pub const EVENT: &str = "Event";
@@ -80,9 +81,40 @@ impl Reading<'_> {
         }))
     }
 
+    /// A value whose format declares no sorts: a number, Boolean or ISO date if it is spelled as one.
+    pub fn untyped(&mut self, text: &str) -> Result<Option<Value>, Diagnostic> {
+        let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) || text.contains(['/', 'e', 'E']);
+        let sort = match text {
+            "" => return Ok(None),
+            _ if truth(text).is_some() => Declared::Bool,
+            _ if !is_code && text.parse::<Number>().is_ok() => Declared::Number,
+            _ if text.as_bytes().get(4) == Some(&b'-') && self.spelling.date(text).is_ok() => Declared::Date,
+            _ => Declared::Text,
+        };
+        self.typed(sort, text)
+    }
+
+    /// Counts an element of XML that the mapping has no place for.
+    pub fn leave_out(&mut self, tag: &Tag) {
+        self.folder.at_line(tag.line);
+        self.count(&format!("`{}` elements are left out", tag.name()));
+    }
+
     /// A time of the trace, in seconds. Errors name the folder's line.
     pub fn time(&mut self, text: &str) -> Result<Number, Diagnostic> {
         self.stamp(text).map(|stamp| self.seconds(stamp))
+    }
+
+    /// The time of the next event: what its `field` says, or its position.
+    pub fn event_time(&mut self, text: Option<&str>, field: &str) -> Result<Number, Diagnostic> {
+        match (self.next_position(), text) {
+            (Some(position), _) => Ok(self.seconds(Stamp::Plain(position.into()))),
+            (None, Some(text)) => self.time(text),
+            (None, None) => {
+                let help = "if only the order of events is known, pass `--time-format position`";
+                Err(self.folder.error(format!("this event has no `{field}`")).with_help(help))
+            }
+        }
     }
 
     /// The symbol for one of the log's own names, which yields to those that the mapping has `taken`.
@@ -110,11 +142,7 @@ impl Reading<'_> {
         attributes: impl IntoIterator<Item = (Symbol, Value)>,
     ) -> Result<ElementId, Diagnostic> {
         let folder = &mut self.folder;
-        let mut id = std::borrow::Cow::from(id);
-        while folder.find(&id).is_some() {
-            id = format!("{id}~{}", folder.so_far().elements.len()).into();
-        }
-        let element = folder.add(&id, type_name, ends)?;
+        let element = folder.add(&folder.unused_id(id), type_name, ends)?;
         attributes.into_iter().for_each(|(key, value)| folder.assign(element, key, Some(value)));
         Ok(element)
     }

@@ -1,8 +1,9 @@
 //! The formats of other tools, and how they map to graphs. `docs/formats.md` states each mapping.
 
 pub mod cases;
-pub mod gexf;
+pub mod dynamic;
 pub mod mapping;
 pub mod monpoly;
+pub mod mxml;
 pub mod ocel;
 pub mod xes;

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mapping::Declared;
-use crate::base::{Diagnostic, Number, files};
+use crate::base::{Diagnostic, Number, Source, files};
 use crate::graph::{Symbol, Value};
-use crate::trace::input::{LineCounter, excerpt};
+use crate::trace::input::{LineCounter, count_breaks, excerpt};
 use crate::trace::reading::Reading;
 
-/// For each predicate, the key and sort of each argument.
-type Signature = FxHashMap<String, Vec<(Symbol, Declared)>>;
+/// For each predicate, the key and sort of each argument, and whether it is an `int`.
+type Signature = FxHashMap<String, Vec<(Symbol, Declared, bool)>>;
 
 /// Reads a log whose file, if it has one, is `path`.
 pub fn read(text: &str, path: Option<&Path>, reading: &mut Reading) -> Result<(), Diagnostic> {
@@ -21,7 +21,7 @@ pub fn read(text: &str, path: Option<&Path>, reading: &mut Reading) -> Result<()
         return Err(error.with_help("name it with `--signature FILE`, or put the .sig file beside the log"));
     };
     let source = files::read_source(&signature)?;
-    let signature = read_signature(Words::new(source.name(), source.text()), reading)?;
+    let signature = read_signature(Words::new(source.name(), &without_comments(&source)?), reading)?;
     let name = reading.name().to_owned();
     let mut words = Words::new(&name, text);
     let (mut last_time, mut number) = (None::<Number>, 0);
@@ -62,8 +62,11 @@ pub fn read(text: &str, path: Option<&Path>, reading: &mut Reading) -> Result<()
 
 /// The `.sig` file that has the log's name, or else the only one in its folder.
 fn signature_beside(log: &Path) -> Option<PathBuf> {
-    let unpacked =
-        if log.extension().is_some_and(|it| it == "gz") { log.with_extension("") } else { log.to_owned() };
+    let unpacked = if log.extension().is_some_and(|it| it == "gz" || it == "zst" || it == "zip") {
+        log.with_extension("")
+    } else {
+        log.to_owned()
+    };
     Some(unpacked.with_extension("sig")).filter(|namesake| namesake.is_file()).or_else(|| {
         let folder = log.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let paths = std::fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
@@ -72,12 +75,34 @@ fn signature_beside(log: &Path) -> Option<PathBuf> {
     })
 }
 
+/// A signature with its lines, but without `(* ... *)` and `# ...`, which may stand anywhere.
+fn without_comments(source: &Source) -> Result<String, Diagnostic> {
+    let (mut text, mut rest) = (String::new(), source.text());
+    while let Some(start) = [rest.find("(*"), rest.find('#')].into_iter().flatten().min() {
+        text.push_str(&rest[..start]);
+        let comment = &rest[start..];
+        let length = match comment.strip_prefix("(*") {
+            Some(inside) => inside.find("*)").map(|end| end + "(**)".len()),
+            None => comment.find('\n').or(Some(comment.len())),
+        };
+        let unclosed = || {
+            Diagnostic::error("this comment is never closed")
+                .in_file(source.name(), Some(count_breaks(&text) + 1))
+        };
+        let length = length.ok_or_else(unclosed)?;
+        text.push(' ');
+        text.push_str(&"\n".repeat(count_breaks(&comment[..length])));
+        rest = &comment[length..];
+    }
+    Ok(text + rest)
+}
+
 fn read_signature(mut words: Words, reading: &mut Reading) -> Result<Signature, Diagnostic> {
     let mut signature = Signature::default();
     while !words.at_end() {
         let predicate = words.word("the name of a predicate")?;
         words.expect('(')?;
-        let mut arguments = Vec::new();
+        let mut arguments: Vec<(Symbol, Declared, bool)> = Vec::new();
         while !words.eat(')') {
             let argument = words.up_to([',', ')']);
             let unnamed = format!("a{}", arguments.len() + 1);
@@ -91,10 +116,11 @@ fn read_signature(mut words: Words, reading: &mut Reading) -> Result<Signature, 
             }
             // An argument whose name is taken by an earlier one goes by its position.
             let is_taken =
-                arguments.iter().any(|(earlier, _)| reading.folder.so_far().symbols.text(*earlier) == key);
+                arguments.iter().any(|(earlier, ..)| reading.folder.so_far().symbols.text(*earlier) == key);
             arguments.push((
                 reading.own_name(if is_taken { &unnamed } else { key }, &["tp"]),
                 Declared::named(sort),
+                sort == "int",
             ));
             words.eat(',');
         }
@@ -135,7 +161,15 @@ fn read_tuples<'a>(
                 )));
             }
             let mut attributes = Vec::with_capacity(values.len());
-            for ((key, sort), value) in parameters.iter().zip(&values) {
+            for ((key, sort, is_int), value) in parameters.iter().zip(&values) {
+                let digits = value.strip_prefix(['-', '+']).unwrap_or(value);
+                let is_whole = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+                if *is_int && !is_whole || *sort == Declared::Number && value.trim().is_empty() {
+                    let what = if *is_int { "an int" } else { "a float" };
+                    return Err(reading
+                        .folder
+                        .error(format!("`{}` is declared as {what}, but is none", excerpt(value))));
+                }
                 attributes.extend(reading.typed(*sort, value)?.map(|value| (*key, value)));
             }
             tuples.push(Tuple {
@@ -223,6 +257,10 @@ impl<'a> Words<'a> {
             return Ok(values);
         }
         loop {
+            // A regular expression is written `r"..."`.
+            if !self.at_end() && self.rest.starts_with("r\"") {
+                self.take(Some(1));
+            }
             values.push(if self.eat('"') { self.quoted()?.into() } else { self.word("a value")?.into() });
             if !self.eat(',') {
                 return self.expect(')').map(|()| values);
@@ -238,7 +276,8 @@ impl<'a> Words<'a> {
                     self.rest = characters.as_str();
                     return Ok(text);
                 }
-                '\\' => text.extend(characters.next()),
+                // A backslash protects the next character, and MonPoly keeps both.
+                '\\' => text.extend([character].into_iter().chain(characters.next())),
                 other => text.push(other),
             }
         }

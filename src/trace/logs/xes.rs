@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::cases::{Case, CaseLog, Event};
+use super::cases::{Case, CaseLog};
 use super::mapping::{Attributes, Declared, EVENT_KEYS};
 use crate::base::Diagnostic;
 use crate::trace::input::Input;
@@ -11,11 +11,11 @@ use crate::trace::reading::Reading;
 use crate::trace::xml::{Tag, Xml};
 
 /// The standard keys that also get a short name.
-const SHORT_NAMES: [(&str, &str); 3] =
+pub const SHORT_NAMES: [(&str, &str); 3] =
     [("concept:name", "activity"), ("org:resource", "resource"), ("lifecycle:transition", "lifecycle")];
 
 /// Reads a log. Its own attributes, globals and classifiers are no event data, and are passed over.
-pub fn read(input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
+pub fn read(input: Input, reading: &mut Reading) -> Result<CaseLog, Diagnostic> {
     let (mut xml, mut log, mut case_ids) =
         (Xml::open(input, "log")?, CaseLog::default(), FxHashSet::default());
     while let Some(tag) = xml.next_child()? {
@@ -28,12 +28,12 @@ pub fn read(input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
                 }
                 log.cases.push(case);
             }
-            "event" => log.events.push(event(&xml.complete(tag)?, None, reading)?),
+            "event" => event(&xml.complete(tag)?, None, &mut log, reading)?,
             _ => xml.each_child(|_| Ok(()))?,
         }
     }
     xml.finish()?;
-    log.fold(reading)
+    Ok(log)
 }
 
 fn trace(xml: &mut Xml, line: usize, log: &mut CaseLog, reading: &mut Reading) -> Result<Case, Diagnostic> {
@@ -41,8 +41,7 @@ fn trace(xml: &mut Xml, line: usize, log: &mut CaseLog, reading: &mut Reading) -
     let mut case = Case { id: format!("trace {}", index + 1), attributes: Vec::new(), line };
     xml.each_child(|child| {
         if child.name() == "event" {
-            log.events.push(event(child, Some(index), reading)?);
-            return Ok(());
+            return event(child, Some(index), log, reading);
         }
         let key = child.need("key", reading.name())?;
         if key == "concept:name" {
@@ -53,14 +52,14 @@ fn trace(xml: &mut Xml, line: usize, log: &mut CaseLog, reading: &mut Reading) -
     Ok(case)
 }
 
-fn event(tag: &Tag, case: Option<usize>, reading: &mut Reading) -> Result<Event, Diagnostic> {
+fn event(tag: &Tag, case: Option<usize>, log: &mut CaseLog, reading: &mut Reading) -> Result<(), Diagnostic> {
     let (mut id, mut time, mut attributes) = (None, None, Vec::with_capacity(tag.children.len() + 3));
     for child in &tag.children {
         let (key, before) = (child.need("key", reading.name())?, attributes.len());
         reading.folder.at_line(child.line);
         match key {
-            "time:timestamp" => time = Some(reading.time(child.need("value", reading.name())?)?),
-            "identity:id" => id = child.get("value").map(str::to_owned),
+            "time:timestamp" => time = Some((child.need("value", reading.name())?, child.line)),
+            "identity:id" => id = child.get("value"),
             _ => {}
         }
         attribute(child, key, &EVENT_KEYS, &mut attributes, reading)?;
@@ -70,13 +69,15 @@ fn event(tag: &Tag, case: Option<usize>, reading: &mut Reading) -> Result<Event,
             attributes.insert(before, (reading.folder.symbol(short), value.clone()));
         }
     }
-    reading.folder.at_line(tag.line);
-    let time = time.ok_or_else(|| reading.folder.error("this event has no `time:timestamp`"))?;
-    Ok(Event { id, time, case, attributes, line: tag.line })
+    reading.folder.at_line(time.map_or(tag.line, |(_, line)| line));
+    let time = reading.event_time(time.map(|(text, _)| text), "time:timestamp")?;
+    log.give_all(attributes);
+    log.push(id, time, case, tag.line);
+    Ok(())
 }
 
 /// Adds an attribute under `key`, and those within it under `key.inner` or `key.0`.
-fn attribute(
+pub fn attribute(
     tag: &Tag,
     key: &str,
     taken: &[&str],

@@ -2,14 +2,23 @@
 
 use crate::base::{Diagnostic, Number};
 use crate::graph::TextId;
-use crate::trace::change::{Changes, Given, Operation, When};
+use crate::trace::change::{Changes, Given, Operation, Put, When};
+use crate::trace::folder::edge_id;
 use crate::trace::json::{Scalar, Scanner};
-use crate::trace::time::Stamp;
+use crate::trace::time::{Spelling, Stamp};
 
 /// The key of the object that stands for an unknown in JSON.
 pub const UNKNOWN_KEY: &str = "$unknown";
 /// The key of the object that stands for a number without a finite decimal in JSON.
 pub const FRACTION_KEY: &str = "$fraction";
+
+/// The values of `op`.
+const OPERATIONS: &str = "add, set, rename, delete, put or drop";
+
+/// Whether a text is a value of `op`.
+pub fn is_operation(text: &str) -> bool {
+    OPERATIONS.split([',', ' ']).any(|op| op.len() > "or".len() && op.eq_ignore_ascii_case(text.trim()))
+}
 
 /// The fields of a change, as JSON Lines and CSV name them.
 #[derive(Default)]
@@ -22,32 +31,43 @@ pub struct Fields {
 
 impl Fields {
     /// The operation that `op` names, or what is wrong with it.
-    pub fn operation(&self, op: Option<&str>, has_attributes: bool) -> Result<Operation, String> {
+    pub fn operation(&self, op: Option<&str>, changes: &mut Changes) -> Result<Operation, String> {
         let Some(op) = op else {
             let has_fields = self.id.or(self.type_name).or(self.from).or(self.to).is_some();
-            return match has_fields || has_attributes {
-                true => Err("`op` is missing: expected add, set, rename or delete".to_owned()),
+            return match has_fields || !changes.next_attributes().is_empty() {
+                true => Err(format!("`op` is missing: expected {OPERATIONS}")),
                 false => Ok(Operation::Clock),
             };
         };
         let need = |field: Option<TextId>, name: &str| field.ok_or_else(|| format!("`{op}` needs `{name}`"));
+        let ends = || match (self.from, self.to) {
+            (Some(_), None) | (None, Some(_)) => Err("an edge needs both `from` and `to`".to_owned()),
+            (from, to) => Ok(from.zip(to)),
+        };
         Ok(match op {
             "add" => Operation::Add {
                 id: need(self.id, "id")?,
                 type_name: need(self.type_name, "type")?,
-                ends: match (self.from, self.to) {
-                    (None, None) => None,
-                    (Some(from), Some(to)) => Some((from, to)),
-                    _ => return Err("an edge needs both `from` and `to`".to_owned()),
-                },
+                ends: ends()?,
             },
+            "put" => {
+                let (type_name, ends) = (self.type_name, ends()?);
+                let id = self.id.or_else(|| {
+                    let [from, type_name, to] =
+                        [ends?.0, type_name?, ends?.1].map(|it| changes.texts.get(it));
+                    Some(changes.texts.push(&edge_id(from, type_name, to)))
+                });
+                let (id, edges) = (need(id, "id")?, Vec::new());
+                Operation::Put(Box::new(Put { id, type_name, ends, replaces: false, edges, lifetime: None }))
+            }
+            "drop" => Operation::Drop { id: need(self.id, "id")? },
             "delete" => Operation::Delete { id: need(self.id, "id")? },
             "set" => Operation::Set { id: need(self.id, "id")? },
             "rename" => Operation::Rename { id: need(self.id, "id")?, to: need(self.to, "to")? },
             _ if op.trim().to_lowercase() != op => {
-                return self.operation(Some(&op.trim().to_lowercase()), has_attributes);
+                return self.operation(Some(&op.trim().to_lowercase()), changes);
             }
-            _ => return Err(format!("unknown `op` `{op}`: expected add, set, rename or delete")),
+            _ => return Err(format!("unknown `op` `{op}`: expected {OPERATIONS}")),
         })
     }
 }
@@ -80,6 +100,36 @@ impl Changes {
         name.map(When::Unknown).ok_or_else(|| scanner.error("expected a time, found an object"))
     }
 
+    /// Reads a field that only `put` has: `replace`, `for` or `edges`.
+    pub fn scan_put_field(
+        &mut self,
+        put: &mut Put,
+        field: &str,
+        scanner: &mut Scanner,
+        spelling: &Spelling,
+    ) -> Result<(), Diagnostic> {
+        match field {
+            _ if scanner.eat_null() => {}
+            "replace" => match scanner.clone().scalar("`true` or `false`")? {
+                Scalar::Bool(truth) => put.replaces = truth,
+                _ => return Err(scanner.expected("`true` or `false`")),
+            },
+            "for" => {
+                let lifetime = spelling.lifetime(&scanner.name("a duration")?);
+                put.lifetime = Some(lifetime.map_err(|error| scanner.place(error))?);
+            }
+            _ if put.ends.is_some() => return Err(scanner.error("an edge cannot have `edges`")),
+            _ => scanner.object(|scanner, type_name| {
+                let mut targets = Vec::new();
+                let mut target = |scanner: &mut Scanner| self.scan_name(scanner).map(|id| targets.extend(id));
+                if scanner.peek() == Some(b'[') { scanner.array(target) } else { target(scanner) }?;
+                put.edges.push((self.text(type_name), targets));
+                Ok(())
+            })?,
+        }
+        Ok(())
+    }
+
     /// Reads an object of attributes, or `null` for none.
     pub fn scan_attributes(&mut self, scanner: &mut Scanner) -> Result<(), Diagnostic> {
         if scanner.eat_null() {
@@ -99,7 +149,7 @@ impl Changes {
                         FRACTION_KEY => Given::Number(number(&scanner.name("a fraction")?, scanner)?),
                         _ => return self.scan_attribute(scanner, &nested_key(key, inner, scanner)?),
                     };
-                    self.attributes.push((self.texts.push(key), given));
+                    self.give(key, given);
                     Ok(())
                 });
             }
@@ -114,10 +164,10 @@ impl Changes {
                 Scalar::Null => Given::Nothing,
                 Scalar::Bool(truth) => Given::Bool(truth),
                 Scalar::Number(spelling) => Given::Number(number(spelling, scanner)?),
-                Scalar::Text(text) => Given::Text(self.texts.push(&text)),
+                Scalar::Text(text) => Given::Text(self.text(&text)),
             },
         };
-        self.attributes.push((self.texts.push(key), given));
+        self.give(key, given);
         Ok(())
     }
 }

@@ -9,7 +9,7 @@ use crate::graph::{Assignment, Element, ElementId, History, Moment, Rename, Time
 use crate::trace::change::{Changes, When};
 use crate::trace::input::LineCounter;
 use crate::trace::json::{Members, Scalar, Scanner};
-use crate::trace::reading::Reading;
+use crate::trace::reading::{Reading, Trace};
 use crate::trace::time::{Spelling, Stamp};
 
 /// What the document calls its format.
@@ -20,7 +20,7 @@ pub const VERSION: u32 = 1;
 pub const MOMENT_KEY: &str = "$moment";
 
 /// Reads the document.
-pub fn read(text: &str, mut reading: Reading) -> Result<(History, Vec<Diagnostic>), Diagnostic> {
+pub fn read(text: &str, mut reading: Reading) -> Result<Trace, Diagnostic> {
     let name = reading.name().to_owned();
     let mut scanner = Scanner::new(&name, 1, text);
     let document = scanner.members()?;
@@ -55,7 +55,7 @@ pub fn read(text: &str, mut reading: Reading) -> Result<(History, Vec<Diagnostic
     }
     document.need("elements")?.array(|element| reader.element(element))?;
     let Reader { built: History { elements, assignments, renames, ids, .. }, own_lines, .. } = reader;
-    let (frame, warnings) = reading.finish()?;
+    let Trace { history: frame, warnings, .. } = reading.finish()?;
     let history = History {
         elements,
         assignments,
@@ -68,7 +68,7 @@ pub fn read(text: &str, mut reading: Reading) -> Result<(History, Vec<Diagnostic
         let error = Diagnostic::error(format!("two elements are alive as `{id}` at one time"));
         return Err(error.in_file(&name, Some(own_lines[element.0 as usize])));
     }
-    Ok((history, warnings))
+    Ok(Trace { history, warnings, columns: Vec::new() })
 }
 
 struct Reader<'a, 'options> {

@@ -11,18 +11,14 @@ use crate::trace::json::Scanner;
 use crate::trace::reading::Reading;
 use crate::trace::time::{Spelling, Stamp};
 
-const FIELDS: [&str; 7] = ["time", "op", "id", "type", "from", "to", "attrs"];
+/// The fields of a change.
+pub const FIELDS: [&str; 10] = ["time", "op", "id", "type", "from", "to", "attrs", "replace", "edges", "for"];
 const BATCHES_IN_FLIGHT: usize = 16;
 const PARSER_STACK_BYTES: usize = 16 << 20;
 
 /// Reads changes: one a line, or laid out in any other way, or in one array.
 pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
-    let mut parser = Parser {
-        file: input.name().to_owned(),
-        spelling: reading.spelling.clone(),
-        last_time: (String::new(), None),
-        ignored: None,
-    };
+    let mut parser = Parser::new(reading);
     if !is_one_a_line(input.head()) {
         let (batch, outcome) = parser.document(&input.into_text()?);
         reading.take(batch)?;
@@ -42,10 +38,7 @@ pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
             parsing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
     }
-    if let Some((field, line)) = parser.ignored {
-        let warning = Diagnostic::warning(format!("the field `{field}` is ignored"));
-        reading.warn(Some(line), warning.with_help("attributes go in `attrs`").suggesting(&field, FIELDS));
-    }
+    parser.finish(reading);
     Ok(())
 }
 
@@ -56,7 +49,10 @@ pub fn is_one_a_line(head: &str) -> bool {
         && lines.iter().rev().skip(1).all(|line| line.ends_with('}'))
 }
 
-struct Parser {
+/// Reads JSON objects as changes.
+pub struct Parser {
+    /// The time of the next changes, where positions stand in for times.
+    pub position: Option<i64>,
     file: String,
     spelling: Spelling,
     /// The text of the last time and its meaning, as changes often share their time.
@@ -66,6 +62,24 @@ struct Parser {
 }
 
 impl Parser {
+    /// A parser for the file that is being read.
+    pub fn new(reading: &Reading) -> Parser {
+        let (file, spelling) = (reading.name().to_owned(), reading.spelling.clone());
+        Parser { position: None, file, spelling, last_time: (String::new(), None), ignored: None }
+    }
+
+    /// Warns of what was ignored.
+    pub fn finish(self, reading: &mut Reading) {
+        if let Some((field, line)) = self.ignored {
+            let warning = Diagnostic::warning(format!("the field `{field}` is ignored"));
+            let warning = match FIELDS.contains(&field.as_str()) {
+                true => warning.with_help("only `put` has it; attributes go in `attrs`"),
+                false => warning.with_help("attributes go in `attrs`").suggesting(&field, FIELDS),
+            };
+            reading.warn(Some(line), warning);
+        }
+    }
+
     /// Hands on the changes before a faulty line too, so that the first error in the file is the one reported.
     fn stream(
         &mut self,
@@ -116,11 +130,20 @@ impl Parser {
         Ok(last_stamp.insert(stamp).clone())
     }
 
-    fn change(&mut self, scanner: &mut Scanner, line: usize, batch: &mut Changes) -> Result<(), Diagnostic> {
+    /// Reads one change.
+    pub fn change(
+        &mut self,
+        scanner: &mut Scanner,
+        line: usize,
+        batch: &mut Changes,
+    ) -> Result<(), Diagnostic> {
         let (mut time, mut op, mut fields) = (When::AsBefore, None, Fields::default());
         let (mut unknown, mut sort, mut condition) = (None, None, None);
+        // What these mean depends on `op`, which may come after them.
+        let mut put_fields = Vec::new();
         scanner.object(|scanner, key| {
             match key {
+                "time" if self.position.is_some() => scanner.skip()?,
                 "time" => time = batch.scan_time(scanner, |text| self.stamp(text))?,
                 "op" => op = if scanner.eat_null() { None } else { Some(scanner.name("a string")?) },
                 "id" => fields.id = batch.scan_name(scanner)?,
@@ -131,6 +154,9 @@ impl Parser {
                 "unknown" => unknown = batch.scan_name(scanner)?,
                 "sort" => sort = Some(scan_sort(scanner)?),
                 "assume" => condition = batch.scan_name(scanner)?,
+                "replace" => put_fields.push(("replace", scanner.defer()?)),
+                "for" => put_fields.push(("for", scanner.defer()?)),
+                "edges" if scanner.peek() != Some(b'[') => put_fields.push(("edges", scanner.defer()?)),
                 "nodes" | "edges" => return Err(scanner.error("snapshots and changes cannot be mixed")),
                 _ => {
                     self.ignored.get_or_insert_with(|| (key.to_owned(), line));
@@ -143,8 +169,16 @@ impl Parser {
             self.spelling.allow_unknown().map_err(|error| error.in_file(&self.file, Some(line)))?;
         }
         let error = |message| Diagnostic::error(message).in_file(&self.file, Some(line));
-        let operation =
-            fields.operation(op.as_deref(), !batch.next_attributes().is_empty()).map_err(error)?;
+        let mut operation = fields.operation(op.as_deref(), batch).map_err(error)?;
+        for (field, mut value) in put_fields {
+            match &mut operation {
+                Operation::Put(put) => batch.scan_put_field(put, field, &mut value, &self.spelling)?,
+                _ => _ = self.ignored.get_or_insert_with(|| (field.to_owned(), line)),
+            }
+        }
+        if let Some(position) = self.position {
+            time = When::At(self.spelling.in_seconds(Stamp::Plain(position.into())));
+        }
         let operation = match (operation, unknown, sort, condition) {
             (_, None, None, None) if matches!(time, When::AsBefore) => {
                 return Err(error("`time` is missing".to_owned()));

@@ -1,20 +1,33 @@
-//! Gives each CSV column one sort, by what all its cells have in common.
+//! Gives each column one sort, by what all its cells have in common.
 
 use super::Table;
+use super::cells::{Cells, Stored};
 use super::numbers::{DecimalMark, Evidence, evidence};
-use super::rows::Row;
-use crate::base::Diagnostic;
+use crate::base::{Diagnostic, Number};
 use crate::graph::Value;
+use crate::trace::Folder;
+use crate::trace::change::{Changes, Given};
 use crate::trace::dates::{self, DateError, Order};
 use crate::trace::input::excerpt;
 use crate::trace::logs::mapping::{is_not_finite, truth};
 use crate::trace::reading::Reading;
-use crate::trace::time::{Spelling, Stamp};
+use crate::trace::time::Spelling;
 
-/// How a column's cells are read.
-pub struct Column {
-    pub position: usize,
-    sort: Sort,
+/// A column whose cells have been given their meaning.
+pub struct Column<'a> {
+    pub cells: &'a Cells,
+    /// The meaning of each different cell.
+    meanings: Vec<Meaning>,
+}
+
+/// What a cell stands for.
+pub enum Meaning {
+    Missing,
+    Text,
+    Bool(bool),
+    Number(Number),
+    /// In seconds since 1970.
+    Date(Number),
 }
 
 enum Sort {
@@ -33,45 +46,99 @@ pub fn is_missing(cell: &str) -> bool {
         || ["#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"].contains(&cell)
 }
 
-impl Column {
-    /// A column of strings, whatever they look like.
-    pub fn of_text(position: usize) -> Column {
-        Column { position, sort: Sort::Text }
+impl Column<'_> {
+    /// What a row's cell stands for.
+    pub fn meaning(&self, row: usize) -> &Meaning {
+        &self.meanings[self.cells.code(row)]
     }
 
-    /// The value of a row's cell; `None` if it is empty or missing.
-    pub fn value(&self, row: &Row, reading: &mut Reading) -> Result<Option<Value>, Diagnostic> {
-        let cell = row.cell(self.position);
-        Ok(match &self.sort {
-            _ if cell.is_empty() => None,
-            Sort::Text => Some(Value::Text(reading.folder.symbol(cell))),
-            _ if is_missing(cell.trim()) => {
-                reading.count("cells such as NA among numbers, dates or Booleans are read as missing");
-                None
-            }
-            Sort::Bool => truth(cell.trim()).map(Value::Bool),
-            Sort::Number(mark) => mark.number(cell.trim()).map(Value::Number),
-            Sort::Date(spelling) => {
-                let unclear = |cause| reading.folder.place(spelling.explain(cell, cause));
-                Some(Value::Number(spelling.date(cell.trim()).map_err(unclear)?))
-            }
+    /// A row's cell as a value of the history.
+    pub fn value(&self, row: usize, folder: &mut Folder) -> Option<Value> {
+        Some(match self.meaning(row) {
+            Meaning::Missing => return None,
+            Meaning::Text => Value::Text(folder.symbol(self.cells.text(row))),
+            Meaning::Bool(truth) => Value::Bool(*truth),
+            Meaning::Number(number) | Meaning::Date(number) => Value::Number(number.clone()),
         })
+    }
+
+    /// Gives a row's cell to the next change, unless it is missing.
+    pub fn give(&self, key: &str, row: usize, changes: &mut Changes) {
+        let given = match self.meaning(row) {
+            Meaning::Missing => return,
+            Meaning::Text => Given::Text(changes.text(self.cells.text(row))),
+            Meaning::Bool(truth) => Given::Bool(*truth),
+            Meaning::Number(number) | Meaning::Date(number) => Given::Number(number.clone()),
+        };
+        changes.give(key, given);
     }
 }
 
-impl Table<'_> {
-    /// The cells of a column that have a value.
+impl Table {
+    /// The different cells of a column that have a value.
     pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
-        self.rows
-            .iter()
-            .map(move |row| row.cell(column).trim())
-            .filter(|cell| !cell.is_empty() && !is_missing(cell))
+        self.columns[column].distinct().map(str::trim).filter(|cell| !cell.is_empty() && !is_missing(cell))
     }
 
-    /// Finds the sort of a column.
-    pub fn column(&self, position: usize, reading: &mut Reading) -> Result<Column, Diagnostic> {
+    /// The columns that are not `used`, each with its name and its sort.
+    pub fn attributes(
+        &self,
+        used: &[usize],
+        reading: &mut Reading,
+    ) -> Result<Vec<(String, Column<'_>)>, Diagnostic> {
+        let columns = self.other_columns(used, reading)?.into_iter();
+        columns.map(|(position, name)| Ok((name, self.column(position, None, reading)?))).collect()
+    }
+
+    /// A column of strings, whatever they look like.
+    pub fn text_column(&self, position: usize) -> Column<'_> {
+        let cells = &self.columns[position];
+        let meanings =
+            cells.distinct().map(|cell| if cell.is_empty() { Meaning::Missing } else { Meaning::Text });
+        Column { cells, meanings: meanings.collect() }
+    }
+
+    /// A column by the sort that fits it. Missing values are counted in a warning, except the `expected` one.
+    pub fn column(
+        &self,
+        position: usize,
+        expected: Option<&str>,
+        reading: &mut Reading,
+    ) -> Result<Column<'_>, Diagnostic> {
+        let (cells, sort) = (&self.columns[position], self.sort(position, reading)?);
+        let meaning = |cell: &str| {
+            Ok(match &sort {
+                _ if cell.is_empty() => Meaning::Missing,
+                Sort::Text => Meaning::Text,
+                _ if cell.trim().is_empty() || is_missing(cell.trim()) => Meaning::Missing,
+                Sort::Bool => truth(cell.trim()).map_or(Meaning::Missing, Meaning::Bool),
+                Sort::Number(mark) => mark.number(cell.trim()).map_or(Meaning::Missing, Meaning::Number),
+                Sort::Date(spelling) => Meaning::Date(spelling.date(cell.trim()).map_err(|cause| {
+                    spelling
+                        .explain(cell, cause)
+                        .in_file(reading.name(), self.first_line(position, cell.trim()))
+                })?),
+            })
+        };
+        let column =
+            Column { cells, meanings: cells.distinct().map(meaning).collect::<Result<_, Diagnostic>>()? };
+        for (row, line) in self.lines.iter().enumerate().filter(|(row, _)| cells.code(*row) > 0) {
+            if matches!(column.meaning(row), Meaning::Missing) && Some(cells.text(row)) != expected {
+                reading.folder.at_line(*line);
+                reading.count("cells such as NA among numbers, dates or Booleans are read as missing");
+            }
+        }
+        reading.folder.at_line(self.header.line);
+        Ok(column)
+    }
+
+    fn sort(&self, position: usize, reading: &mut Reading) -> Result<Sort, Diagnostic> {
         let cells = self.cells(position);
-        let sort = if cells.clone().next().is_none() {
+        reading.folder.at_line(self.header.line);
+        let is_blank = cells.clone().next().is_none();
+        let sort = if self.columns[position].has_stored(Stored::Text)
+            || is_blank && !self.columns[position].has_stored(Stored::Number)
+        {
             Sort::Text
         } else if cells.clone().all(|cell| truth(cell).is_some()) {
             Sort::Bool
@@ -85,7 +152,7 @@ impl Table<'_> {
             self.explain_text(position, reading);
             Sort::Text
         };
-        Ok(Column { position, sort })
+        Ok(sort)
     }
 
     /// Warns if a column that is read as text looks mostly like numbers or dates.
@@ -96,57 +163,41 @@ impl Table<'_> {
         let is_clean = |cell: &str| is_number(cell) || is_date(cell, &reading.spelling);
         let is_close =
             |cell: &&str| is_clean(cell.trim_matches(|c: char| c.is_whitespace() || "$€£¥%".contains(c)));
-        let cells = self.cells(column);
+        let cells = (0..self.lines.len()).map(|row| self.columns[column].text(row).trim());
+        // The first rows are enough to tell.
+        let cells = cells.filter(|cell| !cell.is_empty() && !is_missing(cell)).take(10_000);
         // Codes such as 007 stand among plain numbers for good reason.
         let is_code = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
-        if 2 * cells.clone().filter(is_close).count() < cells.clone().count() || cells.clone().all(is_code) {
+        if 2 * cells.clone().filter(is_close).count() < cells.clone().count()
+            || self.cells(column).all(is_code)
+        {
             return;
         }
         let name = &self.header.names[column];
-        let cause = match cells.clone().find(|cell| !is_clean(cell)) {
+        let cause = match self.cells(column).find(|cell| !is_clean(cell)) {
             Some(cell) => format!("`{}` is no number and no date", excerpt(cell)),
             None => "its numbers or dates are not all spelled in one way".to_owned(),
         };
         reading.warn_once(&format!("the column `{name}` is read as text, because {cause}"));
     }
 
-    /// The time of each row. A column of times of day is joined with the one of dates.
-    pub fn times(&self, reading: &mut Reading) -> Result<(Vec<usize>, Vec<Stamp>), Diagnostic> {
-        let given = reading.options.time_column.as_deref();
-        let time = self.header.choose("time", given, super::header::TIME, reading.name())?;
-        let is_time_of_day =
-            |cell: &str| cell.contains(':') && dates::parse(&format!("2000-01-01 {cell}"), None).is_ok();
-        let date = self
-            .header
-            .guess(&["date", "day"])
-            .filter(|date| *date != time && self.cells(time).all(is_time_of_day));
-        let mark = self.decimal_mark(time, reading)?.filter(|_| !reading.spelling.has_pattern());
-        // All dates of a file have one order, so any column may tell it.
-        for column in [date.unwrap_or(time)].into_iter().chain(0..self.header.names.len()) {
-            let spelling = reading.spelling.clone();
-            reading.spelling.learn(self.cells(column).take_while(|cell| is_date(cell, &spelling)));
-        }
-        let stamp = |row: &Row| {
-            let (cell, spelling) = (row.cell(time).trim(), &reading.spelling);
-            let stamp = match (mark.and_then(|mark| mark.number(cell)), date) {
-                _ if cell.is_empty() => {
-                    Err(Diagnostic::error(format!("this row has no `{}`", self.header.names[time])))
-                }
-                (Some(number), _) => Ok(spelling.stamp_of_number(number)),
-                (None, Some(date)) => spelling.stamp(&format!("{} {cell}", row.cell(date))),
-                (None, None) => spelling.stamp(cell),
-            };
-            stamp.map_err(|error| error.in_file(reading.name(), Some(row.line)))
-        };
-        let stamps: Vec<_> = self.rows.iter().map(stamp).collect::<Result<_, _>>()?;
-        Ok((date.into_iter().chain([time]).collect(), stamps))
-    }
-
     /// The decimal mark of a column, if it has only numbers.
-    fn decimal_mark(&self, column: usize, reading: &mut Reading) -> Result<Option<DecimalMark>, Diagnostic> {
+    pub fn decimal_mark(
+        &self,
+        column: usize,
+        reading: &mut Reading,
+    ) -> Result<Option<DecimalMark>, Diagnostic> {
         let of = |column| evidence(self.cells(column));
         let has_commas = self.header.separator == b',';
         let name = &self.header.names[column];
+        if self.columns[column].has_stored(Stored::Number) {
+            let mark = DecimalMark::Point;
+            // Beside stored numbers, one that was typed with a comma could have a fraction or thousands.
+            return Ok(self
+                .cells(column)
+                .all(|it| !it.contains(',') && mark.number(it).is_some())
+                .then_some(mark));
+        }
         Ok(match (of(column), reading.options.decimal_mark) {
             (Evidence::NoNumbers, _) => None,
             (Evidence::Only(only), Some(given)) => (only == given).then_some(given),
@@ -172,8 +223,7 @@ impl Table<'_> {
                     [false, true] => Some(DecimalMark::Comma),
                     _ if self.header.separator == b';' && cell.contains(',') => Some(DecimalMark::Comma),
                     _ => {
-                        let line =
-                            self.rows.iter().find(|row| row.cell(column).trim() == cell).map(|row| row.line);
+                        let line = self.first_line(column, cell);
                         let error = Diagnostic::error(format!(
                             "`{cell}` in `{name}` may have a fraction or grouped thousands"
                         ));
@@ -187,7 +237,7 @@ impl Table<'_> {
 }
 
 /// Whether a cell is a date in some order.
-fn is_date(cell: &str, spelling: &Spelling) -> bool {
+pub fn is_date(cell: &str, spelling: &Spelling) -> bool {
     spelling.date(cell) != Err(DateError::Malformed)
         || cell.contains('/')
             && [Order::DayFirst, Order::MonthFirst].iter().any(|it| dates::parse(cell, Some(*it)).is_ok())

@@ -1,120 +1,93 @@
-//! CSV as people and spreadsheets save it: changes if it has a column `op`, and otherwise an event log.
+//! Tables as people, spreadsheets and databases save them: CSV, xlsx and Parquet.
+//!
+//! A file is first read into a [`Table`]. The names of its columns then tell what its rows are: changes, events
+//! or edges.
 
+mod cells;
 mod changes;
+mod choice;
 mod columns;
+mod edges;
 mod events;
 mod header;
+mod headless;
 mod numbers;
+mod ocel;
+mod parquet;
 mod rows;
+mod text;
+mod times;
+mod workbook;
 
+pub use cells::Table;
+pub use columns::{Column, Meaning};
 pub use numbers::DecimalMark;
-use rustc_hash::FxHashSet;
 
-use super::input::{Input, is_comment};
+use super::input::Input;
+use super::logs::cases::CaseLog;
 use super::reading::Reading;
 use super::{Format, ReadOptions};
 use crate::base::Diagnostic;
 use header::Header;
-use rows::{Row, Rows};
 
-/// The rows below a header.
-struct Table<'a> {
-    header: Header,
-    rows: Vec<Row<'a>>,
+const PARQUET: &[u8] = b"PAR1";
+/// Any other zip archive has been unpacked by now.
+const WORKBOOK: &[u8] = b"PK\x03\x04";
+
+/// Whether an input is a table in one of the binary forms.
+pub fn is_binary(input: &Input) -> bool {
+    input.starts_with(WORKBOOK) || input.starts_with(PARQUET) && input.head().contains('\0')
 }
 
-/// Which of the two formats the beginning of a text has, if it is a table at all.
-pub fn recognise(head: &str, options: &ReadOptions) -> Option<Format> {
-    let header = Header::find(head, options)?;
-    let names_log_columns = options.case_column.is_some() || options.activity_column.is_some();
-    let is_log = names_log_columns || header.guess(&["op"]).and(header.guess(&["id"])).is_none();
-    Some(if is_log { Format::CsvLog } else { Format::Csv })
+/// Whether the beginning of a text could be a table.
+pub fn is_text(head: &str, options: &ReadOptions) -> bool {
+    Header::find(head, options).is_some() || headless::first_row(head).is_some()
 }
 
-/// Reads a table in one of the two formats.
-pub fn read(mut input: Input, format: Format, reading: &mut Reading) -> Result<(), Diagnostic> {
-    let header = Header::find(input.head(), reading.options);
-    let header = header.ok_or_else(|| input.error("expected a header with several columns"))?;
-    let (file, mut text) = (input.name().to_owned(), String::new());
-    input.expect_whole();
-    while let Some(lines) = input.next_lines()? {
-        text.push_str(&lines.text);
+/// Reads a table in any form.
+pub fn read(input: Input, reading: &mut Reading) -> Result<Table, Diagnostic> {
+    let table = if input.starts_with(WORKBOOK) {
+        workbook::read(&input.into_bytes()?, reading)?
+    } else if is_binary(&input) {
+        parquet::read(input.into_bytes()?, reading)?
+    } else {
+        let header =
+            headless::header(input.head(), reading)?.or_else(|| Header::find(input.head(), reading.options));
+        let header = header.ok_or_else(|| input.error("expected a header with several columns"))?;
+        text::read(input, header, reading)?
+    };
+    if table.lines.is_empty() {
+        return Err(Diagnostic::error("the table has no rows").in_file(reading.name(), None));
     }
-    let table = Table::new(&file, &text, header, reading)?;
-    if format == Format::Csv { changes::read(&table, reading) } else { events::read(&table, reading) }
+    reading.folder.at_line(table.header.line);
+    Ok(table)
 }
 
-impl<'a> Table<'a> {
-    fn new(
-        file: &'a str,
-        text: &'a str,
-        header: Header,
-        reading: &mut Reading,
-    ) -> Result<Table<'a>, Diagnostic> {
-        let (mut rows, width) = (Vec::<Row>::new(), header.names.len());
-        for row in Rows::new(file, text, header.separator) {
-            let row = row?;
-            reading.folder.at_line(row.line);
-            let is_header = row.cells.len() > 1
-                && row.cells.iter().zip(&header.names).all(|(cell, name)| cell.trim() == name);
-            if row.line == header.line || row.line == 1 && row.cell(0).starts_with("sep=") {
-                continue;
-            } else if row.line < header.line {
-                reading.count("lines above the header are left out");
-            } else if is_header {
-                reading.count("rows that repeat the header are left out");
-            } else if row.width == 1 && is_comment(row.cell(0)) {
-                reading.count("comment lines are left out");
-            } else if row.cells.len() > width {
-                let error = reading
-                    .folder
-                    .error(format!("this row has {} cells, and the header has {width}", row.cells.len()));
-                return Err(
-                    error.with_help("a cell that contains the separator needs double quotes around it")
-                );
-            } else {
-                rows.push(row);
-            }
-        }
-        // Rows may leave out their last cells, but if only the very last one does, it was not written whole.
-        let usual_width = header.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-        match rows.split_last() {
-            None => Err(Diagnostic::error("the table has no rows").in_file(file, None)),
-            Some((last, others))
-                if last.width < usual_width
-                    && !text.ends_with('\n')
-                    && others.iter().all(|row| row.width >= usual_width) =>
-            {
-                let message =
-                    format!("the file is cut off: its last row has {} of {usual_width} cells", last.width);
-                Err(Diagnostic::error(message).in_file(file, Some(last.line)))
-            }
-            Some(_) => {
-                reading.folder.at_line(header.line);
-                Ok(Table { header, rows })
-            }
+impl Table {
+    /// What the names of the columns say that the rows are.
+    pub fn format(&self, options: &ReadOptions) -> Format {
+        let has = |usual| self.header.guess(usual).is_some();
+        if options.case_column.is_some() || options.activity_column.is_some() {
+            Format::CsvLog
+        } else if has(&["op"]) && has(&["id"]) {
+            Format::Csv
+        } else if self.header.names.iter().any(|name| name.starts_with(ocel::TYPE_PREFIX)) {
+            Format::OcelCsv
+        } else if self.header.ends().is_some() && !(has(header::CASE) && has(header::ACTIVITY)) {
+            Format::Edges
+        } else {
+            Format::CsvLog
         }
     }
 
-    /// The positions and names of the columns that are not `used` and not empty. An unnamed first one only
-    /// numbers the rows.
-    fn other_columns(&self, used: &[usize], reading: &Reading) -> Result<Vec<(usize, String)>, Diagnostic> {
-        let (mut columns, mut seen) = (Vec::new(), FxHashSet::default());
-        for (position, name) in self.header.names.iter().enumerate() {
-            if !name.is_empty() && !seen.insert(name) {
-                return Err(reading.folder.error(format!("two columns are called `{name}`")));
-            }
-            let is_index = position == 0 && (name.is_empty() || name == "Unnamed: 0");
-            if !is_index
-                && !used.contains(&position)
-                && self.rows.iter().any(|row| !row.cell(position).is_empty())
-            {
-                columns.push((
-                    position,
-                    if name.is_empty() { format!("column {}", position + 1) } else { name.clone() },
-                ));
-            }
+    /// Reads the rows as one of the formats of tables. An event log is given back, and any other is taken in.
+    pub fn read_as(self, format: Format, reading: &mut Reading) -> Result<Option<CaseLog>, Diagnostic> {
+        match format {
+            Format::Csv => changes::read(&self, reading)?,
+            Format::Edges => edges::read(&self, reading)?,
+            Format::OcelCsv => ocel::read(&self, reading)?,
+            _ => return events::read(&self, reading).map(Some),
         }
-        Ok(columns)
+        Ok(None)
     }
 }

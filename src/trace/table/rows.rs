@@ -5,12 +5,16 @@
 
 use std::borrow::Cow;
 
+use super::cells::Stored;
 use crate::base::Diagnostic;
 use crate::trace::input::count_breaks;
 
 /// The cells of a row, without the spaces around them, and without empty ones at its end.
+#[derive(Default)]
 pub struct Row<'a> {
     pub cells: Vec<Cow<'a, str>>,
+    /// How each cell was stored, if the file has types.
+    pub stored: Vec<Stored>,
     /// How many cells it had, with the empty ones.
     pub width: usize,
     pub line: usize,
@@ -27,15 +31,16 @@ impl Row<'_> {
 #[derive(Clone)]
 pub struct Rows<'a> {
     file: &'a str,
-    rest: &'a str,
     separator: u8,
-    line: usize,
+    /// The text that is left, and its first line.
+    pub rest: &'a str,
+    pub line: usize,
 }
 
 impl<'a> Rows<'a> {
-    /// The rows of `text`, whose cells an ASCII `separator` parts.
-    pub fn new(file: &'a str, text: &'a str, separator: u8) -> Rows<'a> {
-        Rows { file, rest: text, separator, line: 1 }
+    /// The rows of a text that starts on `line`. The ASCII `separator`, if a space, stands for any blanks.
+    pub fn new(file: &'a str, text: &'a str, separator: u8, line: usize) -> Rows<'a> {
+        Rows { file, rest: text, separator, line }
     }
 
     fn row(&mut self) -> Result<Row<'a>, Diagnostic> {
@@ -44,11 +49,16 @@ impl<'a> Rows<'a> {
             cells.push(self.cell()?);
             let end = self.rest.bytes().next();
             self.rest = self.rest.get(1..).unwrap_or_default();
-            if end != Some(self.separator) {
+            if end.is_none_or(|end| end == b'\n') {
                 self.line += 1;
                 let width = cells.len();
                 cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-                return Ok(Row { cells, width, line });
+                return Ok(Row {
+                    width: if self.separator == b' ' { cells.len() } else { width },
+                    cells,
+                    stored: Vec::new(),
+                    line,
+                });
             }
         }
     }
@@ -56,8 +66,14 @@ impl<'a> Rows<'a> {
     /// Takes a cell, up to the separator or line break after it.
     fn cell(&mut self) -> Result<Cow<'a, str>, Diagnostic> {
         let separator = self.separator;
+        let other_separator = if separator == b' ' { b'\t' } else { separator };
+        if separator == b' ' {
+            self.rest = self.rest.trim_start_matches([' ', '\t']);
+        }
         let length = |text: &str| {
-            text.bytes().position(|byte| byte == separator || byte == b'\n').unwrap_or(text.len())
+            text.bytes()
+                .position(|byte| byte == separator || byte == other_separator || byte == b'\n')
+                .unwrap_or(text.len())
         };
         let (plain, after_plain) = self.rest.split_at(length(self.rest));
         // Spreadsheets keep the zeros of `="007"`.

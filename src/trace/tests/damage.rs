@@ -7,7 +7,7 @@ use super::written;
 use crate::graph::Moment;
 use crate::trace::input::Input;
 use crate::trace::json::Scanner;
-use crate::trace::{ReadOptions, read_input, read_text, write_history, write_jsonl};
+use crate::trace::{ReadOptions, Trace, read_input, read_text, write_history, write_jsonl};
 
 const SCRAPS: [&str; 16] =
     ["\"", "é", "\n", ",", "0", "9", "-", ":", "(", "}", "<", "\\", "null", " ", "#", "@"];
@@ -36,6 +36,8 @@ fn what_is_accepted_can_be_written_and_read_again() {
         "orders.csv",
         "orders.xes",
         "access.log",
+        "calls.graphml",
+        "orders.mxml",
     ];
     let names =
         names.into_iter().chain(["orders.jsonocel", "orders.xmlocel", "gephi.gexf", "networkx_dynamic.gexf"]);
@@ -46,7 +48,7 @@ fn what_is_accepted_can_be_written_and_read_again() {
         let input = Input::new("t", Box::new(text.as_bytes())).unwrap();
         match read_input(input, Some(&folder.join("access.log")), &ReadOptions::default()) {
             Err(error) => assert!(error.to_string().contains("--> t"), "{error}"),
-            Ok((history, _)) => {
+            Ok(Trace { history, .. }) => {
                 accepted += 1;
                 for write in [write_history, write_jsonl] {
                     let again = read_text("t", &written(write, &history))

@@ -2,6 +2,7 @@
 
 mod damage;
 mod folding;
+mod putting;
 mod round_trips;
 mod sample;
 

@@ -83,7 +83,7 @@ fn long_files_keep_their_lines_across_blocks_threads_and_encodings() {
     let wide = jsonl.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
     for (bytes, threads) in [(jsonl.as_bytes(), 1), (jsonl.as_bytes(), 2), (&wide, 2), (text.as_bytes(), 1)] {
         let options = ReadOptions { threads: Some(threads), ..ReadOptions::default() };
-        let (history, _) = read_input(Input::new("t", Box::new(bytes)).unwrap(), None, &options).unwrap();
+        let history = read_input(Input::new("t", Box::new(bytes)).unwrap(), None, &options).unwrap().history;
         assert_eq!(history.elements.len(), count);
         for (n, element) in history.elements.iter().enumerate() {
             assert_eq!((history.ids.get(element.id), element.created_line as usize), (id(n).as_str(), n + 1));

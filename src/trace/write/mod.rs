@@ -11,3 +11,4 @@ pub use dot::write_dot;
 pub use history::write_history;
 pub use jsonl::write_jsonl;
 pub use text::{spell_time, spell_value, write_text};
+pub use unfold::{Step, unfold};

@@ -1,8 +1,8 @@
-//! OCEL 2.0 as JSON.
+//! OCEL as JSON.
 
 use super::{
     Declarations, EVENT_KEYS, Event, Log, OBJECT_KEYS, Object, Relation, TimedValue, change_time,
-    older_version,
+    first_version,
 };
 use crate::base::Diagnostic;
 use crate::graph::{Symbol, Value};
@@ -18,7 +18,7 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<(), Diagnostic> {
     let document = scanner.members()?;
     scanner.end()?;
     if document.get("ocel:events").is_some() {
-        return Err(older_version(&name));
+        return first_version::read_json(text, &document, reading);
     }
     let (mut log, mut reader) = (Log::default(), Reader { lines: LineCounter::new(text, 1), reading });
     let (object_sorts, event_sorts) =
@@ -103,8 +103,13 @@ impl Reader<'_, '_> {
         declared: impl Fn(&str) -> Option<Declared>,
     ) -> Result<(Symbol, Option<Value>), Diagnostic> {
         let key = attribute.text("name")?;
-        let given = attribute.get("value").map(|mut value| value.scalar("a string, a number or a Boolean"));
-        let mut typed = |native, text: &str| self.reading.typed(declared(&key).unwrap_or(native), text);
+        let given = attribute.get("value").map(|mut value| match value.eat_not_finite() {
+            true => Ok(Scalar::Number("NaN")),
+            false => value.scalar("a string, a number or a Boolean"),
+        });
+        // pm4py declares everything as a string, and then writes numbers and Booleans as they are.
+        let declared = declared(&key).filter(|sort| *sort != Declared::Text);
+        let mut typed = |native, text: &str| self.reading.typed(declared.unwrap_or(native), text);
         let value = match given.transpose()?.unwrap_or(Scalar::Null) {
             Scalar::Null => None,
             Scalar::Bool(truth) => typed(Declared::Bool, &truth.to_string())?,

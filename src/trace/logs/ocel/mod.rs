@@ -1,5 +1,6 @@
-//! Object-centric event logs (OCEL 2.0). Its three forms are read into one [`Log`], which is then folded.
+//! Object-centric event logs (OCEL 1.0 and 2.0). All their forms are read into one [`Log`], which is then folded.
 
+mod first_version;
 pub mod json;
 pub mod sqlite;
 pub mod xml;
@@ -12,7 +13,7 @@ use crate::graph::{ElementId, Symbol, Value};
 use crate::trace::reading::Reading;
 
 /// The keys that the mapping gives to events and to objects.
-const EVENT_KEYS: [&str; 3] = ["id", "activity", "index"];
+pub const EVENT_KEYS: [&str; 3] = ["id", "activity", "index"];
 const OBJECT_KEYS: [&str; 1] = ["id"];
 
 /// Initial values are dated 1970-01-01, at midnight in the writer's zone.
@@ -20,40 +21,44 @@ const WIDEST_OFFSET_SECONDS: i64 = 14 * 3600;
 
 /// A log, in the file's order.
 #[derive(Default)]
-struct Log {
-    objects: Vec<Object>,
-    events: Vec<Event>,
+pub struct Log {
+    pub objects: Vec<Object>,
+    pub events: Vec<Event>,
 }
 
-struct Object {
-    id: String,
-    type_name: String,
-    values: Vec<TimedValue>,
-    relations: Vec<Relation>,
-    line: usize,
+/// An object, with its values over time.
+pub struct Object {
+    pub id: String,
+    pub type_name: String,
+    pub values: Vec<TimedValue>,
+    pub relations: Vec<Relation>,
+    pub line: usize,
 }
 
-struct TimedValue {
+/// A value of an object's attribute.
+pub struct TimedValue {
     /// `None` for an initial value.
-    time: Option<Number>,
-    key: Symbol,
-    value: Option<Value>,
-    line: usize,
+    pub time: Option<Number>,
+    pub key: Symbol,
+    pub value: Option<Value>,
+    pub line: usize,
 }
 
-struct Event {
-    id: String,
-    activity: String,
-    time: Number,
-    attributes: Attributes,
-    relations: Vec<Relation>,
-    line: usize,
+/// An event.
+pub struct Event {
+    pub id: String,
+    pub activity: String,
+    pub time: Number,
+    pub attributes: Attributes,
+    pub relations: Vec<Relation>,
+    pub line: usize,
 }
 
-struct Relation {
-    object: String,
-    qualifier: Option<String>,
-    line: usize,
+/// A relation of an event or an object to an object.
+pub struct Relation {
+    pub object: String,
+    pub qualifier: Option<String>,
+    pub line: usize,
 }
 
 /// For each type, the declared sorts of its keys.
@@ -70,18 +75,9 @@ impl Declarations {
     }
 }
 
-/// The time of an object's value, or `None` if it holds from the start.
+/// The time of an object's value, if it has one.
 fn change_time(text: Option<&str>, reading: &mut Reading) -> Result<Option<Number>, Diagnostic> {
-    let time = text.filter(|text| !text.trim().is_empty()).map(|text| reading.time(text)).transpose()?;
-    let slack = if reading.folder.so_far().has_dates { WIDEST_OFFSET_SECONDS } else { 0 };
-    Ok(time.filter(|time| !(Number::from(-slack)..=slack.into()).contains(time)))
-}
-
-/// The error for the older standard, which uses the same file extensions.
-pub fn older_version(file: &str) -> Diagnostic {
-    let error =
-        Diagnostic::error("this is an OCEL 1.0 log, and only OCEL 2.0 can be read").in_file(file, None);
-    error.with_help("convert it first, for example with pm4py's `read_ocel` and `write_ocel2`")
+    text.filter(|text| !text.trim().is_empty()).map(|text| reading.time(text)).transpose()
 }
 
 /// What happens at a time, in the order in which it is folded.
@@ -95,7 +91,9 @@ enum Happening {
 }
 
 impl Log {
-    fn fold(self, reading: &mut Reading) -> Result<(), Diagnostic> {
+    /// Sorts what happens by time, and folds it.
+    pub fn fold(mut self, reading: &mut Reading) -> Result<(), Diagnostic> {
+        self.find_initial_values(reading.folder.so_far().has_dates);
         let positions = self.object_positions(reading)?;
         let mut nodes = vec![ElementId(0); self.objects.len()];
         let mut index = 0;
@@ -128,6 +126,26 @@ impl Log {
             }
         }
         Ok(())
+    }
+
+    /// Takes the time off the values that are dated at the first midnight of 1970 in some zone.
+    ///
+    /// Simulated logs start on that day. So such a value is a real change if it follows both an event and another
+    /// value of its attribute.
+    fn find_initial_values(&mut self, has_dates: bool) {
+        let slack = i128::from(if has_dates { WIDEST_OFFSET_SECONDS } else { 0 });
+        let is_midnight = |time: &Number| time.to_i128().is_some_and(|it| it.abs() <= slack && it % 900 == 0);
+        let first_event = self.events.iter().map(|event| &event.time).min();
+        for object in &mut self.objects {
+            object.values.sort_by(|a, b| a.time.cmp(&b.time));
+            let mut earliest = FxHashMap::default();
+            for value in &mut object.values {
+                let is_first = *earliest.entry(value.key).or_insert_with(|| value.time.clone()) == value.time;
+                value.time.take_if(|time| {
+                    is_midnight(time) && (is_first || first_event.is_none_or(|it| *time <= *it))
+                });
+            }
+        }
     }
 
     /// Where each object is listed. No id may be listed twice.

@@ -1,6 +1,7 @@
 //! OCEL 2.0 as an SQLite database.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use rusqlite::types::Value as Cell;
@@ -26,6 +27,11 @@ pub fn read(input: Input, path: Option<&Path>, reading: &mut Reading) -> Result<
         None => in_memory(input.into_bytes()?),
     };
     let database = Database { connection: connection.map_err(|cause| damaged(&name, &cause))?, name };
+    if database.table("object")?.is_none() && database.table("RELATIONS")?.is_some() {
+        let error = Diagnostic::error("this database has an OCEL 1.0 log, as pm4py stores it");
+        let help = "write it as JSON, XML or CSV, or as an OCEL 2.0 database";
+        return Err(error.in_file(&database.name, None).with_help(help));
+    }
     let mut log = Log { objects: objects(&database, reading)?, events: events(&database, reading)? };
     let (ids, loss) =
         (log.events.iter().map(|it| &it.id), "relations of events that are not listed are left out");
@@ -59,7 +65,7 @@ fn objects(database: &Database, reading: &mut Reading) -> Result<Vec<Object>, Di
     let listed = database.pairs("object", "ocel_id", "ocel_type")?;
     let positions = positions(listed.iter().map(|(id, _)| id));
     let mut values: Vec<Vec<TimedValue>> = listed.iter().map(|_| Vec::new()).collect();
-    for table in database.type_tables("object")? {
+    for table in database.type_tables("object", &listed, reading)? {
         let (id, columns) = (table.need("ocel_id")?, table.attribute_columns(&OBJECT_KEYS, reading));
         for row in &table.rows {
             let Some(&object) = positions.get(&*text(&row[id]).unwrap_or_default()) else {
@@ -84,7 +90,7 @@ fn events(database: &Database, reading: &mut Reading) -> Result<Vec<Event>, Diag
     let listed = database.pairs("event", "ocel_id", "ocel_type")?;
     let positions = positions(listed.iter().map(|(id, _)| id));
     let mut details = vec![None; listed.len()];
-    for table in database.type_tables("event")? {
+    for table in database.type_tables("event", &listed, reading)? {
         let (id, columns) = (table.need("ocel_id")?, table.attribute_columns(&EVENT_KEYS, reading));
         for row in &table.rows {
             let Some(&event) = positions.get(&*text(&row[id]).unwrap_or_default()) else {
@@ -207,13 +213,36 @@ impl Database {
         table.rows.iter().map(pair).collect()
     }
 
-    /// The table of each type of `event` or of `object`.
-    fn type_tables(&self, kind: &str) -> Result<Vec<Table<'_>>, Diagnostic> {
-        let types = self.pairs(&format!("{kind}_map_type"), "ocel_type", "ocel_type_map")?;
-        let mut suffixes: Vec<_> = types.into_iter().map(|(_, suffix)| suffix).collect();
-        suffixes.sort();
-        suffixes.dedup();
-        suffixes.iter().filter_map(|suffix| self.table(&format!("{kind}_{suffix}")).transpose()).collect()
+    /// The table of each type of `event` or of `object`. `listed` has the id and the type of each of those.
+    fn type_tables(
+        &self,
+        kind: &str,
+        listed: &[(String, String)],
+        reading: &mut Reading,
+    ) -> Result<Vec<Table<'_>>, Diagnostic> {
+        let mut types = self.pairs(&format!("{kind}_map_type"), "ocel_type", "ocel_type_map")?;
+        let used: BTreeSet<&String> = listed.iter().map(|(_, type_name)| type_name).collect();
+        for type_name in used.iter().filter(|used| types.iter().all(|(mapped, _)| mapped != **used)) {
+            reading.warn_once(&format!(
+                "the {kind} type `{type_name}` is not in `{kind}_map_type`; it is kept as it stands, and may be only a code"
+            ));
+        }
+        types.sort_by(|a, b| a.1.cmp(&b.1));
+        types.dedup_by(|a, b| a.1 == b.1);
+        let mut tables = Vec::new();
+        for (type_name, suffix) in types {
+            let name = format!("{kind}_{suffix}");
+            match self.table(&name)? {
+                Some(table) => tables.push(table),
+                None if used.contains(&type_name) => {
+                    reading.warn_once(&format!(
+                        "the table `{name}` is missing, so `{type_name}` has no attributes"
+                    ));
+                }
+                None => {}
+            }
+        }
+        Ok(tables)
     }
 }
 

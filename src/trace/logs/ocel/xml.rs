@@ -1,8 +1,8 @@
-//! OCEL 2.0 as XML. The standard lists the types first, so that values can be read as they come.
+//! OCEL as XML. Version 2.0 lists the types first, so that values can be read as they come.
 
 use super::{
     Declarations, EVENT_KEYS, Event, Log, OBJECT_KEYS, Object, Relation, TimedValue, change_time,
-    older_version,
+    first_version,
 };
 use crate::base::Diagnostic;
 use crate::graph::{Symbol, Value};
@@ -19,14 +19,20 @@ pub fn read(input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
         reading.folder.at_line(section.line);
         let too_late = |what| reading.folder.error(format!("`{}` must come before `{what}`", section.name()));
         match section.name() {
-            "global" => return Err(older_version(reading.name())),
             "object-types" if !log.objects.is_empty() => return Err(too_late("objects")),
             "event-types" if !log.events.is_empty() => return Err(too_late("events")),
-            _ => {}
+            "object-types" | "event-types" | "objects" | "events" | "global" => {}
+            _ => reading.leave_out(&section),
         }
         xml.each_child(|tag| match section.name() {
             "object-types" => declare(tag, &mut object_sorts, reading.name()),
             "event-types" => declare(tag, &mut event_sorts, reading.name()),
+            "objects" if first_version::is_xml(tag) => {
+                first_version::xml_object(tag, reading).map(|it| log.objects.push(it))
+            }
+            "events" if first_version::is_xml(tag) => {
+                first_version::xml_event(tag, reading).map(|it| log.events.push(it))
+            }
             "objects" => object(tag, &object_sorts, reading).map(|it| log.objects.push(it)),
             "events" => event(tag, &event_sorts, reading).map(|it| log.events.push(it)),
             _ => Ok(()),
@@ -71,9 +77,6 @@ fn event(tag: &Tag, sorts: &Declarations, reading: &mut Reading) -> Result<Event
 
 /// The id and the type.
 fn identify(tag: &Tag, file: &str) -> Result<(String, String), Diagnostic> {
-    if tag.children.iter().any(|child| child.get("key") == Some("id")) {
-        return Err(older_version(file));
-    }
     Ok((tag.need("id", file)?.to_owned(), tag.need("type", file)?.to_owned()))
 }
 

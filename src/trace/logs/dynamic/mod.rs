@@ -1,59 +1,40 @@
-//! Dynamic graphs in GEXF, as Gephi and NetworkX write them.
+//! Graphs whose nodes, edges and values state when they are present: GEXF and GraphML.
+//!
+//! Both are read into a [`Graph`], which is then folded.
 
+pub mod gexf;
+pub mod graphml;
 mod lives;
+mod spells;
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::mapping::Declared;
 use crate::base::Diagnostic;
 use crate::graph::{ElementId, Symbol, Value};
-use crate::trace::input::Input;
 use crate::trace::reading::Reading;
-use crate::trace::xml::{Tag, Xml};
-use lives::{FOR_EVER, Spell, Stretch, Timeline, intersection, spells};
-
-/// Reads a graph.
-pub fn read(input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
-    let (mut xml, mut graph) = (Xml::open(input, "gexf")?, Graph::default());
-    while let Some(tag) = xml.next_child()? {
-        if tag.name() != "graph" {
-            xml.complete(tag)?;
-            continue;
-        }
-        graph.span.extend(spells(&tag, reading)?);
-        while let Some(section) = xml.next_child()? {
-            let is_for_edges = section.get("class") == Some("edge");
-            xml.each_child(|tag| match tag.name() {
-                "attribute" => graph.declare(tag, is_for_edges, reading),
-                _ => graph.list(tag, reading),
-            })?;
-        }
-    }
-    xml.finish()?;
-    graph.fold(reading)
-}
+use lives::{FOR_EVER, Spell, Stretch, Timeline, intersection};
 
 #[derive(Default)]
 struct Graph {
+    /// The times that the graph as a whole states.
     span: Vec<Spell>,
-    /// For nodes and for edges, the attributes by their ids.
-    columns: [BTreeMap<String, Column>; 2],
     nodes: Vec<Item>,
     edges: Vec<Item>,
+    /// Where the items of earlier slices are, unless the present slice has listed them again.
+    earlier: FxHashMap<Identity, usize>,
 }
 
-struct Column {
-    key: Symbol,
-    sort: Declared,
-    default: Option<Value>,
-}
+/// The id, type and ends, by which an item is known in the next slice.
+type Identity = (String, Option<String>, Option<(String, String)>);
 
 /// A node or an edge.
+#[derive(Clone)]
 struct Item {
     id: String,
-    type_name: String,
+    /// `None` for the usual `Node` or `edge`.
+    type_name: Option<String>,
     ends: Option<(String, String)>,
     spells: Vec<Spell>,
     /// Where several hold at once, the last counts.
@@ -77,87 +58,52 @@ enum Happening {
     Set(Symbol, Option<Value>),
 }
 
-impl Graph {
-    fn declare(&mut self, tag: &Tag, is_for_edges: bool, reading: &mut Reading) -> Result<(), Diagnostic> {
-        reading.folder.at_line(tag.line);
-        let (id, sort) =
-            (tag.need("id", reading.name())?, Declared::named(tag.get("type").unwrap_or_default()));
-        let default = tag.children.iter().find(|child| child.name() == "default");
-        let default = default.map_or(Ok(None), |default| reading.typed(sort, &default.text))?;
-        let key = reading.folder.symbol(if id == "weight" { id } else { tag.get("title").unwrap_or(id) });
-        self.columns[usize::from(is_for_edges)].insert(id.to_owned(), Column { key, sort, default });
-        Ok(())
+/// The type that an attribute with one of these names gives, if it never changes.
+fn stated_type<'a>(
+    values: &[(Symbol, Value, Vec<Spell>)],
+    names: &[&str],
+    reading: &'a Reading,
+) -> Option<&'a str> {
+    let symbols = &reading.folder.so_far().symbols;
+    let is_named = |key: &Symbol| names.iter().any(|name| symbols.text(*key).eq_ignore_ascii_case(name));
+    values.iter().rev().find_map(|(key, value, spells)| match value {
+        Value::Text(name) if spells.is_empty() && is_named(key) => Some(symbols.text(*name)),
+        _ => None,
+    })
+}
+
+impl Item {
+    fn identity(&self) -> Identity {
+        (self.id.clone(), self.type_name.clone(), self.ends.clone())
     }
 
-    /// Takes a node or an edge, with those that are nested in it.
-    fn list(&mut self, tag: &Tag, reading: &mut Reading) -> Result<(), Diagnostic> {
-        let need = |key| tag.need(key, reading.name()).map(str::to_owned);
-        let (id, ends) = match tag.name() {
-            "node" => (need("id")?, None),
-            "edge" => {
-                let (from, to) = (need("source")?, need("target")?);
-                (need("id").unwrap_or_else(|_| format!("{from}->{to}")), Some((from, to)))
-            }
-            _ => return Ok(()),
-        };
-        let values = self.values(tag, ends.is_some(), reading)?;
-        let symbols = &reading.folder.so_far().symbols;
-        let stated_type = values.iter().rev().find_map(|(key, value, spells)| match value {
-            Value::Text(name) if spells.is_empty() && symbols.text(*key).eq_ignore_ascii_case("type") => {
-                Some(symbols.text(*name))
-            }
-            _ => None,
-        });
-        // NetworkX puts an edge's `type` where GEXF has its direction.
-        let own_type = tag.get("type").filter(|name| !["directed", "undirected", "mutual"].contains(name));
-        let type_name = tag.get("kind").or(own_type).or(stated_type).unwrap_or(if ends.is_some() {
-            "edge"
-        } else {
-            "Node"
-        });
-        let item = Item {
-            id,
-            type_name: type_name.to_owned(),
-            ends,
-            spells: spells(tag, reading)?,
-            values,
-            line: tag.line,
-        };
-        if item.ends.is_some() { &mut self.edges } else { &mut self.nodes }.push(item);
-        tag.within("nodes").chain(tag.within("edges")).try_for_each(|nested| self.list(nested, reading))
-    }
-
-    fn values(
-        &self,
-        tag: &Tag,
-        is_edge: bool,
-        reading: &mut Reading,
-    ) -> Result<Vec<(Symbol, Value, Vec<Spell>)>, Diagnostic> {
-        let columns = &self.columns[usize::from(is_edge)];
-        let defaults =
-            columns.values().filter_map(|column| Some((column.key, column.default.clone()?, Vec::new())));
-        let mut values: Vec<_> = defaults.collect();
-        reading.folder.at_line(tag.line);
-        for (key, sort) in [("label", Declared::Text), ("weight", Declared::Number), ("pid", Declared::Text)]
-        {
-            let value = tag.get(key).map_or(Ok(None), |text| reading.typed(sort, text))?;
-            values.extend(value.map(|value| (reading.folder.symbol(key), value, Vec::new())));
-        }
-        for given in tag.within("attvalues") {
-            reading.folder.at_line(given.line);
-            let id = given.get("id").map_or_else(|| given.need("for", reading.name()), Ok)?;
-            let (key, sort) = match columns.get(id) {
-                Some(column) => (column.key, column.sort),
-                None if id == "weight" => (reading.folder.symbol(id), Declared::Number),
-                None => {
-                    return Err(reading.folder.error(format!("no attribute is declared with the id `{id}`")));
-                }
+    /// Bounds its life and its values by the slice that lists it.
+    fn confine(&mut self, slice: &Spell) {
+        for spells in self.values.iter_mut().map(|value| &mut value.2).chain([&mut self.spells]) {
+            *spells = match spells.is_empty() {
+                true => vec![slice.clone()],
+                false => spells.iter().map(|spell| spell.within(slice)).collect(),
             };
-            if let Some(value) = reading.typed(sort, given.need("value", reading.name())?)? {
-                values.push((key, value, spells(given, reading)?));
-            }
         }
-        Ok(values)
+    }
+}
+
+impl Graph {
+    /// Lets the items that follow go on with those listed so far.
+    fn begin_slice(&mut self) {
+        let items = self.nodes.iter().enumerate().chain(self.edges.iter().enumerate());
+        self.earlier = items.map(|(position, item)| (item.identity(), position)).collect();
+    }
+
+    fn push(&mut self, item: Item) {
+        let items = if item.ends.is_some() { &mut self.edges } else { &mut self.nodes };
+        match if self.earlier.is_empty() { None } else { self.earlier.remove(&item.identity()) } {
+            Some(position) => {
+                items[position].spells.extend(item.spells);
+                items[position].values.extend(item.values);
+            }
+            None => items.push(item),
+        }
     }
 
     fn fold(&self, reading: &mut Reading) -> Result<(), Diagnostic> {
@@ -192,7 +138,9 @@ impl Graph {
                     Happening::Set(key, value) => reading.folder.assign(elements[index], key, value),
                     Happening::Birth => {
                         let ends = life.ends.map(|(from, to)| (elements[from], elements[to]));
-                        elements[index] = reading.add_uniquely(&life.id, &life.item.type_name, ends, [])?;
+                        let usual_type = if ends.is_some() { "edge" } else { "Node" };
+                        let type_name = life.item.type_name.as_deref().unwrap_or(usual_type);
+                        elements[index] = reading.add_uniquely(&life.id, type_name, ends, [])?;
                     }
                 }
             }
@@ -228,7 +176,7 @@ impl Graph {
             if stretches.is_empty() || is_bounded && stretches != stated {
                 reading.count("edges that outlast their ends are cut to the lives of those");
             }
-            // Nodes and edges have separate ids in GEXF, and both often count from 0.
+            // Nodes and edges have separate ids in these formats, and both often count from 0.
             let id =
                 format!("{}{}", if by_id.contains_key(item.id.as_str()) { "edge:" } else { "" }, item.id);
             for stretch in stretches {
@@ -239,7 +187,9 @@ impl Graph {
         }
         for life in lives.iter().filter(|life| life.stretch.0 == life.stretch.1) {
             reading.folder.at_line(life.item.line);
-            reading.count("nodes and edges that end when they start are never alive");
+            reading.count(
+                "nodes and edges that end when they start are never alive; `--duration` gives them a length",
+            );
         }
         Ok(lives)
     }

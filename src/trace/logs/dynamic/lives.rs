@@ -1,16 +1,33 @@
-//! When a GEXF node, edge or value is present.
+//! When a node, edge or value is present.
 
-use crate::base::{Diagnostic, Number};
-use crate::trace::logs::mapping::is_not_finite;
-use crate::trace::reading::Reading;
-use crate::trace::xml::Tag;
+use crate::base::Number;
 
 /// A stretch of time as the file states it.
+#[derive(Clone)]
 pub enum Spell {
-    /// From a start to an end, either of which may be open.
+    /// From a start until just before an end, either of which may be missing.
     Between(Option<Number>, Option<Number>),
     /// At a timestamp, and so until the graph's next one.
     At(Number),
+}
+
+impl Spell {
+    /// What it has in common with the spell of a slice. That has no length if they do not meet.
+    pub fn within(&self, slice: &Spell) -> Spell {
+        let Spell::Between(first, last) = slice else { return slice.clone() };
+        let clamp = |time: &Number| {
+            let time = first.as_ref().map_or(time, |first| first.max(time));
+            last.as_ref().map_or(time, |last| last.min(time)).clone()
+        };
+        match self {
+            Spell::Between(start, end) => Spell::Between(
+                start.as_ref().map(clamp).or(first.clone()),
+                end.as_ref().map(clamp).or(last.clone()),
+            ),
+            Spell::At(time) if clamp(time) == *time && last.as_ref() != Some(time) => self.clone(),
+            Spell::At(time) => Spell::Between(Some(clamp(time)), Some(clamp(time))),
+        }
+    }
 }
 
 /// A stretch between two positions on the [`Timeline`]. It includes the first and not the second.
@@ -18,47 +35,6 @@ pub type Stretch = (usize, usize);
 
 /// The end of a stretch that has none.
 pub const FOR_EVER: usize = usize::MAX;
-
-/// The spells of a tag and of its `spells`. None means always.
-pub fn spells(tag: &Tag, reading: &mut Reading) -> Result<Vec<Spell>, Diagnostic> {
-    let mut spells = Vec::new();
-    tag.within("spells")
-        .chain(tag.within("slices"))
-        .try_for_each(|spell| add_spells(spell, &mut spells, reading))?;
-    if spells.is_empty() {
-        add_spells(tag, &mut spells, reading)?;
-    }
-    Ok(spells)
-}
-
-fn add_spells(tag: &Tag, spells: &mut Vec<Spell>, reading: &mut Reading) -> Result<(), Diagnostic> {
-    reading.folder.at_line(tag.line);
-    let mut bound = |text: Option<&str>| {
-        let text = text.map(str::trim).filter(|text| !text.is_empty() && !is_not_finite(text));
-        text.map(|text| reading.time(text)).transpose()
-    };
-    let [start, end] =
-        [["start", "startopen"], ["end", "endopen"]].map(|keys| keys.iter().find_map(|key| tag.get(key)));
-    if start.or(end).is_some() {
-        spells.push(Spell::Between(bound(start)?, bound(end)?));
-    }
-    // Gephi abbreviates lists as `<[1, 2]; [3, 4]>` and `<[1, 2, 3]>`.
-    let items = |key| {
-        tag.get(key).unwrap_or_default().split(';').map(|item| item.trim_matches(|c| "<>[]() ".contains(c)))
-    };
-    for (start, end) in items("intervals").filter_map(|interval| interval.split_once(',')) {
-        spells.push(Spell::Between(bound(Some(start))?, bound(Some(end))?));
-    }
-    for time in items("timestamps").flat_map(|list| list.split(',')).chain(tag.get("timestamp")) {
-        spells.extend(bound(Some(time))?.map(Spell::At));
-    }
-    match spells.last() {
-        Some(Spell::Between(Some(start), Some(end))) if end < start => {
-            Err(reading.folder.error(format!("this `{}` ends before it starts", tag.name())))
-        }
-        _ => Ok(()),
-    }
-}
 
 /// All times that a file mentions, in order and never empty.
 pub struct Timeline(pub Vec<Number>);

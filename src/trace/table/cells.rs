@@ -1,0 +1,175 @@
+//! A table in memory. Logs repeat themselves, so each column stores each of its different cells once.
+
+use super::header::Header;
+use super::rows::Row;
+use crate::base::Diagnostic;
+use crate::graph::{Symbol, Symbols};
+use crate::trace::input::is_comment;
+use crate::trace::reading::Reading;
+
+/// The rows below a header.
+pub struct Table {
+    pub header: Header,
+    pub columns: Vec<Cells>,
+    /// The line of each row.
+    pub lines: Vec<usize>,
+}
+
+/// What a file that has types says about a cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stored {
+    /// Nothing: it is as someone typed it.
+    #[default]
+    Spelled,
+    /// It is a string, whatever it looks like.
+    Text,
+    /// It is a number, and has a decimal point whatever the locale.
+    Number,
+    /// It is a date, spelled as in ISO 8601 whatever `--time-format` says.
+    Date,
+}
+
+/// The cells of a column.
+pub struct Cells {
+    /// The different cells, of which the first is the empty one.
+    distinct: Symbols,
+    stored: Vec<Stored>,
+    /// Each row's position among those, up to the last row that has a cell.
+    rows: Vec<u32>,
+}
+
+impl Default for Cells {
+    fn default() -> Cells {
+        let mut distinct = Symbols::default();
+        distinct.intern("");
+        Cells { distinct, stored: vec![Stored::Spelled], rows: Vec::new() }
+    }
+}
+
+impl Cells {
+    /// Sets the cell of a row that comes after all earlier ones.
+    pub fn set(&mut self, row: usize, text: &str, stored: Stored) {
+        if text.is_empty() {
+            return;
+        }
+        let code = self.distinct.intern(text).0;
+        if code as usize == self.stored.len() {
+            self.stored.push(stored);
+        }
+        self.rows.resize(row, 0);
+        self.rows.push(code);
+    }
+
+    /// The position of a row's cell among the [`Cells::distinct`] ones; 0 if it is empty.
+    pub fn code(&self, row: usize) -> usize {
+        self.rows.get(row).map_or(0, |code| *code as usize)
+    }
+
+    /// A row's cell.
+    pub fn text(&self, row: usize) -> &str {
+        self.distinct.text(Symbol(self.code(row) as u32))
+    }
+
+    /// How a row's cell was stored.
+    pub fn stored(&self, row: usize) -> Stored {
+        self.stored[self.code(row)]
+    }
+
+    /// Whether some cell was stored so.
+    pub fn has_stored(&self, stored: Stored) -> bool {
+        self.stored.contains(&stored)
+    }
+
+    /// The different cells in order of appearance, after the empty one.
+    pub fn distinct(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        (0..self.stored.len() as u32).map(|code| self.distinct.text(Symbol(code)))
+    }
+
+    /// Whether no row has a cell.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// Whether two columns have the same cells in all rows.
+    pub fn equals(&self, other: &Cells) -> bool {
+        self.rows == other.rows && self.distinct().eq(other.distinct())
+    }
+}
+
+impl Table {
+    /// A table without rows.
+    pub fn new(header: Header) -> Table {
+        Table { columns: header.names.iter().map(|_| Cells::default()).collect(), header, lines: Vec::new() }
+    }
+
+    /// Takes the next row of the file, unless it is none of the data. Tells whether it took it.
+    pub fn push(&mut self, row: &Row, reading: &mut Reading) -> Result<bool, Diagnostic> {
+        let Header { names, line, separator } = &self.header;
+        reading.folder.at_line(row.line);
+        let is_header =
+            row.cells.len() > 1 && row.cells.iter().zip(names).all(|(cell, name)| cell.trim() == name);
+        // The comments of edge lists may have separators in them.
+        let is_bare = *line == 0 || *separator == b' ';
+        let is_remark =
+            row.width == 1 && is_comment(row.cell(0)) || is_bare && row.cell(0).starts_with(['#', '%']);
+        let is_preamble =
+            row.line == 1 && row.cell(0).starts_with("sep=") || is_bare && is_remark && self.lines.is_empty();
+        if row.line == *line || is_preamble {
+        } else if row.line < *line {
+            reading.count("lines above the header are left out");
+        } else if is_header {
+            reading.count("rows that repeat the header are left out");
+        } else if is_remark {
+            reading.count("comment lines are left out");
+        } else if row.cells.len() > names.len() {
+            let (found, width) = (row.cells.len(), names.len());
+            let (error, help) = match line {
+                0 => (
+                    format!("this row has {found} cells, and {width} are expected"),
+                    "name them all with `--columns`",
+                ),
+                _ => (
+                    format!("this row has {found} cells, and the header has {width}"),
+                    "a cell that contains the separator needs double quotes around it",
+                ),
+            };
+            return Err(reading.folder.error(error).with_help(help));
+        } else {
+            for (position, (cell, column)) in row.cells.iter().zip(&mut self.columns).enumerate() {
+                column.set(self.lines.len(), cell, row.stored.get(position).copied().unwrap_or_default());
+            }
+            self.lines.push(row.line);
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// The line on which a column first has this cell.
+    pub fn first_line(&self, column: usize, cell: &str) -> Option<usize> {
+        (0..self.lines.len())
+            .find(|row| self.columns[column].text(*row).trim() == cell)
+            .map(|row| self.lines[row])
+    }
+
+    /// The positions and names of the columns that are not `used` and not empty. An unnamed first one only
+    /// numbers the rows.
+    pub fn other_columns(
+        &self,
+        used: &[usize],
+        reading: &Reading,
+    ) -> Result<Vec<(usize, String)>, Diagnostic> {
+        let (mut columns, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        for (position, name) in self.header.names.iter().enumerate() {
+            if !name.is_empty() && !seen.insert(name) {
+                return Err(self.header.error(format!("two columns are called `{name}`"), reading));
+            }
+            let is_index =
+                position == 0 && (name.is_empty() || name == "Unnamed: 0") || name == "__index_level_0__";
+            if !is_index && !used.contains(&position) && !self.columns[position].is_empty() {
+                let name = if name.is_empty() { format!("column {}", position + 1) } else { name.clone() };
+                columns.push((position, name));
+            }
+        }
+        Ok(columns)
+    }
+}
