@@ -55,7 +55,7 @@ type Entry = (u32, u32, ElementId);
 
 struct ByCreation {
     entries: Vec<Entry>,
-    /// At level `n`, the last deletion in each run of `BLOCK` to the power of `n` entries.
+    /// At level `n`, the last deletion in each run of `BLOCK` to the power of `n` entries. Empty if there is none.
     last_deletions: Vec<Vec<u32>>,
 }
 
@@ -140,7 +140,14 @@ impl Index {
     }
 
     fn build_by_creation(&self, history: &History) -> ByCreation {
-        let entries = self.entries(history, |element| Some(element.created.0));
+        let mut is_any_deleted = false;
+        let entries = self.entries(history, |element| {
+            is_any_deleted |= element.deleted.is_some();
+            Some(element.created.0)
+        });
+        if !is_any_deleted {
+            return ByCreation { entries, last_deletions: Vec::new() };
+        }
         let mut level: Vec<u32> = entries.iter().map(|entry| deletion(history.element(entry.2))).collect();
         let mut last_deletions = Vec::new();
         while level.len() > 1 {
@@ -151,12 +158,11 @@ impl Index {
         ByCreation { entries, last_deletions }
     }
 
-    fn entries(&self, history: &History, moment_of: impl Fn(&Element) -> Option<u32>) -> Vec<Entry> {
+    fn entries(&self, history: &History, mut moment_of: impl FnMut(&Element) -> Option<u32>) -> Vec<Entry> {
         let mut entries = Vec::new();
-        for (id, element) in history.element_ids().zip(&history.elements) {
-            let Some(moment) = moment_of(element).filter(|_| self.selection.admits(element)) else {
-                continue;
-            };
+        let all = history.element_ids().zip(&history.elements);
+        for (id, element) in all.filter(|(_, element)| self.selection.admits(element)) {
+            let Some(moment) = moment_of(element) else { continue };
             let mut file = |key| entries.push((key, moment, id));
             match (self.selection.filed_by, element.ends) {
                 (FiledBy::Source, Some((source, _))) => file(source.0),
@@ -171,7 +177,9 @@ impl Index {
                 _ => file(0),
             }
         }
-        entries.sort_unstable();
+        // Elements come in order of creation, which makes these two stable sorts much faster than one of all fields.
+        entries.sort_by_key(|entry| entry.1);
+        entries.sort_by_key(|entry| entry.0);
         entries.dedup();
         entries
     }

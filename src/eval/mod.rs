@@ -46,7 +46,6 @@ mod truth;
 mod unknowns;
 
 use std::cell::{Cell, RefCell, RefMut};
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub use binding::Binding;
@@ -66,9 +65,9 @@ pub use unknowns::is_met;
 use crate::base::budget::Meter;
 use crate::base::{Budget, Exhausted, Literal, Number, Verdict};
 use crate::graph::{ElementId, History};
-use crate::mtgl::{Expression, Formula, Pattern, Property};
+use crate::mtgl::{Formula, Pattern, Property};
 
-/// Past this many items, all that is remembered is dropped, which bounds memory.
+/// Past this many items, what is remembered is dropped, which bounds memory.
 const MOST_REMEMBERED: usize = 1 << 18;
 
 /// A result, unless the budget ran out.
@@ -97,6 +96,7 @@ pub struct Evaluator<'a> {
     first_part: u32,
     lookups: RefCell<FxHashMap<*const Pattern, Rc<lookups::Lookups<'a>>>>,
     memory: RefCell<Memory>,
+    totals: RefCell<totals::RunningTotals>,
     /// The elements of all matches so far, if they are recorded.
     met: Option<RefCell<FxHashSet<ElementId>>>,
     #[cfg(test)]
@@ -111,8 +111,6 @@ struct Memory {
     cuts: FxHashMap<(*const Formula, Binding, Stretch), Rc<[Number]>>,
     /// For the right operand of an operator without bounds: its last wait, and its truth then.
     waits: FxHashMap<(*const Formula, Binding), (Stretch, Truth)>,
-    /// By the times at which they begin.
-    totals: FxHashMap<(*const Expression, Binding), BTreeMap<Number, totals::RunningTotal>>,
     items: usize,
 }
 
@@ -129,6 +127,7 @@ impl<'a> Evaluator<'a> {
             first_part: 32,
             lookups: RefCell::default(),
             memory: RefCell::default(),
+            totals: RefCell::default(),
             met: None,
             #[cfg(test)]
             naive: None,
@@ -207,8 +206,6 @@ impl<'a> Evaluator<'a> {
     /// The memory, with room for some more items.
     fn remember(&self, items: usize) -> RefMut<'_, Memory> {
         let mut memory = self.memory.borrow_mut();
-        // A large result must outlast the small ones that follow it, which it may be needed for.
-        let items = items.min(MOST_REMEMBERED / 16);
         if memory.items + items > MOST_REMEMBERED {
             *memory = Memory::default();
         }

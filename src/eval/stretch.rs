@@ -92,6 +92,11 @@ impl Stretch {
         Stretch { from: from.cloned(), to: to.cloned() }
     }
 
+    /// Whether another stretch, which is not empty, lies within it.
+    pub(super) fn includes(&self, other: &Stretch) -> bool {
+        self.intersection(other) == *other
+    }
+
     /// All times past its end in a direction, if it has one.
     pub fn beyond(&self, direction: Direction) -> Option<Stretch> {
         Some(Stretch::towards(direction, self.ends(direction).1?.adjoining(), None))

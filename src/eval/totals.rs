@@ -1,7 +1,13 @@
 //! `count` and `sum`: at one time, and as they run over a stretch.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
 use super::matcher::{Flow, stop_if};
-use super::{Binding, End, Evaluated, Evaluator, Occurrence, Search, Stretch, Timing, Truth};
+use super::{
+    Binding, End, Evaluated, Evaluator, MOST_REMEMBERED, Occurrence, Search, Stretch, Timing, Truth,
+};
 use crate::base::Number;
 use crate::mtgl::{Direction, Expression, ExpressionKind, Pattern, Window};
 
@@ -15,11 +21,22 @@ struct Total<'a> {
 
 /// A total's values over a gap. Cutting the gap goes through all matches anyway, and with this they need not be
 /// gone through again in each region.
-pub(super) struct RunningTotal {
+struct RunningTotal {
     gap: Stretch,
     /// Each value with where it begins, in order. Before the first, the total is 0.
     values: Vec<(Boundary, Number)>,
 }
+
+/// The running totals so far. To bound memory, they are kept in two generations, and the older is dropped in turn.
+#[derive(Default)]
+pub(super) struct RunningTotals {
+    /// For each term and binding: by the times at which they begin. None lies within another.
+    generations: [FxHashMap<Key, BTreeMap<Number, RunningTotal>>; 2],
+    /// The size of the younger generation.
+    items: usize,
+}
+
+type Key = (*const Expression, Binding);
 
 /// A place between times: just before a time, or (if `true`) just after it.
 type Boundary = (Number, bool);
@@ -58,20 +75,50 @@ impl RunningTotal {
         RunningTotal { gap, values }
     }
 
-    fn at(&self, time: &Number) -> Option<Number> {
+    /// The value at a time in the gap.
+    fn at(&self, time: &Number) -> Number {
         let passed =
             self.values.partition_point(|((other, is_after), _)| (other, *is_after) <= (time, false));
-        let value = passed.checked_sub(1).map_or(Number::ZERO, |last| self.values[last].1.clone());
-        self.gap.contains(time).then_some(value)
+        passed.checked_sub(1).map_or(Number::ZERO, |last| self.values[last].1.clone())
+    }
+
+    /// The times in a stretch at which the value may change.
+    fn cuts(&self, stretch: &Stretch) -> impl Iterator<Item = Number> {
+        let later = &self.values[self.values.partition_point(|((time, _), _)| stretch.starts_after(time))..];
+        later.iter().map(|((time, _), _)| time.clone()).take_while(|time| !stretch.ends_before(time))
+    }
+}
+
+impl RunningTotals {
+    /// One that covers a stretch.
+    fn covering(&self, key: &Key, stretch: &Stretch) -> Option<&RunningTotal> {
+        let start = &stretch.from.as_ref()?.time;
+        let last_begun = self.generations.iter().filter_map(|all| all.get(key)?.range(..=start).next_back());
+        last_begun.map(|(_, running)| running).find(|running| running.gap.includes(stretch))
+    }
+
+    fn insert(&mut self, key: Key, running: RunningTotal) {
+        let Some(start) = running.gap.from.as_ref().map(|from| from.time.clone()) else { return };
+        if self.items > MOST_REMEMBERED {
+            self.generations = [FxHashMap::default(), std::mem::take(&mut self.generations[0])];
+            self.items = 0;
+        }
+        // However long they are, the totals of one formula must not push each other out.
+        self.items += (1 + running.values.len()).min(MOST_REMEMBERED / 16);
+        let known = self.generations[0].entry(key).or_default();
+        let within = known.range(&start..).take_while(|(_, other)| running.gap.includes(&other.gap));
+        for superseded in Vec::from_iter(within.map(|(start, _)| start.clone())) {
+            known.remove(&superseded);
+        }
+        known.insert(start, running);
     }
 }
 
 impl<'a> Evaluator<'a> {
     pub(super) fn total(&self, term: &'a Expression, binding: &Binding, at: &Number) -> Evaluated<Number> {
-        if let Some(running) = self.memory.borrow().totals.get(&(std::ptr::from_ref(term), binding.clone()))
-            && let Some(value) = running.range(..at).next_back().and_then(|(_, running)| running.at(at))
-        {
-            return Ok(value);
+        let key = (std::ptr::from_ref(term), binding.clone());
+        if let Some(running) = self.totals.borrow().covering(&key, &Stretch::point(at.clone())) {
+            return Ok(running.at(at));
         }
         let mut sum = Number::ZERO;
         self.each_counted(term, binding, at, &mut |found| {
@@ -140,19 +187,18 @@ impl<'a> Evaluator<'a> {
         for gap in
             self.constant_gaps(total.past.into_iter().flat_map(Window::distances), binding, stretch, cuts)?
         {
-            let start = gap.from.clone().expect("what is cut begins at the trace's start or later").time;
+            let key = (std::ptr::from_ref(term), binding.clone());
+            if let Some(running) = self.totals.borrow().covering(&key, &gap) {
+                cuts.extend(running.cuts(&gap));
+                continue;
+            }
             let shares = match total.past {
                 Some(window) => self.past_shares(total, window, binding, &gap)?,
                 None => self.present_shares(total, binding, &gap)?,
             };
             let running = RunningTotal::new(gap, shares);
-            cuts.extend(running.values.iter().map(|((time, _), _)| time.clone()));
-            let mut memory = self.remember(1 + running.values.len());
-            memory
-                .totals
-                .entry((std::ptr::from_ref(term), binding.clone()))
-                .or_default()
-                .insert(start, running);
+            cuts.extend(running.cuts(&running.gap));
+            self.totals.borrow_mut().insert(key, running);
         }
         Ok(())
     }
@@ -203,5 +249,47 @@ impl<'a> Evaluator<'a> {
             stop_if(false)
         })?;
         Ok(shares)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn stretch(from: End, to: End) -> Stretch {
+        Stretch { from: Some(from), to: Some(to) }
+    }
+
+    fn gap(from: i64, to: i64) -> Stretch {
+        stretch(End::open(from.into()), End::open(to.into()))
+    }
+
+    #[test]
+    fn a_share_counts_at_a_closed_end_and_not_at_an_open_one() {
+        let shares = vec![
+            (gap(-5, 2), 1.into()),
+            (stretch(End::closed(2.into()), End::closed(3.into())), 10.into()),
+            (gap(3, 9), 100.into()),
+            (gap(7, 9), 1000.into()),
+        ];
+        let running = RunningTotal::new(gap(0, 5), shares);
+        assert_eq!(
+            [1, 2, 3, 4].map(|time: i64| running.at(&time.into())),
+            [1, 10, 10, 100].map(Number::from)
+        );
+        assert_eq!(Vec::from_iter(running.cuts(&gap(2, 5))), [3, 3].map(Number::from));
+    }
+
+    #[test]
+    fn a_longer_total_is_not_hidden_by_shorter_ones() {
+        let (key, mut totals) = ((std::ptr::null(), Binding::default()), RunningTotals::default());
+        for (from, to) in [(2, 3), (4, 5), (8, 12), (0, 10)] {
+            totals.insert(key.clone(), RunningTotal::new(gap(from, to), Vec::new()));
+        }
+        let covering = |from, to| totals.covering(&key, &gap(from, to)).map(|running| running.gap.clone());
+        assert_eq!(
+            [covering(6, 7), covering(9, 11), covering(7, 11)],
+            [Some(gap(0, 10)), Some(gap(8, 12)), None]
+        );
     }
 }

@@ -6,7 +6,6 @@ use crate::eval::{Evaluator, Timeline, Truth};
 use crate::graph::History;
 use crate::testing::*;
 
-const ROUNDS: usize = 600;
 const RESULT: &str = r#"+ (H)<-[e3:by]-(R:Result {value: "success"})-[e4:for]->(T)"#;
 const SECOND_HANDLER: &str = "+ (H2:Handler {t_id: 1})-[:on]->(S)";
 
@@ -128,7 +127,7 @@ fn every_shared_case_has_an_explanation_that_replays() {
 #[test]
 fn random_cases_have_explanations_that_replay() {
     let mut random = fastrand::Rng::with_seed(5);
-    for round in 0..ROUNDS {
+    for round in 0..rounds(600) {
         let (properties, trace) =
             (random_property(&mut random, 1 + round % 3), random_trace(&mut random, 10));
         let (specification, history) = load(&properties, &trace);
@@ -139,6 +138,44 @@ fn random_cases_have_explanations_that_replay() {
             &question(&history, round % 2 == 0),
         );
         assert_eq!(result, Ok(()), "round {round}\n{properties}{trace}");
+    }
+}
+
+/// Withdrawals from one account, one in each unit of time, between a request and its very late reply.
+fn long_trace(length: usize) -> String {
+    let withdrawals: String =
+        (1..length).map(|time| format!("@{time} + (:Withdrawal {{id: {time}}})-[:from]->(a)\n")).collect();
+    format!(
+        "@0 + (a:Account), (q:Request {{id: 0}})\n{withdrawals}@{length} + (r:Reply {{id: 0}})-[:to]->(q)"
+    )
+}
+
+#[test]
+fn sees_a_match_that_comes_far_too_late() {
+    for body in ["exists new[0, 5] (:Reply {id: q.id})", "eventually[0, 5] exists (:Reply)-[:to]->(q)"] {
+        let property = format!("property P: forall new (q:Request) {{ {body} }}");
+        let late = &explained(&property, &long_trace(3000), false).root.children[0];
+        assert_eq!((late.reason, &late.event.as_ref().unwrap().time), (Reason::Late, &3000.into()), "{body}");
+    }
+}
+
+#[test]
+fn explaining_costs_a_small_multiple_of_evaluating() {
+    let trace = long_trace(3000);
+    for formula in [
+        "always forall (a:Account) { count(()-[:from]->(a)) < 1500 }",
+        "always forall (a:Account) { sum(w.id for past[0, 50] (w)-[:from]->(a)) < 90000 }",
+        "always not exists (w:Withdrawal) where w.id > 2000",
+        "forall new (w:Withdrawal) { w.id < 2000 or exists past (:Withdrawal {id: w.id + 5000}) }",
+    ] {
+        let (specification, history) = load(&format!("property P: {formula}"), &trace);
+        let question = question(&history, false);
+        let evaluator = || Evaluator::new(&history, &specification.properties[0], options(false));
+        let (alone, builder) = (evaluator(), build::Builder::new(&specification, evaluator(), &question));
+        assert_eq!(alone.verdict(&question.at), Ok(Verdict::Violated));
+        builder.explanation(&question).unwrap();
+        let (evaluating, explaining) = (alone.steps(), builder.evaluator.steps());
+        assert!(explaining <= 6 * evaluating, "{formula}: {evaluating} and {explaining} steps");
     }
 }
 
@@ -199,7 +236,7 @@ fn shrinking_keeps_the_reason() {
 #[test]
 fn a_shrunk_history_is_violated_and_shrinks_no_further() {
     let (mut random, mut violations) = (fastrand::Rng::with_seed(6), 0);
-    for round in 0..ROUNDS / 4 {
+    for round in 0..rounds(150) {
         let (properties, trace) = (random_property(&mut random, 2), random_trace(&mut random, 12));
         let (specification, history) = load(&properties, &trace);
         let (property, question) = (&specification.properties[0], question(&history, round % 4 == 0));
