@@ -65,7 +65,7 @@ pub use unknowns::is_met;
 use crate::base::budget::Meter;
 use crate::base::{Budget, Exhausted, Literal, Number, Verdict};
 use crate::graph::{ElementId, History};
-use crate::mtgl::{Formula, Pattern, Property};
+use crate::mtgl::{Expression, Formula, Pattern, Property};
 
 /// Past this many items, what is remembered is dropped, which bounds memory.
 const MOST_REMEMBERED: usize = 1 << 18;
@@ -111,6 +111,8 @@ struct Memory {
     cuts: FxHashMap<(*const Formula, Binding, Stretch), Rc<[Number]>>,
     /// For the right operand of an operator without bounds: its last wait, and its truth then.
     waits: FxHashMap<(*const Formula, Binding), (Stretch, Truth)>,
+    /// Of totals at single times, which an explanation asks for again at each level.
+    sums: FxHashMap<(*const Expression, Binding, Number), Number>,
     items: usize,
 }
 

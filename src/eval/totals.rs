@@ -120,11 +120,16 @@ impl<'a> Evaluator<'a> {
         if let Some(running) = self.totals.borrow().covering(&key, &Stretch::point(at.clone())) {
             return Ok(running.at(at));
         }
+        let key = (key.0, key.1, at.clone());
+        if let Some(sum) = self.memory.borrow().sums.get(&key) {
+            return Ok(sum.clone());
+        }
         let mut sum = Number::ZERO;
         self.each_counted(term, binding, at, &mut |found| {
             sum = &sum + &self.share(Total::of(term), &found)?;
             stop_if(false)
         })?;
+        self.remember(1).sums.insert(key, sum.clone());
         Ok(sum)
     }
 
