@@ -132,60 +132,98 @@ fn agrees_with_the_naive_mode() {
     assert!(verdicts.len() == 3 && verdicts.values().all(|count| *count > rounds / 20), "{verdicts:?}");
 }
 
-/// A verdict hides most wrong cuts, so this compares every part of a property with the naive mode at all times.
+/// A verdict hides most wrong cuts, so this compares a formula and all its parts with the naive mode at all times.
+fn compare<'a>([indexed, naive]: [&Evaluator<'a>; 2], formula: &'a Formula, binding: &Binding, input: &str) {
+    let life = indexed.timeline().lifetime(binding.held().map(|(_, element)| element));
+    let regions = |evaluator: &Evaluator<'a>| -> Vec<_> {
+        evaluator
+            .regions(vec![formula], binding, life.clone(), Direction::Future)
+            .map(Result::unwrap)
+            .collect()
+    };
+    let coarse = regions(indexed);
+    for time in regions(naive).iter().map(Stretch::sample) {
+        let region = coarse.iter().find(|region| region.contains(&time)).unwrap();
+        let truths = [&time, &region.sample()].map(|time| indexed.truth(formula, binding, time));
+        let expected = naive.truth(formula, binding, &time);
+        assert_eq!(truths, [expected; 2], "{:?} at {time} under {binding:?}: {input}", formula.span);
+    }
+    let inner = match (&formula.kind, Quantifier::of(formula)) {
+        (FormulaKind::Forget { released, .. }, _) => Some(binding.releasing(released)),
+        (FormulaKind::Let { variable, value, .. }, _) => {
+            Some(binding.with_value(*variable, naive.value(value, binding, &life.sample()).unwrap()))
+        }
+        (_, Some(quantifier)) => {
+            let mut last = None;
+            let _ = indexed.each_extension(quantifier, quantifier.search(binding, &life), &mut |found| {
+                last = Some(found);
+                stop_if(false)
+            });
+            last
+        }
+        _ => Some(binding.clone()),
+    };
+    for (inner, child) in
+        inner.iter().flat_map(|inner| formula.children().into_iter().map(move |it| (inner, it)))
+    {
+        compare([indexed, naive], child, inner, input);
+    }
+}
+
+fn compare_subformulas(random: &mut fastrand::Rng, properties: &str, trace: &str) {
+    let (specification, history) = load(properties, trace);
+    let (property, open) = (&specification.properties[0], random.u8(..3) == 0);
+    let evaluator = || Evaluator::new(&history, property, options(open));
+    let indexed = Evaluator { first_part: [1, 32][random.usize(..2)], ..evaluator() };
+    let input = format!("open {open}: {properties}{trace}");
+    compare([&indexed, &evaluator().naive()], &property.formula, &Binding::default(), &input);
+}
+
 #[test]
 fn every_subformula_is_constant_on_its_regions() {
-    fn compare<'a>(
-        [indexed, naive]: [&Evaluator<'a>; 2],
-        formula: &'a Formula,
-        binding: &Binding,
-        input: &str,
-    ) {
-        let life = indexed.timeline().lifetime(binding.held().map(|(_, element)| element));
-        let regions = |evaluator: &Evaluator<'a>| -> Vec<_> {
-            evaluator
-                .regions(vec![formula], binding, life.clone(), Direction::Future)
-                .map(Result::unwrap)
-                .collect()
-        };
-        let coarse = regions(indexed);
-        for time in regions(naive).iter().map(Stretch::sample) {
-            let region = coarse.iter().find(|region| region.contains(&time)).unwrap();
-            let truths = [&time, &region.sample()].map(|time| indexed.truth(formula, binding, time));
-            let expected = naive.truth(formula, binding, &time);
-            assert_eq!(truths, [expected; 2], "{:?} at {time} under {binding:?}: {input}", formula.span);
-        }
-        let inner = match (&formula.kind, Quantifier::of(formula)) {
-            (FormulaKind::Forget { released, .. }, _) => Some(binding.releasing(released)),
-            (FormulaKind::Let { variable, value, .. }, _) => {
-                Some(binding.with_value(*variable, naive.value(value, binding, &life.sample()).unwrap()))
-            }
-            (_, Some(quantifier)) => {
-                let mut last = None;
-                let _ = indexed.each_extension(quantifier, quantifier.search(binding, &life), &mut |found| {
-                    last = Some(found);
-                    stop_if(false)
-                });
-                last
-            }
-            _ => Some(binding.clone()),
-        };
-        for (inner, child) in
-            inner.iter().flat_map(|inner| formula.children().into_iter().map(move |it| (inner, it)))
-        {
-            compare([indexed, naive], child, inner, input);
-        }
-    }
     let mut random = fastrand::Rng::with_seed(8);
-    for round in 0..rounds(500) {
+    for round in 0..rounds(400) {
         let (properties, trace) =
             (random_property(&mut random, 1 + round % 2), random_trace(&mut random, 12));
-        let (specification, history) = load(&properties, &trace);
-        let (property, open) = (&specification.properties[0], random.u8(..3) == 0);
-        let evaluator = || Evaluator::new(&history, property, options(open));
-        let indexed = Evaluator { first_part: [1, 32][random.usize(..2)], ..evaluator() };
-        let input = format!("open {open}: {properties}{trace}");
-        compare([&indexed, &evaluator().naive()], &property.formula, &Binding::default(), &input);
+        compare_subformulas(&mut random, &properties, &trace);
+    }
+}
+
+/// Each formula needs a rule of the shortcuts that random properties seldom depend on.
+#[test]
+fn rare_forms_are_constant_on_their_regions() {
+    let mut random = fastrand::Rng::with_seed(10);
+    for _ in 0..rounds(40) {
+        let (mut trace, mut living) = (
+            "@0 + (a:A {x: 0}), (b:B {x: 1}), (:B), (:B), (:B), (:B)\n".to_owned(),
+            vec!["a".to_owned(), "b".to_owned()],
+        );
+        for time in (3..30).step_by(3) {
+            let (id, x) = (living[random.usize(..living.len())].clone(), random.u8(..3));
+            trace += &match random.u8(..6) {
+                0 | 1 => {
+                    living.push(format!("n{time}"));
+                    format!("@{time} + (n{time}:B {{x: {x}}})\n")
+                }
+                2 if living.len() > 1 => {
+                    living.retain(|other| *other != id);
+                    format!("@{time} - {id}\n")
+                }
+                _ => format!("@{time} set {id} {{x: {x}}}\n"),
+            };
+        }
+        for body in [
+            "a.x < 2 until[2, 4] exists (:B {x: 1})",
+            "eventually[a.x - 5, 1] exists new[0, 0] (:B)",
+            "exists new (:B {x: a.x})",
+            "count((:B {x: a.x})) = 1",
+            "forget a { eventually[4, 5] exists (b:B) where b.x = 1 }",
+            "once(0, inf) exists new[0, 0] (:B {x: 2})",
+            "eventually (a.x = 1 and always a.x >= 0)",
+            "(a.x = 1 or always a.x >= 0) until a.x = 2",
+        ] {
+            compare_subformulas(&mut random, &format!("property P: forall new (a:A) {{ {body} }}\n"), &trace);
+        }
     }
 }
 
