@@ -18,6 +18,7 @@ pub struct Limits {
 #[derive(Clone, Debug)]
 pub struct Budget {
     deadline: Instant,
+    enclosing_deadline: Instant,
     memory_bytes: Option<u64>,
     cancellation: Cancellation,
 }
@@ -34,6 +35,10 @@ pub enum Exhausted {
 /// Beyond this a deadline is as good as none, and adding it to the clock cannot overflow.
 const LONGEST: Duration = Duration::from_secs(10 * 365 * 86_400);
 
+fn after(time: Duration) -> Instant {
+    Instant::now() + time.min(LONGEST)
+}
+
 impl Limits {
     /// A limit on time alone.
     pub fn new(timeout: Duration) -> Limits {
@@ -42,8 +47,10 @@ impl Limits {
 
     /// The budget of one property or question, starting now.
     pub fn budget(&self) -> Budget {
+        let deadline = after(self.timeout);
         Budget {
-            deadline: Instant::now() + self.timeout.min(LONGEST),
+            deadline,
+            enclosing_deadline: deadline,
             memory_bytes: self.memory_bytes,
             cancellation: self.cancellation.clone(),
         }
@@ -61,14 +68,20 @@ impl Budget {
         Budget { memory_bytes, ..self }
     }
 
-    /// A part of this budget that ends `time` from now at the latest.
+    /// A share of this budget that ends `time` from now at the latest.
     pub fn at_most(&self, time: Duration) -> Budget {
-        Budget { deadline: self.deadline.min(Instant::now() + time.min(LONGEST)), ..self.clone() }
+        Budget { deadline: self.deadline.min(after(time)), enclosing_deadline: self.deadline, ..self.clone() }
     }
 
     /// This budget, extended if need be so that it ends `time` from now at the earliest.
     pub fn at_least(&self, time: Duration) -> Budget {
-        Budget { deadline: self.deadline.max(Instant::now() + time.min(LONGEST)), ..self.clone() }
+        let deadline = self.deadline.max(after(time));
+        Budget { deadline, enclosing_deadline: self.enclosing_deadline.max(deadline), ..self.clone() }
+    }
+
+    /// The budget that this one is a share of, or else this one.
+    pub fn enclosing(&self) -> Budget {
+        Budget { deadline: self.enclosing_deadline, ..self.clone() }
     }
 
     /// What is left of this budget, as the limits of further questions.
@@ -142,6 +155,15 @@ pub fn resident_bytes() -> u64 {
     // SAFETY: `sysconf` only reads a constant of the system.
     let page_bytes = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64;
     pages.map_or_else(peak_memory_bytes, |pages| pages * page_bytes)
+}
+
+/// Hands freed memory back to the system, so that it no longer counts as resident.
+pub fn release_free_memory() {
+    // SAFETY: `malloc_trim` touches no memory that is in use.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0);
+    }
 }
 
 /// The most memory that this process has had resident.

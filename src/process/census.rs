@@ -22,9 +22,9 @@ struct Process {
 }
 
 impl Census {
-    /// Counts the group that `leader` leads, without the leader itself.
-    pub fn of_group(leader: libc::pid_t) -> Census {
-        Census::of(|process| process.group == leader && process.id != leader)
+    /// Counts the members of some groups, without the process `except`.
+    pub fn of_groups(groups: &[libc::pid_t], except: libc::pid_t) -> Census {
+        Census::of(|process| groups.contains(&process.group) && process.id != except)
     }
 
     /// Counts one process.

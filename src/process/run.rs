@@ -9,7 +9,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::group::Group;
-use crate::base::{Budget, Exhausted};
+use crate::base::{Budget, Exhausted, budget};
 
 /// The most that is kept of each output stream.
 const MAX_CAPTURED_BYTES: u64 = 256 << 20;
@@ -47,7 +47,7 @@ pub enum Ending {
 /// cannot start, with [`io::ErrorKind::NotFound`] if it is missing.
 pub fn run(mut command: Command, budget: &Budget) -> io::Result<Finished> {
     lower_own_peak();
-    let group = Group::new()?;
+    let mut group = Group::new()?;
     let start = Instant::now();
     let mut child =
         group.spawn(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()))?;
@@ -125,11 +125,7 @@ fn reap(child: u32) -> io::Result<(ExitStatus, libc::rusage)> {
 
 /// On Linux a child's peak memory starts from ours, so ours is brought down to what we really use now.
 fn lower_own_peak() {
-    // SAFETY: `malloc_trim` only hands free memory back to the system.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    unsafe {
-        libc::malloc_trim(0);
-    }
+    budget::release_free_memory();
     let _ = std::fs::write("/proc/self/clear_refs", "5");
 }
 

@@ -4,26 +4,34 @@
 //! gets each answer as one line of ASCII, and only if it fits its command. Anything else ends the solver
 //! and the dialogue with `(error "REASON")`: an error, a death, a stray answer, or a limit that the client
 //! has set with [`limits_line`].
+//!
+//! Before all that, the supervisor prints its process id. A client that cannot wait for an answer any longer
+//! sends it `SIGTERM`.
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::unix::process::parent_id;
 use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
 use super::Ending;
 use super::census::Census;
 use super::expressions::next_expression;
 pub use super::failure::Failure;
-use super::group::Group;
+use super::group::{self, Group};
 use crate::base::{Budget, Exhausted};
 
 const LIMITS: &str = "; limits ";
 const LONGEST_EXCERPT: usize = 300;
 const TICK: Duration = Duration::from_millis(20);
+/// How long the standard error of a solver that has ended may stay open.
+const LAST_WORDS: Duration = Duration::from_millis(500);
 const BETWEEN_CENSUSES: Duration = Duration::from_millis(100);
 
 /// The line that puts the commands after it under `budget`.
@@ -56,6 +64,7 @@ enum End {
 
 /// Runs `solver` for the client on this process's standard streams, until either is done.
 pub fn supervise(solver: Command) {
+    let _ = writeln!(io::stdout(), "{}", std::process::id());
     let failure = converse(solver).unwrap_or_else(|cause| Some(Failure::CannotStart(cause.to_string())));
     if let Some(failure) = failure {
         let _ = writeln!(io::stdout(), "{}", failure.last_line());
@@ -64,7 +73,12 @@ pub fn supervise(solver: Command) {
 
 /// The reason why the dialogue failed, if it did.
 fn converse(mut solver: Command) -> io::Result<Option<Failure>> {
-    let group = Group::new()?;
+    let is_signalled = Arc::new(AtomicBool::new(false));
+    for signal in [SIGHUP, SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, is_signalled.clone())?;
+    }
+    group::adopt_orphans();
+    let mut group = Group::new()?;
     let mut child =
         group.spawn(solver.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()))?;
     let (Some(input), Some(output), Some(errors)) =
@@ -80,30 +94,33 @@ fn converse(mut solver: Command) -> io::Result<Option<Failure>> {
     thread::Builder::new().spawn(move || ends.send(pass_answers(&shared, output)).is_ok())?;
     thread::Builder::new().spawn(move || last_words_sender.send(tail(errors)).is_ok())?;
 
-    let end = watch(&dialogue, &end);
+    let end = watch(&dialogue, &end, &is_signalled);
     // From here on no late answer may get through.
     lock(&dialogue).owed.clear();
     group.kill();
+    group::kill_descendants();
     let ending = Ending::from(child.wait()?);
+    drop(group);
     Ok(match end {
         End::ClientLeft => None,
         End::Stopped(limit) => Some(Failure::Limit(limit)),
         End::Failed(text) => Some(Failure::Broken(text)),
-        End::SolverLeft => Some(Failure::Broken(match last_words.recv_timeout(Duration::from_secs(1)) {
+        End::SolverLeft => Some(Failure::Broken(match last_words.recv_timeout(LAST_WORDS) {
             Ok(words) if !words.is_empty() => format!("ended with {ending}: {words}"),
             _ => format!("ended with {ending}"),
         })),
     })
 }
 
-/// Waits for the dialogue to end, or for a limit to pass while an answer is owed.
-fn watch(dialogue: &Shared, end: &Receiver<End>) -> End {
+/// Waits for the dialogue to end, for a signal, or for a limit to pass while an answer is owed.
+fn watch(dialogue: &Shared, end: &Receiver<End>, is_signalled: &AtomicBool) -> End {
     let (client, mut counted) = (parent_id(), Instant::now());
     let running = || Some(lock(dialogue)).filter(|dialogue| !dialogue.owed.is_empty())?.budget.clone();
     loop {
         match end.recv_timeout(running().map_or(TICK, |budget| budget.remaining().min(TICK))) {
             Ok(end) => return end,
-            Err(RecvTimeoutError::Timeout) if parent_id() == client => {}
+            Err(RecvTimeoutError::Timeout)
+                if parent_id() == client && !is_signalled.load(Ordering::SeqCst) => {}
             Err(_) => return End::ClientLeft,
         }
         let Some(budget) = running() else { continue };

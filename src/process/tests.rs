@@ -43,6 +43,13 @@ fn nothing_outlives_the_command_or_the_deadline() {
 
 #[cfg(target_os = "linux")]
 #[test]
+fn a_command_that_opens_its_own_group_is_stopped_too() {
+    let late = shell("exec timeout 600 sleep 600", Budget::new(Duration::from_millis(300)));
+    assert_eq!((late.ending, late.truncated), (Ending::Stopped(Exhausted::Time), false));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
 fn the_memory_cap_covers_grandchildren() {
     let hoard = "(head -c 100000000 /dev/zero; sleep 100) | tail -c 100000000";
     let finished = shell(hoard, minute().with_memory(Some(40 << 20)));

@@ -11,4 +11,4 @@ pub use logic::Logic;
 pub use print::Printer;
 pub use roots::roots;
 pub use script::{Script, Status};
-pub use term::{Function, Node, Operator, Quantifier, Sort, SortId, Term, Terms};
+pub use term::{Function, Node, Operator, Quantifier, Signature, Sort, SortId, Term, Terms};

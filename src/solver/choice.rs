@@ -2,8 +2,12 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::time::Duration;
 
 use super::{Solver, SolverError, external, z3};
+
+/// The time for a solver to start and tell its version.
+const GREETING: Duration = Duration::from_secs(10);
 
 /// A solver, as `--solver` names it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -80,16 +84,21 @@ impl SolverChoice {
     /// Starts a solver for the calling thread.
     pub fn start(&self, tuning: Tuning) -> Result<Box<dyn Solver>, SolverError> {
         match self {
-            SolverChoice::Z3 => Ok(Box::new(z3::InProcess::start(tuning)?)),
+            SolverChoice::Z3 => Ok(Box::new(z3::InProcess::new(tuning))),
             _ => external::start(self, tuning),
         }
     }
 
     /// The solver's version. It fails, saying how to install it, if the solver cannot be run.
     pub fn version(&self) -> Result<String, SolverError> {
+        self.version_within(GREETING)
+    }
+
+    /// As [`SolverChoice::version`], where the solver has no more than `time` to answer.
+    pub fn version_within(&self, time: Duration) -> Result<String, SolverError> {
         match self {
             SolverChoice::Z3 => Ok(z3::version()),
-            _ => external::version(self),
+            _ => external::version(self, time.min(GREETING)),
         }
     }
 }

@@ -7,6 +7,7 @@ mod sexpr;
 mod z3;
 
 use std::fmt;
+use std::time::Duration;
 
 pub use choice::{SolverChoice, Tuning};
 pub use recorder::Exporter;
@@ -14,7 +15,13 @@ pub use recorder::Exporter;
 use crate::base::{Budget, Exhausted, Number, Reason};
 use crate::smt::{Term, Terms};
 
+/// The time for values or a core, even after a check that used up its budget.
+const FOLLOW_UP: Duration = Duration::from_millis(500);
+
 /// An incremental solver. All terms between two calls of [`Solver::reset`] come from one arena.
+///
+/// No call outlasts its budget by more than a moment, whatever the solver does, and a solver stays usable
+/// after a limit or an error.
 pub trait Solver {
     /// Adds an assertion to the innermost scope.
     fn assert(&mut self, terms: &Terms, formula: Term) -> Result<(), SolverError>;

@@ -9,6 +9,7 @@ use rsmt2::errors::{Error, ErrorKind};
 use rsmt2::parse::{ExprParser, ValueParser};
 use rsmt2::{SmtConf, SmtRes};
 
+use super::canceller::Canceller;
 use crate::base::Budget;
 use crate::process::supervisor::{self, Failure};
 use crate::process::tempograph_executable;
@@ -17,7 +18,10 @@ use crate::process::tempograph_executable;
 const COMMANDS_AT_ONCE: usize = 500;
 
 /// A running solver.
-pub struct Link(rsmt2::Solver<AsText>);
+pub struct Link {
+    solver: rsmt2::Solver<AsText>,
+    canceller: Option<Canceller>,
+}
 
 /// Takes values as they are printed, since rsmt2 reads `1.05` as 1.
 #[derive(Clone, Copy)]
@@ -32,12 +36,18 @@ impl Link {
         for word in ["supervise", "--"].into_iter().chain(command.iter().map(String::as_str)) {
             configuration.option(word);
         }
-        let mut link = Link(configuration.spawn(AsText).map_err(|_| {
+        let solver = configuration.spawn(AsText).map_err(|_| {
             Failure::Broken(format!(
                 "needs the program `{}`, which cannot be run; set TEMPOGRAPH to its path",
                 executable.display()
             ))
-        })?);
+        })?;
+        let mut link = Link { solver, canceller: None };
+        let first_line = link.read_line();
+        let supervisor =
+            first_line.parse().ok().filter(|id| *id > 1).ok_or_else(|| Failure::of_last_line(&first_line))?;
+        let canceller = Canceller::start(supervisor, budget);
+        link.canceller = Some(canceller.map_err(|cause| Failure::CannotStart(cause.to_string()))?);
         link.limit(budget)?;
         // Otherwise a refused assertion goes unnoticed, and the answers run one behind.
         link.call(rsmt2::Solver::print_success)?;
@@ -46,6 +56,7 @@ impl Link {
 
     /// Puts the commands from now on under `budget`.
     pub fn limit(&mut self, budget: &Budget) -> Result<(), Failure> {
+        self.canceller.iter().for_each(|canceller| canceller.watch(budget));
         self.call(|solver| Ok(solver.write_all(supervisor::limits_line(budget).as_bytes())?))
     }
 
@@ -54,7 +65,7 @@ impl Link {
         &mut self,
         call: impl FnOnce(&mut rsmt2::Solver<AsText>) -> SmtRes<T>,
     ) -> Result<T, Failure> {
-        call(&mut self.0).map_err(|error| self.failure(error))
+        call(&mut self.solver).map_err(|error| self.failure(error))
     }
 
     /// Calls rsmt2 for something that a solver need not support, and tells whether it does.
@@ -104,7 +115,7 @@ impl Link {
     /// The next line, which is empty if the supervisor is gone.
     fn read_line(&mut self) -> String {
         let (mut line, mut byte) = (String::new(), [0]);
-        while self.0.read_exact(&mut byte).is_ok() && byte != *b"\n" {
+        while self.solver.read_exact(&mut byte).is_ok() && byte != *b"\n" {
             line.push(byte[0].into());
         }
         line
@@ -134,8 +145,9 @@ impl Drop for Link {
     /// rsmt2 would kill the supervisor at once. Left to end, it waits for the solver, whose CPU time then
     /// counts as ours.
     fn drop(&mut self) {
-        if writeln!(self.0, "(exit)").and_then(|()| self.0.flush()).is_ok() {
-            let _ = io::copy(&mut self.0, &mut io::sink());
+        self.canceller = None;
+        if writeln!(self.solver, "(exit)").and_then(|()| self.solver.flush()).is_ok() {
+            let _ = io::copy(&mut self.solver, &mut io::sink());
         }
     }
 }

@@ -3,6 +3,7 @@
 //! The assertion stack is kept here, and a process hears of it only at a check. So the logic is known
 //! before the process starts, and one that has died or is outgrown is replaced without the caller noticing.
 
+mod canceller;
 mod dialect;
 mod link;
 mod session;
@@ -11,7 +12,7 @@ mod tests;
 
 use std::time::Duration;
 
-use super::{Answer, ModelValue, Solver, SolverChoice, SolverError, Tuning, sexpr};
+use super::{Answer, FOLLOW_UP, ModelValue, Solver, SolverChoice, SolverError, Tuning, sexpr};
 use crate::base::{Budget, Exhausted};
 use crate::process::supervisor::Failure;
 use crate::smt::{Term, Terms};
@@ -19,23 +20,17 @@ use dialect::{Dialect, Needs};
 use link::Link;
 use session::Session;
 
-/// The time for a solver to start and tell its version.
-const GREETING: Duration = Duration::from_secs(10);
-
-/// The time for values or a core, even after a check that used up its budget.
-const FOLLOW_UP: Duration = Duration::from_secs(5);
-
 /// A solver whose process starts at its first check.
 pub fn start(choice: &SolverChoice, tuning: Tuning) -> Result<Box<dyn Solver>, SolverError> {
     let dialect = Dialect { choice: choice.clone(), tuning };
     Ok(Box::new(External { dialect, scopes: vec![Vec::new()], session: None, last: None }))
 }
 
-/// Starts the solver, and asks it for its version.
-pub fn version(choice: &SolverChoice) -> Result<String, SolverError> {
+/// Starts the solver, and gives it `time` to tell its version.
+pub fn version(choice: &SolverChoice, time: Duration) -> Result<String, SolverError> {
     let dialect = Dialect { choice: choice.clone(), tuning: Tuning::default() };
-    let ask = || Link::open(&dialect.command(), &Budget::new(GREETING))?.info(":version");
-    let silent = || format!("did not answer `(set-option :print-success true)` within {GREETING:?}");
+    let ask = || Link::open(&dialect.command(), &Budget::new(time))?.info(":version");
+    let silent = || format!("did not answer `(set-option :print-success true)` within {time:?}");
     match ask() {
         Ok(version) => Ok(version.unwrap_or_else(|| "unknown".to_owned())),
         Err(Failure::Limit(_)) => Err(explain(&dialect, Failure::Broken(silent()))),
@@ -103,10 +98,13 @@ impl External {
         let (Some(session), Some(last)) = (&mut self.session, &self.last) else {
             return Err(explain(&self.dialect, Failure::Broken("has no model or core".to_owned())));
         };
-        let budget = last.budget.at_least(FOLLOW_UP);
+        let budget = last.budget.enclosing().at_least(FOLLOW_UP);
         session.link.limit(&budget).and_then(|()| ask(session, &last.assumptions)).map_err(|failure| {
             self.session = None;
-            explain(&self.dialect, failure)
+            explain(
+                &self.dialect,
+                if budget.is_cancelled() { Failure::Limit(Exhausted::Interrupt) } else { failure },
+            )
         })
     }
 
@@ -177,7 +175,7 @@ impl Solver for External {
         {
             // No assertion has needed their theory. Nobody has seen the model yet, so another is as good.
             let (assumptions, budget, first) =
-                (last.assumptions.clone(), last.budget.clone(), last.answer.clone());
+                (last.assumptions.clone(), last.budget.enclosing(), last.answer.clone());
             let second = self.decide(terms, &assumptions, wanted, &budget);
             if second.map_err(|failure| explain(&self.dialect, failure))? != first {
                 self.session = None;

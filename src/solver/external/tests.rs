@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::*;
-use crate::base::{Exhausted, Number, Reason};
+use crate::base::{Exhausted, Limits, Number, Reason};
 use crate::smt::{Quantifier, Sort};
 
 fn minute() -> Budget {
@@ -13,7 +13,7 @@ fn minute() -> Budget {
 /// The real solvers, of which Yices is optional.
 fn real_solvers() -> Vec<SolverChoice> {
     let mut choices = vec![SolverChoice::Z3Cli, SolverChoice::Cvc5, "z3 -in".parse().unwrap()];
-    match version(&SolverChoice::Yices) {
+    match SolverChoice::Yices.version() {
         Ok(_) => choices.push(SolverChoice::Yices),
         Err(error) => writeln!(std::io::stderr(), "skipped: {error}").unwrap(),
     }
@@ -143,13 +143,13 @@ fn each_tuning_gets_the_flags_that_it_needs() {
 
 #[test]
 fn a_missing_solver_is_named_with_a_remedy() {
-    let message = version(&"no-such-solver --flag".parse().unwrap()).unwrap_err().to_string();
+    let message = "no-such-solver --flag".parse::<SolverChoice>().unwrap().version().unwrap_err().to_string();
     assert!(
         message.starts_with("the solver `no-such-solver --flag` cannot be started: No such file"),
         "{message}"
     );
     assert!(message.ends_with("or a command"), "{message}");
-    assert!(version(&SolverChoice::Cvc5).unwrap().starts_with(|c: char| c.is_ascii_digit()));
+    assert!(SolverChoice::Cvc5.version().unwrap().starts_with(|c: char| c.is_ascii_digit()));
 }
 
 #[test]
@@ -198,6 +198,51 @@ fn a_solver_that_stops_reading_times_out() {
         solver.check(&terms, &[], &Budget::new(Duration::from_millis(300))),
         Ok(Exhausted::Time.into())
     );
+}
+
+/// Each wrapper takes the solver out of the group that it was started in. The solver hangs, and holds a FIFO
+/// open for as long as it lives.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_wrapped_solver_is_killed_at_the_deadline() {
+    for wrapper in ["timeout 600", "setsid", "setsid --fork", "setsid --fork timeout 600"] {
+        let folder = tempfile::tempdir().unwrap();
+        let fifo = folder.path().join("alive");
+        assert!(std::process::Command::new("mkfifo").arg(&fifo).status().unwrap().success());
+        let choice =
+            format!("{wrapper} sh -c 'exec sleep 600 3> \"$0\"' {}", fifo.display()).parse().unwrap();
+        let (sender, died) = std::sync::mpsc::channel();
+        std::thread::spawn(move || sender.send(std::fs::read(fifo).is_ok()));
+        let outcome =
+            ask(&mut *start(&choice, Tuning::Incremental).unwrap(), &Budget::new(Duration::from_secs(1)));
+        assert_eq!(outcome, Ok((Exhausted::Time.into(), Vec::new())), "{wrapper}");
+        assert_eq!(died.recv_timeout(Duration::from_secs(60)), Ok(true), "{wrapper}");
+    }
+}
+
+#[test]
+fn a_solver_that_hangs_over_its_model_times_out() {
+    let mut solver = mock("*check-sat*) echo sat;; *get-value*) sleep 600");
+    assert_eq!(ask(&mut *solver, &Budget::new(Duration::from_secs(1))), Err("timeout".to_owned()));
+}
+
+#[test]
+fn cancelling_a_check_leaves_the_next_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let mark = folder.path().join("asked");
+    // It hangs only at the first check that any of its processes gets.
+    let mut solver = mock(&format!("*check-sat*) mkdir {} && sleep 600; echo unsat", mark.display()));
+    let limits = Limits::new(Duration::from_secs(600));
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !mark.exists() {
+                std::thread::sleep(Duration::from_millis(10));
+            }
+            limits.cancellation.cancel();
+        });
+        assert_eq!(ask(&mut *solver, &limits.budget()), Ok((Exhausted::Interrupt.into(), Vec::new())));
+    });
+    assert_eq!(ask(&mut *solver, &minute()), Ok((Answer::Unsat, Vec::new())));
 }
 
 #[test]

@@ -1,12 +1,18 @@
 //! Our terms as Z3's. It runs inside `errors::guarded`, which turns a panic on ill-sorted terms into an error.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 use z3::ast::{self, Ast, Bool, Dynamic, Int, Real};
 use z3::{FuncDecl, Pattern};
 
-use crate::smt::{Function, Node, Operator, Quantifier, Sort, SortId, Term, Terms};
+use super::excerpt::{Definition, Excerpt};
+use crate::smt::{Function, Node, Operator, Quantifier, Sort, SortId, Term};
+
+thread_local! {
+    /// How many enumerations this thread's context has. It keeps them for good, so each needs a name of its own.
+    static ENUMERATIONS: Cell<u64> = const { Cell::new(0) };
+}
 
 /// What has been translated of one arena.
 #[derive(Default)]
@@ -17,71 +23,73 @@ pub struct Translation {
 }
 
 impl Translation {
-    /// A Boolean term.
-    pub fn formula(&mut self, terms: &Terms, formula: Term) -> Bool {
-        boolean(&self.term(terms, formula))
-    }
-
-    /// A term of any sort.
-    pub fn term(&mut self, terms: &Terms, root: Term) -> Dynamic {
-        for term in terms.subterms(&[root], |term| self.terms.contains_key(&term)) {
-            let translated = self.node(terms, term);
-            self.terms.insert(term, translated);
+    /// Translates the next excerpt of the arena.
+    pub fn define(&mut self, excerpt: Excerpt) {
+        for definition in excerpt {
+            match definition {
+                Definition::Sort(id, name, members) => {
+                    let sort = self.declare_sort(name, members);
+                    self.sorts.insert(id, sort);
+                }
+                Definition::Function(function, signature) => {
+                    let domain: Vec<z3::Sort> =
+                        signature.arguments.iter().map(|sort| self.sort(*sort)).collect();
+                    let domain: Vec<&z3::Sort> = domain.iter().collect();
+                    self.functions.insert(
+                        function,
+                        FuncDecl::new(signature.name, &domain, &self.sort(signature.result)),
+                    );
+                }
+                Definition::Term(term, node) => {
+                    self.terms.insert(term, self.node(&node));
+                }
+            }
         }
-        self.terms[&root].clone()
     }
 
-    fn node(&mut self, terms: &Terms, term: Term) -> Dynamic {
-        match terms.node(term) {
+    /// A Boolean term that has been defined.
+    pub fn formula(&self, formula: Term) -> Bool {
+        boolean(self.term(formula))
+    }
+
+    /// A term of any sort that has been defined.
+    pub fn term(&self, term: Term) -> &Dynamic {
+        &self.terms[&term]
+    }
+
+    fn node(&self, node: &Node) -> Dynamic {
+        match node {
             Node::Bool(value) => Bool::from_bool(*value).into(),
             Node::Int(value) => Int::from_big_int(value.to_big().numer()).into(),
             Node::Real(value) => Real::from_big_rational(&value.to_big()).into(),
-            Node::Variable(function) => self.apply(terms, *function, &[]),
-            Node::Apply(function, arguments) => self.apply(terms, *function, arguments),
+            Node::Variable(function) => self.functions[function].apply(&[]),
+            Node::Apply(function, arguments) => self.functions[function].apply(&self.all(arguments)),
             Node::Operation(operator, operands) => {
-                let translated: Vec<&Dynamic> = operands.iter().map(|operand| &self.terms[operand]).collect();
-                operation(*operator, &translated, terms.sort(operands[0]))
+                operation(*operator, &operands.iter().map(|operand| self.term(*operand)).collect::<Vec<_>>())
             }
             Node::Quantified(quantifier) => self.quantifier(quantifier).into(),
         }
     }
 
-    fn apply(&mut self, terms: &Terms, function: Function, arguments: &[Term]) -> Dynamic {
-        let signature = terms.signature(function);
-        if !self.functions.contains_key(&function) {
-            // Translating an enumeration declares its constructors.
-            let result = self.sort(terms, signature.result);
-            let domain: Vec<z3::Sort> =
-                signature.arguments.iter().map(|sort| self.sort(terms, *sort)).collect();
-            let declare =
-                || FuncDecl::new(signature.name.as_str(), &domain.iter().collect::<Vec<_>>(), &result);
-            self.functions.entry(function).or_insert_with(declare);
+    fn sort(&self, sort: Sort) -> z3::Sort {
+        match sort {
+            Sort::Bool => z3::Sort::bool(),
+            Sort::Int => z3::Sort::int(),
+            Sort::Real => z3::Sort::real(),
+            Sort::Declared(id) => self.sorts[&id].clone(),
         }
-        self.functions[&function].apply(&self.all(arguments))
     }
 
-    fn sort(&mut self, terms: &Terms, sort: Sort) -> z3::Sort {
-        /// A context keeps its enumerations for good, so each needs a name of its own.
-        static ENUMERATIONS: AtomicU64 = AtomicU64::new(0);
-        let id = match sort {
-            Sort::Bool => return z3::Sort::bool(),
-            Sort::Int => return z3::Sort::int(),
-            Sort::Real => return z3::Sort::real(),
-            Sort::Declared(id) => id,
-        };
-        let declaration = terms.declaration(id);
-        let declare = || {
-            if declaration.constructors.is_empty() {
-                return z3::Sort::uninterpreted(declaration.name.as_str().into());
-            }
-            let name = format!("{}#{}", declaration.name, ENUMERATIONS.fetch_add(1, Ordering::Relaxed));
-            let members: Vec<z3::Symbol> =
-                declaration.constructors.iter().map(|c| terms.signature(*c).name.as_str().into()).collect();
-            let (sort, constructors, _) = z3::Sort::enumeration(name.into(), &members);
-            self.functions.extend(declaration.constructors.iter().copied().zip(constructors));
-            sort
-        };
-        self.sorts.entry(id).or_insert_with(declare).clone()
+    fn declare_sort(&mut self, name: String, members: Vec<(Function, String)>) -> z3::Sort {
+        if members.is_empty() {
+            return z3::Sort::uninterpreted(name.into());
+        }
+        ENUMERATIONS.set(ENUMERATIONS.get() + 1);
+        let names: Vec<z3::Symbol> = members.iter().map(|(_, name)| name.as_str().into()).collect();
+        let (sort, constructors, _) =
+            z3::Sort::enumeration(format!("{name}#{}", ENUMERATIONS.get()).into(), &names);
+        self.functions.extend(members.iter().map(|(member, _)| *member).zip(constructors));
+        sort
     }
 
     fn quantifier(&self, quantifier: &Quantifier) -> Bool {
@@ -100,7 +108,7 @@ fn boolean(term: &Dynamic) -> Bool {
     term.as_bool().expect("the builders check sorts")
 }
 
-fn operation(operator: Operator, operands: &[&Dynamic], operand_sort: Sort) -> Dynamic {
+fn operation(operator: Operator, operands: &[&Dynamic]) -> Dynamic {
     macro_rules! arithmetic {
         ($numeric:ident, $cast:ident) => {{
             let cast = |operand: &&Dynamic| operand.$cast().expect("the builders check sorts");
@@ -123,7 +131,7 @@ fn operation(operator: Operator, operands: &[&Dynamic], operand_sort: Sort) -> D
         Operator::Equal => Dynamic::eq(operands[0], operands[1]).into(),
         Operator::Distinct => Dynamic::distinct(operands).into(),
         Operator::ToReal => operands[0].as_int().expect("the builders check sorts").to_real().into(),
-        _ if operand_sort == Sort::Int => arithmetic!(Int, as_int),
+        _ if operands[0].sort_kind() == z3::SortKind::Int => arithmetic!(Int, as_int),
         _ => arithmetic!(Real, as_real),
     }
 }
