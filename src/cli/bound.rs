@@ -2,13 +2,14 @@
 
 use serde_json::json;
 
-use super::inputs::{EngineOptions, Loaded, PropertyOptions, SceneOptions};
-use super::{Exit, Outcome, output, watch};
+use super::inputs::{EngineOptions, PropertyOptions, SceneOptions};
+use super::results::{Format, Results};
+use super::setup::Setup;
+use super::{Exit, Outcome, output};
+use crate::ask::bound::{self, Bounded};
 use crate::ask::check::{Form, Outer};
-use crate::ask::{Problem, bound};
 use crate::base::Diagnostic;
-use crate::engine::{Engine, Stats};
-use crate::mtgl::ParameterSetting;
+use crate::mtgl::{ParameterSetting, Property};
 use crate::report::text::Style;
 
 /// The command's arguments.
@@ -41,42 +42,40 @@ pub fn run(arguments: Arguments) -> Outcome {
         return Err(Diagnostic::error("exactly one `--param` must have no value")
             .with_help("write `--param d` to bound `d`"));
     };
-    let (settings, stats) = (arguments.engine.settings()?, Stats::default());
-    let Loaded { specification, history, view } =
-        arguments.scene.load(&arguments.properties, &parameters, Some(settings.threads), &stats)?;
-    let bar = watch::Bar::new();
-    let engine = Engine { settings: &settings, stats: &stats, progress: Some(&bar) };
-    let problem = Problem::new(&specification, &history, &view, engine, arguments.engine.limits())?;
-    let properties = specification.select(&arguments.properties.names)?;
-    watch::guard(arguments.engine.solving.limits.memory_bytes(), arguments.engine.limits().cancellation);
-    let results = properties.iter().map(|property| bound::bound(&problem, property, &sought.name));
-    let results = results.collect::<Result<Vec<_>, _>>()?;
-    bar.clear();
+    let setup = Setup::new(&arguments.properties, &arguments.scene, &arguments.engine)?;
+    let format = if arguments.json { Format::Json } else { Format::Text };
+    let mut results = Results::new(&setup.watchdog, format, setup.names(), json!({"holds_for": null}));
+    setup.run(&parameters, |problem, _, properties| {
+        let style = Style { colour: false, dates: problem.history.has_dates, unabridged: false };
+        for property in properties {
+            let result = bound::bound(&problem, property, &sought.name)?;
+            setup.bar.clear();
+            results.push(result.verdict, result, |result| as_text(result, property, &sought.name, style));
+        }
+        Ok(())
+    })?;
+    let (results, printed) = results.finish();
+    printed?;
     if arguments.json {
         output::print_json(&json!({"results": results}))?;
-    } else {
-        let (style, parameter) =
-            (Style { colour: false, dates: history.has_dates, unabridged: false }, &sought.name);
-        output::print_with(|out| {
-            for (result, property) in results.iter().zip(&properties) {
-                match (result.holds_for.as_deref(), &result.name) {
-                    (Some("none"), name) => writeln!(out, "{name}: holds for no {parameter}")?,
-                    (Some(values), name) => writeln!(out, "{name}: holds for {parameter} in {values}")?,
-                    (None, name) => writeln!(
-                        out,
-                        "{name}: unknown ({})",
-                        result.reason.as_ref().map(ToString::to_string).unwrap_or_default()
-                    )?,
-                }
-                let is_lasting = Outer::of(property).is_some_and(|outer| outer.form == Form::Always);
-                for tightest in &result.tightest {
-                    let instance =
-                        style.heading(&tightest.instance, is_lasting).replace(char::is_control, "\u{fffd}");
-                    writeln!(out, "  tightest for {}: {instance}", tightest.value)?;
-                }
-            }
-            Ok(())
-        })?;
     }
     Ok(Exit::of(results.iter().map(|result| result.verdict)))
+}
+
+fn as_text(result: &Bounded, property: &Property, parameter: &str, style: Style) -> String {
+    let name = &result.name;
+    let mut text = match result.holds_for.as_deref() {
+        Some("none") => format!("{name}: holds for no {parameter}\n"),
+        Some(values) => format!("{name}: holds for {parameter} in {values}\n"),
+        None => format!(
+            "{name}: unknown ({})\n",
+            result.reason.as_ref().map(ToString::to_string).unwrap_or_default()
+        ),
+    };
+    let is_lasting = Outer::of(property).is_some_and(|outer| outer.form == Form::Always);
+    for tightest in &result.tightest {
+        let instance = style.heading(&tightest.instance, is_lasting).replace(char::is_control, "\u{fffd}");
+        text += &format!("  tightest for {}: {instance}\n", tightest.value);
+    }
+    text
 }

@@ -1,19 +1,24 @@
 //! `tempograph check`.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use std::{fs, io};
 
 use serde::Serialize;
+use serde_json::json;
 
-use super::inputs::{EngineOptions, Loaded, ParameterOptions, PropertyOptions, SceneOptions};
-use super::{Exit, Outcome, output, watch};
-use crate::ask::Problem;
+use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions, SceneOptions};
+use super::results::{Format, Results};
+use super::setup::Setup;
+use super::{Exit, Outcome, output};
 use crate::ask::check::{self, Detail};
-use crate::base::{Diagnostic, files};
-use crate::engine::{Engine, Stats};
+use crate::base::{Diagnostic, Exhausted, files};
 use crate::report::stats::Cost;
 use crate::report::text::Style;
 use crate::report::{html, junit};
+
+/// How long `--stats` waits for the solver's version, when the time for the properties may be used up.
+const VERSION_TIME: Duration = Duration::from_secs(1);
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
@@ -63,53 +68,47 @@ struct Document<'a> {
 
 /// Runs the command.
 pub fn run(arguments: Arguments) -> Outcome {
-    let prints_text = arguments.check_outputs()?;
-    let (settings, stats) = (arguments.engine.settings()?, Stats::default());
-    let Loaded { specification, history, view } = arguments.scene.load(
-        &arguments.properties,
-        &arguments.parameters.settings,
-        Some(settings.threads),
-        &stats,
-    )?;
-    let properties = specification.select(&arguments.properties.names)?;
-    let bar = watch::Bar::new();
-    let engine = Engine { settings: &settings, stats: &stats, progress: Some(&bar) };
-    let problem = Problem::new(&specification, &history, &view, engine, arguments.engine.limits())?;
+    let format = arguments.check_outputs()?;
+    let setup = Setup::new(&arguments.properties, &arguments.scene, &arguments.engine)?;
+    let encoding = setup.settings.encoding.map_or("auto", |encoding| encoding.name);
+    let mut results = Results::new(&setup.watchdog, format, setup.names(), json!({"encoding": encoding}));
     let detail =
         Detail { all_instances: arguments.instances == Instances::All, explain_all: arguments.explain };
-    let colour = output::wants_colour(&io::stdout());
-    let style = Style { colour, dates: history.has_dates, unabridged: detail.all_instances };
-
-    watch::guard(arguments.engine.solving.limits.memory_bytes(), arguments.engine.limits().cancellation);
-    let (mut results, mut printed) = (Vec::new(), Ok(()));
-    check::check(&problem, &properties, detail, |outcome| {
-        bar.clear();
-        outcome.warnings.iter().for_each(output::report);
-        if prints_text && printed.is_ok() {
-            printed = output::print(style.outcome(&outcome));
+    setup.run(&arguments.parameters.settings, |problem, view, properties| {
+        let colour = output::wants_colour(&io::stdout());
+        let style = Style { colour, dates: problem.history.has_dates, unabridged: detail.all_instances };
+        check::check(&problem, &properties, detail, |mut outcome| {
+            setup.watchdog.await_answers(0);
+            setup.bar.clear();
+            if outcome.reason == Some(Exhausted::Memory.into()) {
+                outcome.hint = setup.watchdog.trace_hint().or(outcome.hint);
+            }
+            outcome.warnings.iter().for_each(output::report);
+            results.push(outcome.verdict, outcome, |outcome| style.outcome(outcome));
+        })?;
+        let (results, printed) = results.finish();
+        if let Some(path) = &arguments.junit {
+            output::write_to(Some(path), |out| junit::write(&problem, &results, style, out))?;
         }
-        results.push(outcome);
-    })?;
-    if let Some(path) = &arguments.junit {
-        output::write_to(Some(path), |out| junit::write(&problem, &results, style, out))?;
-    }
-    if let Some(path) = &arguments.report {
-        output::write_to(Some(path), |out| html::write(&problem, &view, &results, out))?;
-    }
-    printed?;
+        if let Some(path) = &arguments.report {
+            output::write_to(Some(path), |out| html::write(&problem, view, &results, out))?;
+        }
+        printed?;
 
-    let version = || format!("{} {}", settings.solver, settings.solver.version().unwrap_or_default());
-    let cost = arguments.stats.then(|| Cost::new(&stats, version()));
-    match arguments.json {
-        true => output::print_json(&Document { results: &results, stats: cost })?,
-        false => cost.iter().for_each(output::note),
-    }
-    Ok(Exit::of(results.iter().map(|outcome| outcome.verdict)))
+        let solver = &setup.settings.solver;
+        let version = || format!("{solver} {}", solver.version_within(VERSION_TIME).unwrap_or_default());
+        let cost = arguments.stats.then(|| Cost::new(&setup.stats, version()));
+        match arguments.json {
+            true => output::print_json(&Document { results: &results, stats: cost })?,
+            false => cost.iter().for_each(output::note),
+        }
+        Ok(Exit::of(results.iter().map(|outcome| outcome.verdict)))
+    })
 }
 
 impl Arguments {
-    /// Fails unless all outputs can be written. Tells whether standard output is left for the text.
-    fn check_outputs(&self) -> Result<bool, Diagnostic> {
+    /// Fails unless all outputs can be written. Tells what standard output is for.
+    fn check_outputs(&self) -> Result<Format, Diagnostic> {
         let (mut taken, mut printing) =
             (Vec::from_iter(self.scene.files().chain([&*self.properties.file])), usize::from(self.json));
         for path in self.junit.iter().chain(&self.report) {
@@ -118,7 +117,8 @@ impl Arguments {
             printing += usize::from(files::is_standard_stream(path));
         }
         match printing {
-            0 | 1 => Ok(printing == 0),
+            0 => Ok(Format::Text),
+            1 => Ok(if self.json { Format::Json } else { Format::Other }),
             _ => Err(Diagnostic::error(
                 "only one of `--json`, `--junit` and `--report` can use standard output",
             )),

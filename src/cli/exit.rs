@@ -24,4 +24,10 @@ impl Exit {
             _ => Exit::Success,
         }
     }
+
+    /// Ends the process at once. The usual exit would destroy Z3's globals under a thread that is still in Z3.
+    pub fn end_process(self) -> ! {
+        // SAFETY: `_exit` is safe at any time. It flushes nothing, but `output` has flushed all that it printed.
+        unsafe { libc::_exit(self as i32) }
+    }
 }

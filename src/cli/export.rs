@@ -48,13 +48,16 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Outcome {
     let (settings, stats) =
         (Settings { rules: Rules::ALL.without(&arguments.without), ..Settings::default() }, Stats::default());
-    let Loaded { specification, history, view } =
-        arguments.scene.load(&arguments.properties, &arguments.parameters.settings, None, &stats)?;
+    let (file, watchdog) = (arguments.scene.parse(&arguments.properties)?, arguments.limits.watchdog());
+    let load = || arguments.scene.load(&file, &arguments.parameters.settings, None, &stats);
+    let Loaded { specification, history, view } = watchdog.reading(&arguments.scene.traces, load)?;
     let engine = Engine { settings: &settings, stats: &stats, progress: None };
     let problem = Problem::new(&specification, &history, &view, engine, arguments.limits.limits())?;
     let Arguments { encoding, refute, verdict, license, .. } = arguments;
     let request = Export { encoding: encoding.unwrap_or(&uf::ENCODING), refute, verdict, license };
+    watchdog.await_answers(1);
     let script = export::export(&problem, &specification.select(&arguments.properties.names)?, &request)?;
+    watchdog.await_answers(0);
     output::write_to(arguments.output.as_deref(), |out| out.write_all(script.as_bytes()))?;
     Ok(Exit::Success)
 }

@@ -50,7 +50,9 @@ impl SearchOptions {
         let specification = &file.resolve(parameters, None)?;
         let (engine, max_elements) =
             (Engine { settings: &settings, stats: &stats, progress: None }, self.max_elements.into());
-        watch::guard(self.engine.solving.limits.memory_bytes(), self.engine.limits().cancellation);
+        let watchdog = self.engine.solving.limits.watchdog();
+        watchdog.await_answers(1);
+        watch::cancel_on_ctrl_c(self.engine.limits().cancellation);
         let setup = Search {
             file,
             parameters,
@@ -60,6 +62,7 @@ impl SearchOptions {
             budget: self.engine.solving.budget(),
         };
         let finding = search(&setup, &specification.select(&self.properties.names)?)?;
+        watchdog.await_answers(0);
         let verdict =
             if matches!(finding, Finding::Trace { .. }) { sought.if_found } else { Verdict::Unknown };
         if self.json {

@@ -38,7 +38,7 @@ pub struct ParameterOptions {
 pub struct SceneOptions {
     /// The trace, or - for standard input. Several files are merged by time
     #[arg(value_name = "TRACE", required = true)]
-    traces: Vec<PathBuf>,
+    pub traces: Vec<PathBuf>,
     /// Evaluate at this time instead of the start
     #[arg(long, value_name = "TIME", value_parser = trace::parse_time, allow_hyphen_values = true)]
     at: Option<Number>,
@@ -95,16 +95,20 @@ impl SceneOptions {
         self.reading.files(&self.traces)
     }
 
-    /// Reads the properties, and then the trace, which may take long.
+    /// Reads the properties that go with the trace.
+    pub fn parse(&self, properties: &PropertyOptions) -> Result<PropertyFile, Diagnostic> {
+        options::one_from_stdin(self.files().chain([&*properties.file]))?;
+        properties.parse()
+    }
+
+    /// Reads the trace, which may take long.
     pub fn load(
         &self,
-        properties: &PropertyOptions,
+        file: &PropertyFile,
         settings: &[ParameterSetting],
         threads: Option<usize>,
         stats: &Stats,
     ) -> Result<Loaded, Diagnostic> {
-        options::one_from_stdin(self.files().chain([&*properties.file]))?;
-        let file = properties.parse()?;
         let ending =
             self.end.clone().map_or(if self.open { Ending::Open } else { Ending::Complete }, Ending::At);
         let mut history =

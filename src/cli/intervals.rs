@@ -38,6 +38,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let solver = arguments.solving.available_solver()?;
     let exporter = arguments.export.as_deref().map(Exporter::new).transpose()?;
     let method = arguments.method.start(solver, exporter);
+    let _watchdog = arguments.solving.limits.watchdog();
     let mut answers = Vec::new();
     for answer in intervals::answers(&problem, method, || arguments.solving.budget()) {
         if !arguments.json {

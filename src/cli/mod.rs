@@ -19,13 +19,16 @@ mod maps;
 mod options;
 mod output;
 mod reduce;
+mod results;
 mod sat;
+mod setup;
 mod shrink;
 mod spatial;
 mod supervise;
 mod trace_options;
 mod uncal;
 mod watch;
+mod watchdog;
 
 use std::process::ExitCode;
 
@@ -89,7 +92,7 @@ enum Command {
     Supervise(supervise::Arguments),
 }
 
-/// Runs the command line of this process.
+/// Runs the command line of this process, and ends the process.
 pub fn main() -> ExitCode {
     crate::process::claim_executable();
     let command = Cli::parse().command;
@@ -107,7 +110,7 @@ pub fn main() -> ExitCode {
             Exit::Unknown
         }
     };
-    ExitCode::from(exit as u8)
+    exit.end_process()
 }
 
 fn run(command: Command) -> Outcome {

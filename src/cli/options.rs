@@ -3,8 +3,12 @@
 use std::path::Path;
 use std::time::Duration;
 
+use super::watchdog::Watchdog;
 use crate::base::{Budget, Cancellation, Diagnostic, Limits, files};
 use crate::solver::SolverChoice;
+
+/// What a solver gets beyond `--timeout` to tell its version, so that a short time-out does not condemn it.
+const STARTING: Duration = Duration::from_millis(1_500);
 
 /// Which solver answers, and under which limits.
 #[derive(clap::Args, Clone, Debug)]
@@ -34,7 +38,9 @@ pub struct LimitOptions {
 impl SolverOptions {
     /// The chosen solver. One that cannot be run is an error that says how to get it.
     pub fn available_solver(&self) -> Result<SolverChoice, Diagnostic> {
-        self.solver.version().map_err(|error| Diagnostic::error(error.to_string()))?;
+        self.solver
+            .version_within(self.limits.timeout.saturating_add(STARTING))
+            .map_err(|error| Diagnostic::error(error.to_string()))?;
         Ok(self.solver.clone())
     }
 
@@ -54,8 +60,13 @@ impl LimitOptions {
         }
     }
 
+    /// Starts to enforce the limits where no budget is polled.
+    pub fn watchdog(&self) -> Watchdog {
+        Watchdog::start(self.timeout, self.memory_bytes())
+    }
+
     /// The cap on memory, in bytes.
-    pub fn memory_bytes(&self) -> u64 {
+    fn memory_bytes(&self) -> u64 {
         self.memory.unwrap_or_else(crate::base::budget::default_memory_bytes)
     }
 

@@ -1,18 +1,23 @@
 //! `tempograph shrink`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::check::ensure_writable;
-use super::inputs::{EngineOptions, Loaded, ParameterOptions, PropertyOptions, SceneOptions};
-use super::{Exit, Outcome, output, watch};
+use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions, SceneOptions};
+use super::setup::Setup;
+use super::{Exit, Outcome, output};
 use crate::ask::check::{self, Outer};
 use crate::ask::shrink::{self, Search, Violation, Wanted};
 use crate::ask::{Problem, View};
-use crate::base::{Diagnostic, Verdict};
-use crate::engine::{Engine, Stats};
+use crate::base::{Diagnostic, Limits, Verdict};
+use crate::engine::Engine;
 use crate::mtgl::{self, Property};
 use crate::report::text::{self, Style};
 use crate::trace::{self, spell_name};
+
+/// The time for shrinking and confirming a violation, even if finding it has used up the time-out.
+const LEAST_TIME: Duration = Duration::from_millis(750);
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
@@ -44,35 +49,33 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Outcome {
     let inputs = Vec::from_iter(arguments.scene.files().chain([&*arguments.properties.file]));
     arguments.output.iter().try_for_each(|path| ensure_writable(path, &inputs))?;
-    let (settings, stats) = (arguments.engine.settings()?, Stats::default());
-    let Loaded { specification, history, view } = arguments.scene.load(
-        &arguments.properties,
-        &arguments.parameters.settings,
-        Some(settings.threads),
-        &stats,
-    )?;
-    let bar = watch::Bar::new();
-    let engine = Engine { settings: &settings, stats: &stats, progress: Some(&bar) };
-    let problem = Problem::new(&specification, &history, &view, engine, arguments.engine.limits())?;
-    ensure_concrete(&problem, &view)?;
-    let properties = with_names(specification.select(&arguments.properties.names)?, &arguments.wanted)?;
+    let setup = Setup::new(&arguments.properties, &arguments.scene, &arguments.engine)?;
+    setup.run(&arguments.parameters.settings, |problem, view, properties| {
+        ensure_concrete(&problem, view)?;
+        let properties = with_names(properties, &arguments.wanted)?;
+        let timeout = problem.limits.timeout.saturating_mul(properties.len() as u32);
+        let whole = Limits { timeout, ..problem.limits.clone() }.budget();
 
-    let search = shrink::find(&problem, &properties, &arguments.wanted)?;
-    bar.clear();
-    let style = Style { colour: false, dates: history.has_dates, unabridged: false };
-    let violation = match search {
-        Search::Found(violation) => violation,
-        Search::Nothing(outcomes) => return nothing_found(&outcomes, &arguments.wanted, style),
-    };
-    let problem = Problem { engine: Engine { progress: None, ..engine }, ..problem };
-    match shrunk(&arguments, &problem, &view, &violation, style) {
-        Ok((trace, note)) => {
-            output::write_to(arguments.output.as_deref(), |out| out.write_all(trace.as_bytes()))?;
-            output::note(note);
-            Ok(Exit::Success)
+        let search = shrink::find(&problem, &properties, &arguments.wanted)?;
+        setup.bar.clear();
+        let style = Style { colour: false, dates: problem.history.has_dates, unabridged: false };
+        let violation = match search {
+            Search::Found(violation) => violation,
+            Search::Nothing(outcomes) => return nothing_found(&outcomes, &arguments.wanted, style),
+        };
+        let limits = whole.at_most(problem.limits.timeout).at_least(LEAST_TIME).rest();
+        let problem = Problem { engine: Engine { progress: None, ..problem.engine }, limits, ..problem };
+        let result = shrunk(&arguments, &problem, view, &violation, style);
+        setup.watchdog.await_answers(0);
+        match result {
+            Ok((trace, note)) => {
+                output::write_to(arguments.output.as_deref(), |out| out.write_all(trace.as_bytes()))?;
+                output::note(note);
+                Ok(Exit::Success)
+            }
+            Err(reason) => Ok(undecided(format!("cannot shrink the trace: {reason}"))),
         }
-        Err(reason) => Ok(undecided(format!("cannot shrink the trace: {reason}"))),
-    }
+    })
 }
 
 /// The text of the small trace, which has been read back and checked, and what to say about it.
@@ -83,6 +86,7 @@ fn shrunk(
     violation: &Violation,
     style: Style,
 ) -> Result<(String, String), String> {
+    let budget = problem.budget();
     let (write, mut bytes) =
         (if arguments.text { trace::write_text } else { trace::write_jsonl }, Vec::new());
     write(&violation.shrink(problem)?, &mut bytes).map_err(|cause| cause.to_string())?;
@@ -92,8 +96,8 @@ fn shrunk(
     let history = trace::read_text(&problem.history.source, &written).map_err(reason)?;
     let file = mtgl::parse(problem.specification.source.clone()).map_err(reason)?;
     let specification = file.resolve(&arguments.parameters.settings, Some(&history)).map_err(reason)?;
-    let small = Problem::new(&specification, &history, view, problem.engine, problem.limits.clone())
-        .map_err(reason)?;
+    let small =
+        Problem::new(&specification, &history, view, problem.engine, budget.rest()).map_err(reason)?;
     let confirmed = violation.confirm(&small)?;
 
     let is_lasting = Outer::of(confirmed.property).is_some_and(|outer| outer.form == check::Form::Always);

@@ -53,9 +53,12 @@ pub fn run(arguments: Arguments) -> Outcome {
     }
     let solver = arguments.solving.available_solver()?;
     let source = files::read_source(&arguments.file)?;
+    let watchdog = arguments.solving.limits.watchdog();
     let input = match (&arguments.graph, arguments.trace.as_ref().zip(arguments.at.as_ref())) {
         (Some(path), _) => Some(Input::parse(&files::read_source(path)?)?),
-        (None, Some((path, time))) => Some(snapshot(path, time, &arguments.reading)?),
+        (None, Some((path, time))) => {
+            Some(watchdog.reading(std::slice::from_ref(path), || snapshot(path, time, &arguments.reading))?)
+        }
         (None, None) => None,
     };
     let problem = Problem::parse(&source, input)?;

@@ -121,6 +121,12 @@ pub fn run(Arguments { action, json }: Arguments) -> Outcome {
     if draws_on_stdout && json {
         return Err(Diagnostic::error("`--dot -` and `--json` cannot both have standard output"));
     }
+    let _watchdog = match &action {
+        Action::Run(Run { limits, .. }) => limits.watchdog(),
+        Action::Conforms(Conforms { solving, .. }) | Action::Validate(Validate { solving, .. }) => {
+            solving.options.limits.watchdog()
+        }
+    };
     let report = match action {
         Action::Run(arguments) => Report::new("run", arguments.answer()?),
         Action::Conforms(arguments) => Report::new("conforms", arguments.answer()?),

@@ -1,4 +1,4 @@
-//! A progress bar for long runs on a terminal, Ctrl-C, and the last line of defence for memory.
+//! A progress bar for long runs on a terminal, and Ctrl-C.
 
 use std::time::{Duration, Instant};
 
@@ -6,15 +6,11 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use signal_hook::consts::SIGINT;
 use signal_hook::iterator::Signals;
 
-use super::{Exit, output};
-use crate::base::{Cancellation, Diagnostic, budget};
+use crate::base::Cancellation;
 use crate::engine::Progress;
 
 /// A run that is shorter than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(400);
-
-/// How far past one and a half times its cap the memory may grow before the process ends.
-const SLACK_BYTES: u64 = 512 << 20;
 
 /// The status of a process that Ctrl-C has ended, by the shells' convention.
 const INTERRUPTED: i32 = 130;
@@ -61,31 +57,14 @@ impl Drop for Bar {
     }
 }
 
-/// Watches over the solving from now on, under a cap on memory.
-pub fn guard(memory_bytes: u64, cancellation: Cancellation) {
-    stop_on_interrupt(cancellation);
-    // Z3 has steps in which it heeds no limit. Ending the process is then the only way to spare the machine.
-    let ceiling = memory_bytes.max(budget::resident_bytes()).saturating_add(memory_bytes / 2 + SLACK_BYTES);
-    std::thread::spawn(move || {
-        while budget::resident_bytes() <= ceiling {
-            std::thread::sleep(Duration::from_millis(100));
-        }
-        output::report(
-            &Diagnostic::error("the solver ran far past the memory limit, so the rest is unknown")
-                .with_help("try `--encoding ground`, or raise `--memory`"),
-        );
-        std::process::exit(Exit::Unknown as i32);
-    });
-}
-
-/// From now on Ctrl-C ends all budgets, so that what is known gets printed. A second one ends the process.
-fn stop_on_interrupt(cancellation: Cancellation) {
+/// From now on Ctrl-C cancels the work, so that what is known gets printed. A second one ends the process.
+pub fn cancel_on_ctrl_c(cancellation: Cancellation) {
     let Ok(mut signals) = Signals::new([SIGINT]) else { return };
     std::thread::spawn(move || {
         let mut signals = signals.forever();
         signals.next();
         cancellation.cancel();
         signals.next();
-        std::process::exit(INTERRUPTED);
+        signal_hook::low_level::exit(INTERRUPTED);
     });
 }

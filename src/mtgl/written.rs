@@ -154,6 +154,11 @@ impl Timing {
 }
 
 impl PropertyFile {
+    /// The names of its properties, in their order.
+    pub fn property_names(&self) -> impl Iterator<Item = &str> {
+        self.properties.iter().map(|(name, _)| name.text.as_str())
+    }
+
     /// The error for the first of `names` that repeats an earlier one. `what` says what they name.
     pub(super) fn refuse_repeats<'a>(
         &self,

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read};
 use std::os::unix::process::CommandExt;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
@@ -74,6 +74,84 @@ fn exploding_matches_end_at_a_limit_with_a_hint() {
             "{result}"
         );
     }
+}
+
+/// Runs the command, and fails rather than waits if it does not end.
+fn run_to_an_end(folder: &Scratch, arguments: &[&str]) -> support::Run {
+    let mut command = Command::new("timeout");
+    command.args(["-s", "KILL", "60", env!("CARGO_BIN_EXE_tempograph")]).args(arguments);
+    support::finish(command.current_dir(folder.path()), b"")
+}
+
+#[test]
+fn z3_is_left_behind_while_it_instantiates() {
+    let folder = Scratch::with(&[]);
+    folder.run(&["generate", "quota", "--size", "1000", "-o", "."]);
+    let flags = ["--encoding", "uf", "--timeout", "2", "--json"];
+    let run = run_to_an_end(&folder, &[&["check", "properties.mtgl", "trace.jsonl"], &flags[..]].concat());
+    assert_eq!((run.code, run.json()["results"][0]["reason"].as_str()), (3, Some("timeout")));
+}
+
+#[test]
+fn every_command_ends_when_a_wrapped_solver_hangs() {
+    let solver = "while read -r line; do case $line in
+        *check-sat*) sleep 600;; *get-info*) echo unsupported;; *) echo success;; esac; done";
+    let folder = Scratch::with(&[
+        ("hangs.sh", solver),
+        (
+            "p",
+            "param d: real = 1\nproperty p: forall new (:A) { exists new[0, d] (:B) }\nproperty q: exists (:A)",
+        ),
+        ("t", "@0 + (a:A)\n@2 + (b:B)"),
+    ]);
+    let examples = support::root().join("examples").display().to_string();
+    for command in [
+        "check p t",
+        "check p t --encoding uf --stats",
+        "check p t --skew 1",
+        "bound p t --param d",
+        "shrink p t",
+        "sat p",
+        "entails p --prove q",
+        "intervals EXAMPLES/intervals/migration.il",
+        "spatial EXAMPLES/spatial/backbone.sl --graph EXAMPLES/spatial/backbone.graph",
+        "uncal conforms EXAMPLES/uncal/shop.json --schema EXAMPLES/uncal/catalogue.gs",
+    ] {
+        let words: Vec<String> = command.split(' ').map(|word| word.replace("EXAMPLES", &examples)).collect();
+        let flags = ["--timeout", "0.5", "--solver", "timeout 600 sh hangs.sh"];
+        let run = run_to_an_end(&folder, &words.iter().map(String::as_str).chain(flags).collect::<Vec<_>>());
+        assert!([1, 3].contains(&run.code), "{command}: {run:#?}");
+        assert!(run.stdout.contains("timeout") || run.stderr.contains("timeout"), "{command}: {run:#?}");
+    }
+}
+
+#[test]
+fn a_silent_solver_is_given_up_on_soon_after_the_timeout() {
+    let run = run_to_an_end(&explosive(), &["check", "p", "t", "--timeout", "0.5", "--solver", "sleep 600"]);
+    assert!(run.code == 2 && run.stderr.contains("within 2s"), "{run:#?}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_memory_limit_ends_the_reading_and_the_hint_names_the_trace() {
+    let filler = "x".repeat(2_000);
+    let nodes: String =
+        (0..40_000).map(|index| format!("+ (a{index}:A {{text: \"{index}{filler}\"}})\n")).collect();
+    let properties = "param d: real = 1\nproperty p: exists (:A)\nproperty q: exists new[0, d] (:A)";
+    let folder = Scratch::with(&[("p", properties), ("long.trace", &format!("@0\n{nodes}"))]);
+    let run = |command: &[&str]| folder.run(&[command, &["p", "long.trace", "--memory", "40M"]].concat());
+    for command in [&["check"][..], &["bound", "--param", "d"], &["shrink"], &["export"]] {
+        let run = run(command);
+        let is_told = run.stderr.contains("while the trace was read") && run.stderr.contains("`long.trace`");
+        assert!(run.code == 3 && is_told, "{command:?}: {run:#?}");
+    }
+    assert!(run(&["check"]).stdout.starts_with("p: unknown\n  reason: memory limit\nq: unknown"));
+    let results = &run(&["check", "--json", "--property", "q"]).json()["results"];
+    assert_eq!(
+        [&results[0]["name"], &results[0]["verdict"], &results[0]["reason"]],
+        ["q", "unknown", "memory limit"]
+    );
+    assert!(results[0]["hint"].as_str().unwrap().contains("`long.trace`") && results[1].is_null());
 }
 
 #[test]

@@ -17,7 +17,7 @@ impl Check<'_> {
         };
         // The plain evaluator can be far slower than the solver, so it has time of its own, but not much.
         let brief = self.problem.limits.timeout / 10;
-        let budget = &budget.at_least(brief);
+        let budget = &budget.at_least(brief.min(std::time::Duration::from_secs(1)));
         let instances = &judgement.instances;
         let job = |_: &mut (), index: usize| match &instances[index] {
             instance if is_due(instance.verdict) => {
