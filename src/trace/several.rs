@@ -23,7 +23,13 @@ pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Trace, Diagnosti
     reading.hold();
     for (path, name) in paths.iter().zip(&names) {
         reading.next_file(name)?;
-        let opened = Opened::new(Input::new(name, files::open(path)?)?, &mut reading)?;
+        let input = Input::new(name, files::open(path)?)?;
+        // A watch that saw nothing, or a log that was just rotated, is no fault of the whole.
+        if input.head().is_empty() {
+            reading.warn(None, Diagnostic::warning("the file is empty"));
+            continue;
+        }
+        let opened = Opened::new(input, &mut reading)?;
         let path = Some(path.as_path()).filter(|path| !files::is_standard_stream(path));
         if !opened.can_be_joined() {
             let part = opened.read_alone(path, Reading::new(name, options)?)?;

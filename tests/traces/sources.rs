@@ -80,6 +80,7 @@ fn sorting_is_stable_and_files_are_merged_by_time() {
     let scratch = Scratch::with(&[
         ("nodes", &nodes),
         ("sets", "time,op,id,x\n1,set,a,1\n1,set,a,2\n"),
+        ("empty", ""),
         ("late", "time,op,id,x\n6,set,a,1\n"),
         ("own", "unknown u: int\n@2 + (b:B {y: u})\n@7 - b"),
         ("march", "case,activity,time,case:size\nk,ask,3,1\n"),
@@ -87,7 +88,7 @@ fn sorting_is_stable_and_files_are_merged_by_time() {
     ]);
     let merged = |files: &[&str]| transcript(scratch.run(&[&["convert", "--text"], files].concat()));
     insta::assert_snapshot!(
-        merged(&["nodes", "sets", "own", "april", "march"]) + &merged(&["nodes", "late"])
+        merged(&["nodes", "sets", "own", "empty", "april", "march"]) + &merged(&["nodes", "late"])
     );
 }
 
@@ -111,6 +112,16 @@ fn a_map_takes_records_in_any_layout_and_keeps_numbers_exact() {
     assert!(
         mapped(map, &format!("{late}\n{early}"), &["--time-format", "position"]).starts_with("@0 + (b:T")
     );
+}
+
+#[test]
+fn the_filters_that_we_replace_mean_what_they_do_in_jq() {
+    let map = r#"{time: 0, op: "put", id: "a", type: "T", attrs: {
+        types: map(type) | join(" "), nots: map(not | tostring) | join(""), joined: .[:4] | join("-"),
+        kept: del(.[] | select(type != "number")) | tostring, paths: [path(.[] | select(. == false))] | tostring,
+        strings: [.[] | strings, (arrays | "[]")] | join("")}}"#;
+    let expected = r#"@0 + (a:T {types: "null boolean number string array object", nots: "truetruefalsefalsefalsefalse", joined: "-false-1.5-x", kept: "[1.5]", paths: "[[1]]", strings: "x[]"})"#;
+    assert_eq!(mapped(map, r#"[[null, false, 1.5, "x", [], {}]]"#, &[]).trim_end(), expected);
 }
 
 #[test]

@@ -157,6 +157,7 @@ fn a_workbook_gives_its_numbers_and_dates_as_they_are_stored() {
         header,
         event("45365.63125", "<v>1.234</v>"),
         event("45366", "<f>1+1</f>"),
+        event("45367", "").replace("<c></c>", &text("1.250,5")),
     ]);
     let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let link = |id: &str, what: &str, to: &str| {
@@ -181,10 +182,13 @@ fn a_workbook_gives_its_numbers_and_dates_as_they_are_stored() {
         ("xl/b.xml", log.as_bytes()),
     ]);
     let converted = transcript(convert(&workbook, &[]));
+    assert!(converted.contains("amount: 1.234,") && converted.contains("amount: 1250.5,"), "{converted}");
     // Flags are about what people typed, and not about what is stored.
-    assert_eq!(
-        transcript(convert(&workbook, &["--decimal-mark", "comma", "--time-format", "%d.%m.%Y"])),
-        converted
+    assert!(
+        converted.ends_with(&output(convert(
+            &workbook,
+            &["--decimal-mark", "comma", "--time-format", "%d.%m.%Y"]
+        )))
     );
     insta::assert_snapshot!(converted + &transcript(convert(&workbook, &["--sheet", "log"])));
 }

@@ -4,6 +4,7 @@
 
 mod built_in;
 mod locate;
+mod natives;
 mod program;
 mod values;
 

@@ -6,6 +6,7 @@ use jaq_core::load::{self, Arena, File, Loader};
 use jaq_core::{Compiler, Ctx, Exn, Vars};
 use jaq_json::Val;
 
+use super::natives::natives;
 use super::{locate, values};
 use crate::base::limits::MAX_NESTING;
 use crate::base::{Diagnostic, Source, Span};
@@ -82,7 +83,9 @@ impl<'a> Program<'a> {
 /// Compiles a program after some `definitions`. An error has the address of the text that it is about.
 fn compile<'s>(code: &'s str, definitions: Vec<Def<&'s str>>) -> Result<Filter, (usize, String)> {
     let arena = Arena::default();
+    let natives = natives();
     let standard = jaq_core::defs().chain(jaq_std::defs()).chain(jaq_json::defs());
+    let standard = standard.filter(|it| natives.iter().all(|(name, ..)| *name != it.name));
     let loader = Loader::new(standard.map(shorten).chain(definitions));
     let at = |fault: Option<(&str, String)>| {
         fault.map_or((0, "the map is no jq program".to_owned()), |(part, message)| {
@@ -102,7 +105,8 @@ fn compile<'s>(code: &'s str, definitions: Vec<Def<&'s str>>) -> Result<Filter, 
         }))
     })?;
     load::import(&modules, |_| Err(String::new())).map_err(|_| (0, no_modules()))?;
-    let functions = jaq_core::funs().chain(jaq_std::funs()).chain(jaq_json::funs());
+    let functions =
+        natives.into_iter().chain(jaq_core::funs()).chain(jaq_std::funs()).chain(jaq_json::funs());
     Compiler::default().with_funs(functions).with_global_vars(["$key"]).compile(modules).map_err(|errors| {
         let fault = errors.first().and_then(|(_, faults)| faults.first());
         at(fault.map(|(name, kind)| (*name, format!("the {} `{name}` is not defined", kind.as_str()))))

@@ -85,6 +85,11 @@ impl Cells {
         (0..self.stored.len() as u32).map(|code| self.distinct.text(Symbol(code)))
     }
 
+    /// The same, each with how it was stored.
+    pub fn distinct_as_stored(&self) -> impl Iterator<Item = (&str, Stored)> {
+        self.distinct().zip(self.stored.iter().copied())
+    }
+
     /// Whether no row has a cell.
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()

@@ -106,13 +106,15 @@ impl Table {
         reading: &mut Reading,
     ) -> Result<Column<'_>, Diagnostic> {
         let (cells, sort) = (&self.columns[position], self.sort(position, reading)?);
-        let meaning = |cell: &str| {
+        let meaning = |(cell, stored): (&str, Stored)| {
             Ok(match &sort {
                 _ if cell.is_empty() => Meaning::Missing,
                 Sort::Text => Meaning::Text,
                 _ if cell.trim().is_empty() || is_missing(cell.trim()) => Meaning::Missing,
                 Sort::Bool => truth(cell.trim()).map_or(Meaning::Missing, Meaning::Bool),
-                Sort::Number(mark) => mark.number(cell.trim()).map_or(Meaning::Missing, Meaning::Number),
+                Sort::Number(mark) => {
+                    mark.of(stored).number(cell.trim()).map_or(Meaning::Missing, Meaning::Number)
+                }
                 Sort::Date(spelling) => Meaning::Date(spelling.date(cell.trim()).map_err(|cause| {
                     spelling
                         .explain(cell, cause)
@@ -120,8 +122,10 @@ impl Table {
                 })?),
             })
         };
-        let column =
-            Column { cells, meanings: cells.distinct().map(meaning).collect::<Result<_, Diagnostic>>()? };
+        let column = Column {
+            cells,
+            meanings: cells.distinct_as_stored().map(meaning).collect::<Result<_, Diagnostic>>()?,
+        };
         for (row, line) in self.lines.iter().enumerate().filter(|(row, _)| cells.code(*row) > 0) {
             if matches!(column.meaning(row), Meaning::Missing) && Some(cells.text(row)) != expected {
                 reading.folder.at_line(*line);
@@ -140,7 +144,7 @@ impl Table {
             || is_blank && !self.columns[position].has_stored(Stored::Number)
         {
             Sort::Text
-        } else if cells.clone().all(|cell| truth(cell).is_some()) {
+        } else if !is_blank && cells.clone().all(|cell| truth(cell).is_some()) {
             Sort::Bool
         } else if let Some(mark) = self.decimal_mark(position, reading)? {
             Sort::Number(mark)
@@ -187,17 +191,13 @@ impl Table {
         column: usize,
         reading: &mut Reading,
     ) -> Result<Option<DecimalMark>, Diagnostic> {
-        let of = |column| evidence(self.cells(column));
+        let of = |column: usize| {
+            let typed =
+                self.columns[column].distinct_as_stored().filter(|(_, stored)| *stored != Stored::Number);
+            evidence(typed.map(|(cell, _)| cell.trim()).filter(|cell| !cell.is_empty() && !is_missing(cell)))
+        };
         let has_commas = self.header.separator == b',';
         let name = &self.header.names[column];
-        if self.columns[column].has_stored(Stored::Number) {
-            let mark = DecimalMark::Point;
-            // Beside stored numbers, one that was typed with a comma could have a fraction or thousands.
-            return Ok(self
-                .cells(column)
-                .all(|it| !it.contains(',') && mark.number(it).is_some())
-                .then_some(mark));
-        }
         Ok(match (of(column), reading.options.decimal_mark) {
             (Evidence::NoNumbers, _) => None,
             (Evidence::Only(only), Some(given)) => (only == given).then_some(given),

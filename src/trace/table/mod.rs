@@ -71,7 +71,7 @@ impl Table {
             Format::CsvLog
         } else if has(&["op"]) && has(&["id"]) {
             Format::Csv
-        } else if self.header.names.iter().any(|name| name.starts_with(ocel::TYPE_PREFIX)) {
+        } else if self.header.names.iter().any(|name| ocel::object_type(name).is_some()) {
             Format::OcelCsv
         } else if self.header.ends().is_some() && !(has(header::CASE) && has(header::ACTIVITY)) {
             Format::Edges

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::cells::Stored;
 use crate::base::Number;
 
 /// What separates the whole part of a number from its fraction.
@@ -15,6 +16,11 @@ pub enum DecimalMark {
 }
 
 impl DecimalMark {
+    /// The mark of one cell in a column that has this mark. It is about typed numbers, and not stored ones.
+    pub(super) fn of(self, stored: Stored) -> DecimalMark {
+        if stored == Stored::Number { DecimalMark::Point } else { self }
+    }
+
     /// The number that a cell spells with this mark. One with a leading zero, such as 007, is a code.
     pub(crate) fn number(self, cell: &str) -> Option<Number> {
         let (mark, other) = if self == DecimalMark::Point { ('.', ',') } else { (',', '.') };

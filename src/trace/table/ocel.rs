@@ -8,8 +8,12 @@ use crate::base::Diagnostic;
 use crate::trace::logs::ocel::{EVENT_KEYS, Event, Log, Object, Relation};
 use crate::trace::reading::Reading;
 
-/// What the name of an object type's column starts with.
-pub const TYPE_PREFIX: &str = "ocel:type:";
+/// The type of the objects that a column of this name lists, if it lists any.
+pub fn object_type(name: &str) -> Option<&str> {
+    const PREFIX: &str = "ocel:type:";
+    let (prefix, type_name) = name.split_at_checked(PREFIX.len())?;
+    prefix.eq_ignore_ascii_case(PREFIX).then_some(type_name)
+}
 
 /// Reads a log.
 pub fn read(table: &Table, reading: &mut Reading) -> Result<(), Diagnostic> {
@@ -19,8 +23,7 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<(), Diagnostic> {
     table.check_times(&times.stamps, reading)?;
     table.note_roles(&[("activity", &[activity]), ("time", &times.columns)], reading);
     let names = table.header.names.iter().enumerate();
-    let types: Vec<_> =
-        names.filter_map(|(position, name)| Some((position, name.strip_prefix(TYPE_PREFIX)?))).collect();
+    let types: Vec<_> = names.filter_map(|(position, name)| Some((position, object_type(name)?))).collect();
     let mut used = times.columns;
     used.extend(types.iter().map(|(position, _)| *position).chain(id).chain([activity]));
     let mut attributes = Vec::new();
@@ -30,6 +33,9 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<(), Diagnostic> {
     let (mut log, mut known) = (Log::default(), FxHashMap::default());
     for (row, (time, &line)) in times.stamps.into_iter().zip(&table.lines).enumerate() {
         reading.folder.at_line(line);
+        if table.columns[activity].text(row).is_empty() {
+            return Err(reading.folder.error("this event has no activity"));
+        }
         let mut relations = Vec::new();
         for &(position, type_name) in &types {
             let cell = table.columns[position].text(row);

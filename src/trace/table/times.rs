@@ -89,10 +89,12 @@ impl Table {
             let spelling = if is_stored { &Spelling::default() } else { &spelling };
             let stamp = match (date.map(cell), cell(time)) {
                 (_, None) | (Some(None), _) => Ok(None),
-                (None, Some(text)) => match mark.and_then(|mark| mark.number(text)) {
-                    Some(number) => Ok(Some(spelling.stamp_of_number(number))),
-                    None => spelling.stamp(text).map(Some),
-                },
+                (None, Some(text)) => {
+                    match mark.and_then(|mark| mark.of(self.columns[time].stored(row)).number(text)) {
+                        Some(number) => Ok(Some(spelling.stamp_of_number(number))),
+                        None => spelling.stamp(text).map(Some),
+                    }
+                }
                 (Some(Some(day)), Some(clock)) => join(day, clock, width, spelling).map(|end| {
                     // One date for a start and an end is that of the start.
                     let start = start.and_then(|it| join(day, cell(it.time)?, width, spelling).ok());
@@ -199,7 +201,7 @@ impl Table {
                 && self.cells(column).next().is_some()
                 && self.cells(column).all(is_no_time)
         };
-        roles.retain(|((_, phase), column)| *phase == Phase::Any || !is_flag(*column));
+        roles.retain(|(_, column)| !is_flag(*column));
         roles.sort_by_key(|((rank, _), _)| *rank);
         roles.into_iter().map(|((_, phase), column)| (column, phase)).collect()
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::lives::Spell;
 use super::spells::{self, Scale};
-use super::{Graph, Item, stated_type};
+use super::{Graph, Item, identify, stated_type};
 use crate::base::{Diagnostic, Number};
 use crate::graph::{Symbol, Value};
 use crate::trace::input::Input;
@@ -92,13 +92,8 @@ impl Reader {
 
     /// Takes a node or an edge, with those that are nested in it.
     fn list(&mut self, tag: &Tag, reading: &mut Reading) -> Result<(), Diagnostic> {
-        let need = |key| tag.need(key, reading.name()).map(str::to_owned);
         let (id, ends) = match tag.name() {
-            "node" => (need("id")?, None),
-            "edge" => {
-                let (from, to) = (need("source")?, need("target")?);
-                (need("id").unwrap_or_else(|_| format!("{from}->{to}")), Some((from, to)))
-            }
+            "node" | "edge" => identify(tag, reading.name())?,
             _ => {
                 reading.leave_out(tag);
                 return Ok(());

@@ -1,7 +1,7 @@
 //! Graphs in GraphML. It has no times of its own, so they are taken from data with the usual names.
 
 use super::lives::Spell;
-use super::{Graph, Item, stated_type};
+use super::{Graph, Item, identify, stated_type};
 use crate::base::Diagnostic;
 use crate::graph::{Symbol, Value};
 use crate::trace::input::Input;
@@ -56,13 +56,8 @@ impl Reader {
 
     /// Takes a child of a graph, with the graphs that are nested in it.
     fn list(&mut self, tag: &Tag, reading: &mut Reading) -> Result<(), Diagnostic> {
-        let need = |key| tag.need(key, reading.name()).map(str::to_owned);
         let (id, ends) = match tag.name() {
-            "node" => (need("id")?, None),
-            "edge" => {
-                let (from, to) = (need("source")?, need("target")?);
-                (need("id").unwrap_or_else(|_| format!("{from}->{to}")), Some((from, to)))
-            }
+            "node" | "edge" => identify(tag, reading.name())?,
             "data" | "desc" => return Ok(()),
             _ => {
                 reading.leave_out(tag);

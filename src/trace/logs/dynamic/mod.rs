@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use crate::base::Diagnostic;
 use crate::graph::{ElementId, Symbol, Value};
 use crate::trace::reading::Reading;
+use crate::trace::xml::Tag;
 use lives::{FOR_EVER, Spell, Stretch, Timeline, intersection};
 
 #[derive(Default)]
@@ -56,6 +57,16 @@ enum Happening {
     Death,
     Birth,
     Set(Symbol, Option<Value>),
+}
+
+/// The id of a `node` or an `edge` tag, and the ends of an edge, which both formats spell alike.
+fn identify(tag: &Tag, file: &str) -> Result<(String, Option<(String, String)>), Diagnostic> {
+    let need = |key| tag.need(key, file).map(str::to_owned);
+    if tag.name() == "node" {
+        return Ok((need("id")?, None));
+    }
+    let (from, to) = (need("source")?, need("target")?);
+    Ok((need("id").unwrap_or_else(|_| format!("{from}->{to}")), Some((from, to))))
 }
 
 /// The type that an attribute with one of these names gives, if it never changes.
