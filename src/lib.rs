@@ -36,6 +36,7 @@ mod plan;
 mod process;
 mod reduce;
 mod report;
+mod residual;
 mod smt;
 mod solver;
 mod syntax;

@@ -5,8 +5,9 @@ use crate::base::{Diagnostic, Verdict};
 use crate::encode::Encoding;
 use crate::engine::{Part, Worker};
 use crate::mtgl::Property;
-use crate::plan::{Prepared, Slice};
+use crate::plan::Plan;
 use crate::reduce;
+use crate::residual::Folding;
 use crate::smt::{Script, Status};
 
 /// Which script to write.
@@ -27,20 +28,21 @@ pub fn export(problem: &Problem, properties: &[&Property], request: &Export) -> 
     let (worker, budget) = (Worker::new(problem.engine, request.encoding), problem.budget());
     // Assumptions that nothing meets would make every script `unsat`.
     let _ = problem.admissible()?;
-    let mut encoder = worker.encoder(&problem.scene);
+    let mut encoder = worker.encoder(&problem.indexed);
     encoder.world.assume_everything(&mut encoder.vocabulary);
     let mut claims = Vec::new();
     for property in properties {
         let reduction = reduce::reduce(problem.specification, property, reading)?;
-        let prepared = Prepared::new(&problem.scene, &reduction);
-        let part =
-            Part { prepared: &prepared, slice: Slice::whole(&reduction.condition), wanted: request.refute };
-        claims.push(worker.formula(&mut encoder, &part, None, &budget).map_err(|failure| {
-            problem
-                .specification
-                .source
-                .error(property.span, format!("cannot export this property: {}", failure.reason))
-        })?);
+        let plan = Plan::new(&problem.indexed, &reduction);
+        let part = Part::whole(&plan, &reduction.condition, request.refute);
+        claims.push(worker.formula_with(Folding::Matching, &mut encoder, &part, &budget).map_err(
+            |failure| {
+                problem
+                    .specification
+                    .source
+                    .error(property.span, format!("cannot export this property: {}", failure.reason))
+            },
+        )?);
     }
     let claim = if request.refute { encoder.terms().and(claims) } else { encoder.terms().or(claims) };
     let names: Vec<&str> = properties.iter().map(|property| property.name.as_str()).collect();
@@ -50,7 +52,7 @@ pub fn export(problem: &Problem, properties: &[&Property], request: &Export) -> 
         (true, false) => ("the property", "the property is violated"),
         (true, true) => ("all properties are true", "some property is violated"),
     };
-    let is_concrete = problem.scene.is_concrete() && problem.specification.open_parameters.is_empty();
+    let is_concrete = problem.indexed.is_concrete() && problem.specification.open_parameters.is_empty();
     let for_all = if is_concrete { "" } else { " for all values of the unknowns" };
     let finally = if problem.open { ", whatever follows the trace's end" } else { "" };
     let description = format!(

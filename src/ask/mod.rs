@@ -3,7 +3,7 @@
 pub mod bound;
 pub mod check;
 pub mod export;
-pub mod imagine;
+pub mod model_search;
 mod problem;
 pub mod shrink;
 

@@ -2,11 +2,11 @@
 
 use crate::base::{Budget, Diagnostic, Limits, Number, Reason};
 use crate::encode::ground;
-use crate::engine::{Engine, Valuation, Worker};
+use crate::engine::{Engine, SharedAnswers, Valuation, Worker};
 use crate::eval::Timeline;
 use crate::graph::{History, Time};
 use crate::mtgl::{Property, Specification};
-use crate::plan::Scene;
+use crate::plan::IndexedHistory;
 use crate::reduce::Reading;
 use crate::trace::show_time;
 
@@ -27,9 +27,11 @@ pub struct Problem<'a> {
     pub history: &'a History,
     /// The history with the direct evaluator's own indexes.
     pub timeline: Timeline<'a>,
-    pub scene: Scene<'a>,
+    pub indexed: IndexedHistory<'a>,
     pub open: bool,
     pub engine: Engine<'a>,
+    /// What the solver has said about residuals so far, for all properties.
+    pub answers: SharedAnswers,
     /// The time and memory for each property.
     pub limits: Limits,
 }
@@ -58,14 +60,15 @@ impl<'a> Problem<'a> {
         if skew.is_some_and(Number::is_negative) {
             return Err(Diagnostic::error("`--skew` cannot be negative"));
         }
-        let scene = Scene::new(history, view.at.clone(), skew);
+        let indexed = IndexedHistory::new(history, view.at.clone(), skew);
         Ok(Problem {
             specification,
             history,
             timeline: Timeline::new(history),
-            scene,
+            indexed,
             open: view.open,
             engine,
+            answers: SharedAnswers::default(),
             limits,
         })
     }
@@ -73,6 +76,16 @@ impl<'a> Problem<'a> {
     /// The budget of one property, starting now.
     pub fn budget(&self) -> Budget {
         self.limits.budget()
+    }
+
+    /// The time of evaluation, or zero if that is the start and unknown.
+    pub fn origin(&self) -> Number {
+        self.indexed
+            .at
+            .as_ref()
+            .or(self.history.time(History::START).known())
+            .cloned()
+            .unwrap_or(Number::ZERO)
     }
 
     /// The readings under which a property is reduced.
@@ -86,7 +99,7 @@ impl<'a> Problem<'a> {
         if self.history.is_concrete() && self.history.assumptions.is_empty() {
             return Ok(Ok(Valuation::default()));
         }
-        match Worker::new(self.engine, &ground::ENCODING).admissible(&self.scene, &self.budget()) {
+        match Worker::new(self.engine, &ground::ENCODING).admissible(&self.indexed, &self.budget()) {
             Ok(Some(valuation)) => Ok(Ok(valuation)),
             Ok(None) => Err(Diagnostic::error("no values meet the trace's assumptions")
                 .in_file(&self.history.source, None)

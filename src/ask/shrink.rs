@@ -1,7 +1,7 @@
 //! `shrink`: the least part of a trace that still shows a violation.
 
 use super::Problem;
-use super::check::{self, Account, Detail, Instance, Outcome, Outer};
+use super::check::{self, Detail, Explained, Instance, Outcome, Outer};
 use crate::base::{Diagnostic, Verdict};
 use crate::eval;
 use crate::explain::{self, Question};
@@ -16,7 +16,7 @@ pub struct Violation<'a> {
     pub property: &'a Property,
     /// The match, unless it is a violation of the property as a whole.
     pub instance: Option<Instance>,
-    pub account: Account,
+    pub explained: Explained,
 }
 
 /// What a search for a violation finds.
@@ -44,14 +44,19 @@ fn search<'a>(
 ) -> Result<Search<'a>, Diagnostic> {
     let mut outcomes = Vec::new();
     for &property in properties {
-        check::check(problem, &[property], Detail::default(), |outcome| outcomes.push(outcome))?;
+        let detail = Detail { explained: takes_whole.then_some(1), ..Detail::default() };
+        check::check(problem, &[property], detail, |outcome| outcomes.push(outcome))?;
         let Some(outcome) = outcomes.last().filter(|outcome| outcome.verdict == Verdict::Violated) else {
             continue;
         };
         let instance = outcome.listed().iter().find(|one| one.verdict == Verdict::Violated && is_wanted(one));
         if instance.is_some() || takes_whole {
-            let account = instance.map_or(&outcome.account, |instance| &instance.account).clone();
-            return Ok(Search::Found(Box::new(Violation { property, instance: instance.cloned(), account })));
+            let explained = instance.map_or(&outcome.explained, |instance| &instance.explained).clone();
+            return Ok(Search::Found(Box::new(Violation {
+                property,
+                instance: instance.cloned(),
+                explained,
+            })));
         }
     }
     Ok(Search::Nothing(outcomes))
@@ -61,7 +66,7 @@ impl Violation<'_> {
     /// A part of the concrete history that shows this violation for the same reason, and from which no element
     /// can be dropped; or why there is none.
     pub fn shrink(&self, problem: &Problem) -> Result<History, String> {
-        let at = problem.scene.at.as_ref().unwrap_or(problem.timeline.start()).clone();
+        let at = problem.origin();
         let outer = Outer::of(self.property).zip(self.instance.as_ref());
         let focus = outer.map(|(outer, instance)| outer.focus(problem.history, &instance.elements));
         let options = eval::Options { open: problem.open, parameters: Vec::new(), budget: problem.budget() };

@@ -22,6 +22,11 @@ pub enum Reason {
 }
 
 impl Reason {
+    /// That two methods differ, given a sentence that names both answers.
+    pub fn disagreement(both: impl fmt::Display) -> Reason {
+        Reason::Disagreement(format!("{both}; please report this"))
+    }
+
     /// Whether time or memory ran out, or the work was cancelled.
     pub fn is_limit(&self) -> bool {
         matches!(self, Reason::Limit(_))

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::inputs::{EngineOptions, PropertyOptions, SceneOptions};
+use super::inputs::{EngineOptions, PropertyOptions, ViewOptions};
 use super::results::{Format, Results};
 use super::setup::Setup;
 use super::{Exit, Outcome, output};
@@ -24,7 +24,7 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    scene: SceneOptions,
+    view: ViewOptions,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -42,7 +42,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         return Err(Diagnostic::error("exactly one `--param` must have no value")
             .with_help("write `--param d` to bound `d`"));
     };
-    let setup = Setup::new(&arguments.properties, &arguments.scene, &arguments.engine)?;
+    let setup = Setup::new(&arguments.properties, &arguments.view, &arguments.engine)?;
     let format = if arguments.json { Format::Json } else { Format::Text };
     let mut results = Results::new(&setup.watchdog, format, setup.names(), json!({"holds_for": null}));
     setup.run(&parameters, |problem, _, properties| {

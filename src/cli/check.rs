@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{fs, io};
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::json;
 
-use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions, SceneOptions};
+use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions, ViewOptions};
 use super::results::{Format, Results};
 use super::setup::Setup;
 use super::{Exit, Outcome, output};
-use crate::ask::check::{self, Detail};
+use crate::ask::check::{self, Detail, Explainer, Unabridged};
 use crate::base::{Diagnostic, Exhausted, files};
 use crate::report::stats::Cost;
-use crate::report::text::Style;
+use crate::report::text::{self, Style};
 use crate::report::{html, junit};
 
 /// How long `--stats` waits for the solver's version, when the time for the properties may be used up.
@@ -33,6 +33,9 @@ pub struct Arguments {
     /// Explain what holds too
     #[arg(long)]
     explain: bool,
+    /// Have the direct evaluator replay every instance, not only a sample of a large trace
+    #[arg(long)]
+    audit: bool,
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
@@ -46,7 +49,7 @@ pub struct Arguments {
     #[arg(long)]
     stats: bool,
     #[command(flatten)]
-    scene: SceneOptions,
+    view: ViewOptions,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -61,19 +64,30 @@ enum Instances {
 
 #[derive(Serialize)]
 struct Document<'a> {
-    results: &'a [check::Outcome],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    stats: Option<Cost>,
+    results: Vec<Unabridged<'a>>,
+    /// The cost is taken last, since writing the results explains them.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "cost_by_now")]
+    stats: Option<&'a dyn Fn() -> Cost>,
+}
+
+fn cost_by_now<S: Serializer>(cost: &Option<&dyn Fn() -> Cost>, serializer: S) -> Result<S::Ok, S::Error> {
+    cost.map(|cost| cost()).serialize(serializer)
 }
 
 /// Runs the command.
 pub fn run(arguments: Arguments) -> Outcome {
     let format = arguments.check_outputs()?;
-    let setup = Setup::new(&arguments.properties, &arguments.scene, &arguments.engine)?;
+    let setup = Setup::new(&arguments.properties, &arguments.view, &arguments.engine)?;
     let encoding = setup.settings.encoding.map_or("auto", |encoding| encoding.name);
-    let mut results = Results::new(&setup.watchdog, format, setup.names(), json!({"encoding": encoding}));
-    let detail =
-        Detail { all_instances: arguments.instances == Instances::All, explain_all: arguments.explain };
+    let mut results =
+        Results::new(&setup.watchdog, format, setup.names(), json!({"encoding": encoding, "replayed": 0}));
+    let detail = Detail {
+        all_instances: arguments.instances == Instances::All,
+        explain_all: arguments.explain,
+        audit: arguments.audit,
+        explained: arguments.shown(),
+        explains_later: arguments.json,
+    };
     setup.run(&arguments.parameters.settings, |problem, view, properties| {
         let colour = output::wants_colour(&io::stdout());
         let style = Style { colour, dates: problem.history.has_dates, unabridged: detail.all_instances };
@@ -97,20 +111,31 @@ pub fn run(arguments: Arguments) -> Outcome {
 
         let solver = &setup.settings.solver;
         let version = || format!("{solver} {}", solver.version_within(VERSION_TIME).unwrap_or_default());
-        let cost = arguments.stats.then(|| Cost::new(&setup.stats, version()));
-        match arguments.json {
-            true => output::print_json(&Document { results: &results, stats: cost })?,
-            false => cost.iter().for_each(output::note),
+        let cost: &dyn Fn() -> Cost = &|| Cost::new(&setup.stats, version());
+        let stats = arguments.stats.then_some(cost);
+        if arguments.json {
+            let explainers = properties.iter().map(|property| Explainer::new(&problem, property, detail));
+            let results =
+                results.iter().zip(explainers).map(|(outcome, explainer)| Unabridged { outcome, explainer });
+            output::print_json(&Document { results: results.collect(), stats })?;
+        } else if let Some(cost) = stats {
+            output::note(cost());
         }
         Ok(Exit::of(results.iter().map(|outcome| outcome.verdict)))
     })
 }
 
 impl Arguments {
+    /// How many instances of each property the text, JUnit and the report show at most.
+    fn shown(&self) -> Option<usize> {
+        let is_unabridged = self.instances == Instances::All && (!self.json || self.junit.is_some());
+        (!is_unabridged).then_some(if self.report.is_some() { html::MOST_FINDINGS } else { text::SHOWN })
+    }
+
     /// Fails unless all outputs can be written. Tells what standard output is for.
     fn check_outputs(&self) -> Result<Format, Diagnostic> {
         let (mut taken, mut printing) =
-            (Vec::from_iter(self.scene.files().chain([&*self.properties.file])), usize::from(self.json));
+            (Vec::from_iter(self.view.files().chain([&*self.properties.file])), usize::from(self.json));
         for path in self.junit.iter().chain(&self.report) {
             ensure_writable(path, &taken)?;
             taken.push(path);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::inputs::{Loaded, ParameterOptions, PropertyOptions, SceneOptions, encoding_parser};
+use super::inputs::{Loaded, ParameterOptions, PropertyOptions, ViewOptions, encoding_parser};
 use super::options::LimitOptions;
 use super::{Exit, Outcome, output};
 use crate::ask::Problem;
@@ -41,16 +41,16 @@ pub struct Arguments {
     #[command(flatten)]
     limits: LimitOptions,
     #[command(flatten)]
-    scene: SceneOptions,
+    view: ViewOptions,
 }
 
 /// Runs the command.
 pub fn run(arguments: Arguments) -> Outcome {
     let (settings, stats) =
         (Settings { rules: Rules::ALL.without(&arguments.without), ..Settings::default() }, Stats::default());
-    let (file, watchdog) = (arguments.scene.parse(&arguments.properties)?, arguments.limits.watchdog());
-    let load = || arguments.scene.load(&file, &arguments.parameters.settings, None, &stats);
-    let Loaded { specification, history, view } = watchdog.reading(&arguments.scene.traces, load)?;
+    let (file, watchdog) = (arguments.view.parse(&arguments.properties)?, arguments.limits.watchdog());
+    let load = || arguments.view.load(&file, &arguments.parameters.settings, None, &stats);
+    let Loaded { specification, history, view } = watchdog.reading(&arguments.view.traces, load)?;
     let engine = Engine { settings: &settings, stats: &stats, progress: None };
     let problem = Problem::new(&specification, &history, &view, engine, arguments.limits.limits())?;
     let Arguments { encoding, refute, verdict, license, .. } = arguments;

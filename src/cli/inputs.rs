@@ -35,7 +35,7 @@ pub struct ParameterOptions {
 
 /// A trace, and how to see it.
 #[derive(clap::Args, Debug)]
-pub struct SceneOptions {
+pub struct ViewOptions {
     /// The trace, or - for standard input. Several files are merged by time
     #[arg(value_name = "TRACE", required = true)]
     pub traces: Vec<PathBuf>,
@@ -68,7 +68,7 @@ pub struct EngineOptions {
     /// How many threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
-    /// Solve every slice, even one of a known shape
+    /// Ask the solver about every slice, even if the cache has the answer
     #[arg(long)]
     no_cache: bool,
     #[command(flatten)]
@@ -89,7 +89,7 @@ impl PropertyOptions {
     }
 }
 
-impl SceneOptions {
+impl ViewOptions {
     /// All files that are read for the trace.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.reading.files(&self.traces)
@@ -132,6 +132,7 @@ impl EngineOptions {
             solver: self.solving.available_solver()?,
             threads: self.threads.map_or(Settings::default().threads, usize::from),
             cache: !self.no_cache,
+            ..Settings::default()
         })
     }
 

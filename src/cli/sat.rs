@@ -1,7 +1,7 @@
 //! `tempograph sat`.
 
 use super::Outcome;
-use super::imagine::{SearchOptions, Sought};
+use super::model_search::{SearchOptions, Sought};
 use crate::base::Verdict;
 
 /// The command's arguments.

@@ -1,6 +1,6 @@
 //! What the commands that put properties and a trace to a solver do before their own work.
 
-use super::inputs::{EngineOptions, Loaded, PropertyOptions, SceneOptions};
+use super::inputs::{EngineOptions, Loaded, PropertyOptions, ViewOptions};
 use super::watch::{self, Bar};
 use super::watchdog::Watchdog;
 use crate::ask::{Problem, View};
@@ -17,14 +17,14 @@ pub struct Setup<'a> {
     limits: Limits,
     file: PropertyFile,
     properties: &'a PropertyOptions,
-    scene: &'a SceneOptions,
+    view: &'a ViewOptions,
 }
 
 impl<'a> Setup<'a> {
     /// Finds the solver, parses the properties, and starts to watch the memory.
     pub fn new(
         properties: &'a PropertyOptions,
-        scene: &'a SceneOptions,
+        view: &'a ViewOptions,
         engine: &EngineOptions,
     ) -> Result<Setup<'a>, Diagnostic> {
         Ok(Setup {
@@ -33,9 +33,9 @@ impl<'a> Setup<'a> {
             bar: Bar::new(),
             watchdog: engine.solving.limits.watchdog(),
             limits: engine.limits(),
-            file: scene.parse(properties)?,
+            file: view.parse(properties)?,
             properties,
-            scene,
+            view,
         })
     }
 
@@ -55,8 +55,8 @@ impl<'a> Setup<'a> {
     ) -> Result<T, Diagnostic> {
         let engine = Engine { settings: &self.settings, stats: &self.stats, progress: Some(&self.bar) };
         let mut loaded = None;
-        let (problem, view) = self.watchdog.reading(&self.scene.traces, || {
-            let read = self.scene.load(&self.file, parameters, Some(self.settings.threads), &self.stats)?;
+        let (problem, view) = self.watchdog.reading(&self.view.traces, || {
+            let read = self.view.load(&self.file, parameters, Some(self.settings.threads), &self.stats)?;
             let Loaded { specification, history, view } = &*loaded.insert(read);
             Problem::new(specification, history, view, engine, self.limits.clone())
                 .map(|problem| (problem, view))

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::check::ensure_writable;
-use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions, SceneOptions};
+use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions, ViewOptions};
 use super::setup::Setup;
 use super::{Exit, Outcome, output};
 use crate::ask::check::{self, Outer};
@@ -40,16 +40,16 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    scene: SceneOptions,
+    view: ViewOptions,
     #[command(flatten)]
     engine: EngineOptions,
 }
 
 /// Runs the command.
 pub fn run(arguments: Arguments) -> Outcome {
-    let inputs = Vec::from_iter(arguments.scene.files().chain([&*arguments.properties.file]));
+    let inputs = Vec::from_iter(arguments.view.files().chain([&*arguments.properties.file]));
     arguments.output.iter().try_for_each(|path| ensure_writable(path, &inputs))?;
-    let setup = Setup::new(&arguments.properties, &arguments.scene, &arguments.engine)?;
+    let setup = Setup::new(&arguments.properties, &arguments.view, &arguments.engine)?;
     setup.run(&arguments.parameters.settings, |problem, view, properties| {
         ensure_concrete(&problem, view)?;
         let properties = with_names(properties, &arguments.wanted)?;
@@ -110,7 +110,9 @@ fn shrunk(
         spell_name(&confirmed.property.name),
         place.collect::<String>()
     );
-    note.extend(text::account(&confirmed.account).into_iter().flat_map(|line| ["\n  ".to_owned(), line]));
+    note.extend(
+        text::explanation(&confirmed.explained).into_iter().flat_map(|line| ["\n  ".to_owned(), line]),
+    );
     Ok((written, note))
 }
 

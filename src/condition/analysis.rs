@@ -45,8 +45,9 @@ impl<'a> Piece<'a> {
                 Condition::Match(found) => {
                     vec![Piece::Pattern(&found.pattern), Piece::Condition(&found.body)]
                 }
-                Condition::Instant(instant) => {
-                    bounds(instant.window()).chain([Piece::Condition(&instant.body)]).collect()
+                Condition::Until(until) => {
+                    let operands = until.operands().map(|operand| Piece::Condition(&operand.condition));
+                    bounds(Some(&until.window)).chain(operands).collect()
                 }
                 Condition::Let { value, body, .. } => vec![Piece::Term(value), Piece::Condition(body)],
                 _ => Vec::new(),
@@ -71,10 +72,7 @@ impl<'a> Piece<'a> {
             | Piece::Term(Term::Variable(only) | Term::Created(only)) => {
                 vec![*only]
             }
-            Piece::Condition(Condition::Instant(instant)) => match &instant.range {
-                Range::Window(window) => [&[window.origin][..], &instant.alive].concat(),
-                Range::Between { origin, goal, .. } => [&[*origin, *goal][..], &instant.alive].concat(),
-            },
+            Piece::Condition(Condition::Until(until)) => [&[until.window.origin][..], &until.alive].concat(),
             Piece::Pattern(pattern) => {
                 [&[pattern.origin()][..], &pattern.apart_from, &pattern.alive, &pattern.alive_before].concat()
             }
@@ -89,7 +87,9 @@ impl<'a> Piece<'a> {
             used.extend(piece.uses());
             match piece {
                 Piece::Condition(Condition::Let { variable, .. }) => bound.push(*variable),
-                Piece::Condition(Condition::Instant(instant)) => bound.push(instant.time),
+                Piece::Condition(Condition::Until(until)) => {
+                    bound.extend(until.operands().map(|one| one.time))
+                }
                 Piece::Pattern(pattern) => {
                     bound.extend(&pattern.fresh);
                     bound.extend(pattern.window().map(|_| pattern.time));
@@ -104,10 +104,32 @@ impl<'a> Piece<'a> {
     }
 }
 
+impl Reduction {
+    /// Whether it reads a parameter that has no value.
+    pub fn is_parametric(&self) -> bool {
+        Piece::Condition(&self.condition).contains(|piece| matches!(piece, Piece::Term(Term::Parameter(_))))
+    }
+}
+
 impl Condition {
-    /// Whether it says that a time lies after the trace's end.
-    pub fn is_future_test(&self) -> bool {
-        matches!(self, Condition::Not(inner) if matches!(**inner, Condition::Observed(_)))
+    /// Its outermost quantifiers and comparisons: what is left when the Boolean connectives are taken off.
+    pub fn roots(&self) -> Vec<&Condition> {
+        match self {
+            Condition::Not(inner) => inner.roots(),
+            Condition::All(parts) | Condition::Any(parts) => {
+                parts.iter().flat_map(Condition::roots).collect()
+            }
+            _ => vec![self],
+        }
+    }
+
+    /// The pattern by whose matches it splits: it is true exactly if it is true for one of them alone.
+    pub fn leading_pattern(&self) -> Option<&Pattern> {
+        match self {
+            Condition::Match(found) => Some(&found.pattern),
+            Condition::Until(until) if until.left.is_none() => until.awaited().map(|found| &found.pattern),
+            _ => None,
+        }
     }
 
     /// The operands of a conjunction, however it nests.
@@ -169,33 +191,36 @@ impl Pattern {
     }
 }
 
-impl Instant {
-    /// Its window, unless it ranges between two times.
-    pub fn window(&self) -> Option<&Window> {
-        if let Range::Window(window) = &self.range { Some(window) } else { None }
+impl Until {
+    /// Its right operand, and then its left one if it has one.
+    pub fn operands(&self) -> impl Iterator<Item = &Operand> {
+        std::iter::once(&self.right).chain(&self.left)
     }
 
-    /// The time at which its range starts, and which way it runs.
-    pub fn departure(&self) -> (Variable, Direction) {
-        match &self.range {
-            Range::Window(Window { origin, direction, .. }) | Range::Between { origin, direction, .. } => {
-                (*origin, *direction)
-            }
-        }
+    /// Its right operand, if that just asks for a match to be there.
+    fn awaited(&self) -> Option<&Match> {
+        let Condition::Match(found) = &self.right.condition else { return None };
+        matches!(found.pattern.anchor, Anchor::At).then_some(found)
     }
 
-    /// Its body as a goal and, if there is one, the condition that nothing happens on the way there.
-    /// That condition stays true when the time moves closer to the origin.
-    pub fn goal_and_way(&self) -> (&Condition, Option<&Condition>) {
-        let is_way = |part: &Condition| {
-            let Condition::Not(inner) = part else { return false };
-            matches!(&**inner, Condition::Instant(inner) if inner.window().is_none())
+    /// The match that it waits for, if only the first time at which each binding is alive in the window
+    /// needs trying. For that the window must have a first time, and nothing but the match's birth may
+    /// favour a later one. `changes` tells whether a key's value can change during an element's life.
+    pub fn met_earliest(&self, changes: impl Fn(&Key) -> bool) -> Option<&Match> {
+        let (found, time) = (self.awaited()?, self.right.time);
+        let moves = |piece: Piece| match piece {
+            Piece::Term(Term::Attribute { key, at, .. }) => *at == time && changes(key),
+            _ => piece.uses().contains(&time),
         };
-        match &self.body {
-            Condition::All(parts) if parts.len() == 2 && is_way(&parts[1]) => (&parts[0], Some(&parts[1])),
-            way if is_way(way) => (&Condition::Constant(true), Some(way)),
-            goal => (goal, None),
-        }
+        let has_first_time = match self.window.direction {
+            Direction::Later => self.window.near.closed,
+            Direction::Earlier => {
+                self.left.is_none() && self.window.far.as_ref().is_none_or(|far| far.closed)
+            }
+        };
+        let parts = [&found.pattern.filter, &found.body];
+        (has_first_time && !parts.into_iter().any(|part| Piece::Condition(part).contains(moves)))
+            .then_some(found)
     }
 }
 

@@ -1,9 +1,11 @@
 //! Nested graph conditions over a graph with history.
 //!
-//! There is no temporal operator here: a point in time is a variable like any other, and every constraint
-//! names the time at which it applies. Conditions have two truth values.
+//! A point in time is a variable like any other, and every constraint names the time at which it applies.
+//! So `eventually[0, 5] h.up` becomes "some `t1` in `[t0, t0 + 5]` has `h` alive and `h.up@t1`". Conditions
+//! have two truth values.
 
 mod analysis;
+mod json;
 mod print;
 
 pub use analysis::{Equality, Piece};
@@ -19,12 +21,23 @@ pub struct Reduction {
     pub origin: Variable,
     pub parameters: Vec<Parameter>,
     pub condition: Condition,
+    /// The pattern whose matches are reported one by one, if the property has one.
+    #[serde(skip)]
+    pub outer: Option<Outer>,
     /// How many different [`Key`]s it reads.
     #[serde(skip)]
     pub keys: usize,
     /// How many [`Site`]s it has.
     #[serde(skip)]
     pub sites: usize,
+}
+
+/// The pattern of the `forall new`, `forall ended` or `always forall` that a property starts with.
+#[derive(Clone, Copy, Debug)]
+pub struct Outer {
+    pub site: Site,
+    /// A property's condition says that no match fails. That of its trigger says that there is a match.
+    pub is_negated: bool,
 }
 
 /// An index into `Reduction::variables`.
@@ -84,7 +97,7 @@ pub enum Condition {
     #[serde(rename = "exists")]
     Match(Box<Match>),
     #[serde(rename = "exists_time")]
-    Instant(Box<Instant>),
+    Until(Box<Until>),
     Let {
         variable: Variable,
         value: Term,
@@ -143,27 +156,28 @@ pub enum Anchor {
     End(Window),
 }
 
-/// Some time in a range, at which the elements `alive` are alive, meets `body`.
-#[derive(Clone, Debug, Serialize)]
-pub struct Instant {
-    #[serde(skip)]
-    pub site: Site,
-    #[serde(skip)]
-    pub span: Span,
-    pub time: Variable,
-    pub range: Range,
+/// `left until right`: `right` holds at some time of the window, and `left` at all times before that.
+///
+/// Looking `Earlier` it is `since`, and without `left` it is `eventually` or `once`. Times before the
+/// trace's start never count.
+#[derive(Clone, Debug)]
+pub struct Until {
+    pub window: Window,
+    pub left: Option<Operand>,
+    pub right: Operand,
+    /// The elements that must be alive when `right` holds.
     pub alive: Vec<Variable>,
-    pub body: Condition,
+    /// Whether `right` must hold no later than the trace's end.
+    pub observed: bool,
 }
 
-/// A set of times.
-#[derive(Clone, Debug, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Range {
-    /// The times of a window that are not before the trace's start.
-    Window(Window),
-    /// From `origin`, which is included, towards `goal`, which is not.
-    Between { origin: Variable, direction: Direction, goal: Variable },
+/// One side of an [`Until`], with the variable for the times at which it is read.
+#[derive(Clone, Debug)]
+pub struct Operand {
+    pub site: Site,
+    pub span: Span,
+    pub time: Variable,
+    pub condition: Condition,
 }
 
 /// The times whose distance from `origin` is not negative and lies between two bounds.
@@ -176,8 +190,8 @@ pub struct Window {
     pub far: Option<Bound>,
 }
 
-/// On which side of its origin a range lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+/// On which side of its origin a window lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Direction {
     Later,

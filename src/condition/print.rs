@@ -13,9 +13,9 @@ impl fmt::Display for Reduction {
 
 /// A name as the property language writes it.
 fn quoted(name: &str) -> String {
-    let is_plain = name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '\'')
+    let is_bare = name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '\'')
         && name.starts_with(|c: char| !c.is_numeric());
-    if is_plain { name.to_owned() } else { format!("`{}`", name.replace('`', "``")) }
+    if is_bare { name.to_owned() } else { format!("`{}`", name.replace('`', "``")) }
 }
 
 fn indented(lines: Vec<String>) -> impl Iterator<Item = String> {
@@ -41,10 +41,10 @@ impl Reduction {
         if !Piece::Condition(condition).contains(|piece| {
             matches!(
                 piece,
-                Piece::Condition(Condition::Match(_) | Condition::Instant(_) | Condition::Let { .. })
+                Piece::Condition(Condition::Match(_) | Condition::Until(_) | Condition::Let { .. })
             )
         }) {
-            return vec![self.plain(condition)];
+            return vec![self.inline(condition)];
         }
         let (head, constraints, body) = match condition {
             Condition::Not(inner) => {
@@ -62,34 +62,56 @@ impl Reduction {
                 self.constraints(&found.pattern),
                 &found.body,
             ),
-            Condition::Instant(instant) => {
-                let head =
-                    format!("exists {} {}", self.carried(instant.time, "in"), self.range(&instant.range));
-                let mut constraints = Vec::from_iter(self.alive("alive", &instant.alive, instant.time));
-                if instant.window().is_some_and(|window| window.direction == Direction::Earlier) {
-                    constraints.push(format!("start <= {}", self.name(instant.time)));
-                }
-                (head, constraints, &instant.body)
-            }
+            Condition::Until(until) => return self.until(until),
             Condition::Let { variable, value, body } => {
                 (format!("let {} = {}", self.name(*variable), self.term(value)), Vec::new(), &**body)
             }
-            _ => return vec![self.plain(condition)],
+            _ => return vec![self.inline(condition)],
         };
+        self.block(head, constraints, body).collect()
+    }
+
+    /// A line, and under it some constraints and the conjuncts of a condition.
+    fn block(
+        &self,
+        head: String,
+        constraints: Vec<String>,
+        body: &Condition,
+    ) -> impl Iterator<Item = String> {
         let conjuncts =
             body.conjuncts().into_iter().filter(|part| !matches!(part, Condition::Constant(true)));
         let inner = constraints.into_iter().chain(conjuncts.flat_map(|part| self.lines(part))).collect();
-        std::iter::once(head).chain(indented(inner)).collect()
+        std::iter::once(head).chain(indented(inner))
+    }
+
+    /// An `until` as two time quantifiers: one for the right operand, and inside it one for a failure of the left.
+    fn until(&self, until: &Until) -> Vec<String> {
+        let Until { window, right, .. } = until;
+        let (origin, time) = (self.name(window.origin), self.name(right.time));
+        let mut constraints = Vec::from_iter(self.alive("alive", &until.alive, right.time));
+        constraints.extend((window.direction == Direction::Earlier).then(|| format!("start <= {time}")));
+        constraints.extend(until.observed.then(|| self.inline(&Condition::Observed(right.time))));
+        let head = format!("exists {} {}", self.carried(right.time, "in"), self.window(window));
+        let mut lines: Vec<String> = self.block(head, constraints, &right.condition).collect();
+        if let Some(left) = &until.left {
+            let between = match window.direction {
+                Direction::Later => format!("[{origin}, {time})"),
+                Direction::Earlier => format!("({time}, {origin}]"),
+            };
+            let head = format!("not exists {} {between}", self.carried(left.time, "in"));
+            lines.extend(indented(self.block(head, Vec::new(), &left.condition.clone().negated()).collect()));
+        }
+        lines
     }
 
     /// A condition without quantifiers, on one line.
-    fn plain(&self, condition: &Condition) -> String {
+    fn inline(&self, condition: &Condition) -> String {
         let joined = |parts: &[Condition], word| {
-            format!("({})", parts.iter().map(|part| self.plain(part)).collect::<Vec<_>>().join(word))
+            format!("({})", parts.iter().map(|part| self.inline(part)).collect::<Vec<_>>().join(word))
         };
         match condition {
             Condition::Constant(truth) => truth.to_string(),
-            Condition::Not(inner) => format!("not {}", self.plain(inner)),
+            Condition::Not(inner) => format!("not {}", self.inline(inner)),
             Condition::All(parts) => joined(parts, " and "),
             Condition::Any(parts) => joined(parts, " or "),
             Condition::Compare { left, comparison, right } => {
@@ -148,22 +170,12 @@ impl Reduction {
         lines.extend(self.alive("alive_before", &pattern.alive_before, pattern.time));
         let tests =
             pattern.filter.conjuncts().into_iter().filter(|test| !matches!(test, Condition::Constant(true)));
-        lines.extend(tests.map(|test| self.plain(test)));
+        lines.extend(tests.map(|test| self.inline(test)));
         lines
     }
 
     fn alive(&self, word: &str, elements: &[Variable], time: Variable) -> Option<String> {
         (!elements.is_empty()).then(|| format!("{word}({}) at {}", self.names(elements), self.name(time)))
-    }
-
-    fn range(&self, range: &Range) -> String {
-        match range {
-            Range::Window(window) => self.window(window),
-            Range::Between { origin, direction: Direction::Later, goal } => {
-                format!("[{}, {})", self.name(*origin), self.name(*goal))
-            }
-            Range::Between { origin, goal, .. } => format!("({}, {}]", self.name(*goal), self.name(*origin)),
-        }
     }
 
     fn window(&self, window: &Window) -> String {

@@ -1,32 +1,40 @@
 //! Turns a graph with history and a condition into SMT terms.
 //!
-//! All encodings share one translation. They differ in how they stand for elements and for times, which
-//! each states in a small file under `encodings`. What is true of the graph is kept apart from the
-//! condition, as the axioms of a [`World`].
+//! There are two translations. One takes a whole condition, and leaves it to the solver to choose elements
+//! and times. The other takes a residual, of which only times and unknown values are left. The encodings
+//! differ in which they use, and in how they stand for elements and for times; each says so in a small file
+//! under `encodings`. What is true of the graph is kept apart from the condition, as the axioms of a [`World`].
 
+mod bounded_model;
+mod bounds;
 mod encodings;
-mod imagined;
 mod recorded;
 mod regions;
 mod rules;
 mod sorts;
+#[cfg(test)]
+mod tests;
+mod timing;
 mod translate;
 mod vocabulary;
 mod world;
 
+pub use bounded_model::{BoundedModel, Signature};
 pub use encodings::{ENCODINGS, Elements, Encoding, Times, ground, qf, uf};
-pub use imagined::{Imagined, Signature};
 pub use recorded::Recorded;
 pub use rules::{Rule, Rules};
 pub use vocabulary::Vocabulary;
 pub use world::World;
 
-use crate::base::{Budget, Reason};
+use crate::base::{Budget, Exhausted, Reason};
 use crate::condition::Reduction;
-use crate::plan::{Expansion, Prepared, Slice};
+use crate::plan::{Plan, Slice};
 use crate::smt::{Term, Terms};
 use crate::solver::Tuning;
 use sorts::Sorts;
+
+/// No machine declares the constants of more elements than this in a millisecond, and proves anything of them.
+const ELEMENTS_PER_MILLISECOND: u128 = 100;
 
 /// Builds the formulas of one problem, which share their symbols and axioms.
 pub struct Encoder<W> {
@@ -43,31 +51,28 @@ pub struct Encoder<W> {
 #[derive(Clone, Copy)]
 pub struct Claim<'a> {
     pub reduction: &'a Reduction,
-    /// The reduction in its scene; `None` in an imagined world.
-    pub prepared: Option<&'a Prepared<'a>>,
+    /// The reduction's plan; `None` if the solver is to find the history.
+    pub plan: Option<&'a Plan<'a>>,
     pub slice: &'a Slice<'a>,
-    /// The slice's candidates, for an encoding that expands them. Without, it tries all elements.
-    pub expansion: Option<&'a Expansion>,
     /// Whether the slice is claimed to be true, or false.
     pub truth: bool,
 }
 
 impl<'a> Claim<'a> {
     /// That a slice of a recorded history is true, or false.
-    pub fn new(
-        prepared: &'a Prepared<'a>,
-        slice: &'a Slice<'a>,
-        expansion: Option<&'a Expansion>,
-        truth: bool,
-    ) -> Self {
-        Claim { reduction: prepared.reduction, prepared: Some(prepared), slice, expansion, truth }
+    pub fn new(plan: &'a Plan<'a>, slice: &'a Slice<'a>, truth: bool) -> Self {
+        Claim { reduction: plan.reduction, plan: Some(plan), slice, truth }
     }
 }
 
 impl<'a> Encoder<Recorded<'a>> {
     /// An encoder for a recorded history.
-    pub fn for_scene(scene: &'a crate::plan::Scene<'a>, encoding: &'static Encoding, rules: Rules) -> Self {
-        let world = Recorded::new(scene, encoding.elements == Elements::Expanded);
+    pub fn for_history(
+        indexed: &'a crate::plan::IndexedHistory<'a>,
+        encoding: &'static Encoding,
+        rules: Rules,
+    ) -> Self {
+        let world = Recorded::new(indexed, encoding.elements == Elements::Expanded);
         Encoder::new(Vocabulary::default(), world, encoding, rules)
     }
 }
@@ -88,10 +93,19 @@ impl<W: World> Encoder<W> {
     /// The formula of a claim. It may be asserted or joined by `and` and `or`, but never negated:
     /// ask for the opposite claim instead.
     pub fn encode(&mut self, claim: Claim, budget: &Budget) -> Result<Term, Reason> {
-        if let Some(reason) = claim.prepared.and_then(|prepared| self.encoding.refusal(prepared)) {
+        if let Some(reason) = claim.plan.and_then(|plan| self.encoding.refusal(plan)) {
             return Err(reason);
         }
-        translate::translate(self, claim, budget)
+        if !self.encoding.takes_residuals() {
+            // Declaring the sorts is one step, which no limit can stop.
+            let elements = claim.plan.map_or(0, |plan| plan.history().elements.len());
+            if elements as u128 > budget.remaining().as_millis().max(1_000) * ELEMENTS_PER_MILLISECOND {
+                return Err(Exhausted::Time.into());
+            }
+        }
+        self.sorts.work_within(budget);
+        let formula = translate::translate(self, claim, budget)?;
+        Ok(self.sorts.is_complete().map(|()| formula)?)
     }
 
     /// The axioms that the formulas so far need, and that no earlier call has returned.

@@ -1,42 +1,41 @@
 //! The world of a recorded history, whose unknowns are free constants.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::vocabulary::Partial;
 use super::world::{Landmark, Timeline};
 use super::{Vocabulary, World};
-use crate::base::{DeclaredSort, Number, ValueSort};
+use crate::base::{DeclaredSort, Literal, Number, ValueSort};
 use crate::condition::{Key, Kind};
 use crate::graph::{Assumption, ElementId, History, Moment, Quantity, Time, UnknownId, Value};
-use crate::plan::Scene;
+use crate::plan::{Constraint, IndexedHistory};
 use crate::smt::Term;
 
 /// Gives terms for the times and values of a history, as they are asked for.
 pub struct Recorded<'a> {
-    scene: &'a Scene<'a>,
+    indexed: &'a IndexedHistory<'a>,
     history: &'a History,
-    /// Whether times and values are defined constants. As literals they would fold away in a formula
-    /// without element variables, and leave the solver nothing to decide.
-    names_data: bool,
+    /// Whether times are defined constants. As literals they would fold away in a formula without element
+    /// variables, and it is the solver that is to compare them.
+    names_times: bool,
     times: FxHashMap<Number, Term>,
-    values: FxHashMap<(ElementId, String, usize), Term>,
-    /// Under skew, the free time of each moment in use.
-    skewed: BTreeMap<Moment, Term>,
+    named: FxHashMap<(String, Literal), Term>,
+    /// Under skew, the actual time for each recorded one in use.
+    skewed: BTreeMap<Number, Term>,
     unknowns: BTreeMap<UnknownId, Term>,
     assumed_groups: FxHashSet<usize>,
 }
 
 impl<'a> Recorded<'a> {
-    pub(super) fn new(scene: &'a Scene<'a>, names_data: bool) -> Recorded<'a> {
+    pub(super) fn new(indexed: &'a IndexedHistory<'a>, names_times: bool) -> Recorded<'a> {
         Recorded {
-            scene,
-            history: scene.index.history,
-            names_data,
+            indexed,
+            history: indexed.index.history,
+            names_times,
             times: FxHashMap::default(),
-            values: FxHashMap::default(),
+            named: FxHashMap::default(),
             skewed: BTreeMap::new(),
             unknowns: BTreeMap::new(),
             assumed_groups: FxHashSet::default(),
@@ -48,8 +47,8 @@ impl<'a> Recorded<'a> {
         &self.unknowns
     }
 
-    /// The moments that are in use and may be off by the skew.
-    pub fn skewed(&self) -> &BTreeMap<Moment, Term> {
+    /// The recorded times that are in use and may be off by the skew.
+    pub fn skewed(&self) -> &BTreeMap<Number, Term> {
         &self.skewed
     }
 
@@ -58,23 +57,40 @@ impl<'a> Recorded<'a> {
         for unknown in 0..self.history.unknowns.len() {
             self.unknown(vocabulary, UnknownId(unknown as u32));
         }
-        self.assume_group(vocabulary, self.scene.assumptions.groups().len() - 1);
+        self.assume_group(vocabulary, self.indexed.assumptions.groups().len() - 1);
     }
 
-    fn unknown(&mut self, vocabulary: &mut Vocabulary, unknown: UnknownId) -> Term {
+    /// A constant that is defined as a value, so that the value is not folded away.
+    pub(super) fn named(&mut self, vocabulary: &mut Vocabulary, name: &str, literal: &Literal) -> Term {
+        let value = vocabulary.literal(literal);
+        *self
+            .named
+            .entry((name.to_owned(), literal.clone()))
+            .or_insert_with(|| vocabulary.define(name, value))
+    }
+
+    /// The free constant of an unknown.
+    pub(super) fn unknown(&mut self, vocabulary: &mut Vocabulary, unknown: UnknownId) -> Term {
         if !self.unknowns.contains_key(&unknown) {
             let declared = &self.history.unknowns[unknown.0 as usize];
             self.unknowns
                 .insert(unknown, vocabulary.free(&format!("unknown_{}", declared.name), declared.sort));
-            self.assume_group(vocabulary, self.scene.assumptions.group_of(unknown));
+            self.assume_group(vocabulary, self.indexed.assumptions.group_of(unknown));
         }
         self.unknowns[&unknown]
     }
 
     fn assume_group(&mut self, vocabulary: &mut Vocabulary, group: usize) {
         if self.assumed_groups.insert(group) {
-            for assumption in &self.scene.assumptions.groups()[group] {
-                let axiom = self.assumption(vocabulary, assumption);
+            for constraint in &self.indexed.assumptions.groups()[group] {
+                let axiom = match constraint {
+                    Constraint::Stated(assumption) => self.assumption(vocabulary, assumption),
+                    Constraint::Order(first) => {
+                        let [earlier, later] =
+                            [*first, Moment(first.0 + 1)].map(|one| self.moment(vocabulary, one));
+                        vocabulary.terms.at_most(earlier, later)
+                    }
+                };
                 vocabulary.assume(axiom);
             }
         }
@@ -115,60 +131,46 @@ impl<'a> Recorded<'a> {
         }
     }
 
-    fn moment(&mut self, vocabulary: &mut Vocabulary, moment: Moment) -> Term {
-        match (self.history.time(moment), self.scene.index.clock.skew()) {
+    /// The time of a moment.
+    pub(super) fn moment(&mut self, vocabulary: &mut Vocabulary, moment: Moment) -> Term {
+        match (self.history.time(moment), self.indexed.index.clock.skew()) {
             (Time::Unknown(unknown), _) => self.unknown(vocabulary, *unknown),
-            (Time::Known(time), Some(skew)) if moment != History::START => {
-                self.skewed_moment(vocabulary, moment, time, skew)
+            (Time::Known(time), Some(skew)) if self.history.time(History::START).known() != Some(time) => {
+                self.skewed_time(vocabulary, time, skew)
             }
             (Time::Known(time), _) => self.time(vocabulary, time),
         }
     }
 
-    /// Only the moments in use are ordered. All have the same slack, so the others always fit in between.
-    fn skewed_moment(
-        &mut self,
-        vocabulary: &mut Vocabulary,
-        moment: Moment,
-        nominal: &Number,
-        skew: &Number,
-    ) -> Term {
-        if let Some(time) = self.skewed.get(&moment) {
+    /// Only the times in use are ordered. All have the same slack, so the others always fit in between,
+    /// unless an unknown time holds them back: so those beside an unknown time are always put to use.
+    fn skewed_time(&mut self, vocabulary: &mut Vocabulary, recorded: &Number, skew: &Number) -> Term {
+        if let Some(time) = self.skewed.get(recorded) {
             return *time;
         }
-        let time = vocabulary.free(&format!("around_{nominal}"), DeclaredSort::Real);
-        let before = self.skewed.range(..moment).next_back().map(|(_, before)| *before);
-        let before = before.unwrap_or_else(|| self.moment(vocabulary, History::START));
+        let time = vocabulary.free(&format!("around_{recorded}"), DeclaredSort::Real);
+        let start = self.history.time(History::START).known().map(|start| self.time(vocabulary, start));
+        let before = self.skewed.range(..recorded).next_back().map(|(_, before)| *before).or(start);
         let terms = &mut vocabulary.terms;
-        let (earliest, latest) = (terms.real(nominal - skew), terms.real(nominal + skew));
-        let mut bounds =
-            vec![terms.at_most(earliest, time), terms.at_most(time, latest), terms.less(before, time)];
-        bounds.extend(self.skewed.range(moment..).next().map(|(_, after)| terms.less(time, *after)));
+        let (earliest, latest) = (terms.real(recorded - skew), terms.real(recorded + skew));
+        let mut bounds = vec![terms.at_most(earliest, time), terms.at_most(time, latest)];
+        bounds.extend(before.map(|before| terms.less(before, time)));
+        bounds.extend(self.skewed.range(recorded..).next().map(|(_, after)| terms.less(time, *after)));
         let bounds = terms.and(bounds);
         vocabulary.assume(bounds);
-        self.skewed.insert(moment, time);
+        self.skewed.insert(recorded.clone(), time);
+        self.assume_group(vocabulary, self.indexed.assumptions.group_of_skew());
         time
     }
 
-    fn value(
-        &mut self,
-        vocabulary: &mut Vocabulary,
-        (element, key, step): (ElementId, &Key, usize),
-        value: Option<&Value>,
-    ) -> Partial {
-        let term = match value {
+    fn value(&mut self, vocabulary: &mut Vocabulary, key: &Key, value: Option<&Value>) -> Partial {
+        Partial::of(match value {
             None => return Partial::missing(&mut vocabulary.terms, key.sort),
-            Some(Value::Unknown(unknown)) => return Partial::of(self.unknown(vocabulary, *unknown)),
+            Some(Value::Unknown(unknown)) => self.unknown(vocabulary, *unknown),
             Some(Value::Number(number)) => vocabulary.terms.real(number.clone()),
             Some(Value::Text(text)) => vocabulary.text(self.history.symbols.text(*text)),
             Some(Value::Bool(truth)) => Term::truth(*truth),
-        };
-        if !self.names_data {
-            return Partial::of(term);
-        }
-        let hint = format!("{}_{}", key.name, self.label(element));
-        let name = (element, format!("{}:{}", key.sort, key.name), step);
-        Partial::of(*self.values.entry(name).or_insert_with(|| vocabulary.define(&hint, term)))
+        })
     }
 }
 
@@ -206,26 +208,15 @@ impl World for Recorded<'_> {
         }
     }
 
-    fn timeline(
-        &mut self,
-        vocabulary: &mut Vocabulary,
-        element: ElementId,
-        key: &Key,
-        steps: Option<Range<usize>>,
-    ) -> Timeline {
-        let (timelines, clock) = (self.scene.index.timelines(key), &self.scene.index.clock);
+    fn timeline(&mut self, vocabulary: &mut Vocabulary, element: ElementId, key: &Key) -> Timeline {
+        let (timelines, clock) = (self.indexed.index.timelines(key), &self.indexed.index.clock);
         let (all, life) = (timelines.of(element), self.history.element(element));
-        let steps = steps.unwrap_or(0..all.len());
-        let first = self.value(
-            vocabulary,
-            (element, key, steps.start),
-            all.get(steps.start).and_then(|step| step.1.as_ref()),
-        );
+        let first = self.value(vocabulary, key, all.first().and_then(|(_, value)| value.as_ref()));
         let mut timeline = Timeline { first, changes: Vec::new() };
-        for step in steps.skip(1) {
-            let (moment, value) = (all[step].0, all[step].1.as_ref());
+        for (moment, value) in all.iter().skip(1) {
+            let moment = *moment;
             let (from, mut value) =
-                (self.moment(vocabulary, moment), self.value(vocabulary, (element, key, step), value));
+                (self.moment(vocabulary, moment), self.value(vocabulary, key, value.as_ref()));
             // An unknown time may meet the deletion's, where a change is never seen, or the creation's.
             if let Some(deleted) = life.deleted.filter(|deleted| !clock.surely_before(moment, *deleted)) {
                 let deleted = self.moment(vocabulary, deleted);
@@ -244,11 +235,11 @@ impl World for Recorded<'_> {
     }
 
     fn changes(&self, key: &Key) -> bool {
-        self.scene.index.timelines(key).most_changes > 0
+        self.indexed.index.timelines(key).most_changes > 0
     }
 
     fn landmark(&mut self, vocabulary: &mut Vocabulary, landmark: Landmark) -> Term {
-        match (landmark, &self.scene.at) {
+        match (landmark, &self.indexed.at) {
             (Landmark::Origin, Some(at)) => self.time(vocabulary, at),
             (Landmark::End, _) => self.moment(vocabulary, self.history.end()),
             _ => self.moment(vocabulary, History::START),
@@ -257,7 +248,7 @@ impl World for Recorded<'_> {
 
     fn time(&mut self, vocabulary: &mut Vocabulary, time: &Number) -> Term {
         let literal = vocabulary.terms.real(time.clone());
-        if !self.names_data {
+        if !self.names_times {
             return literal;
         }
         let hint = || format!("time_{time}").replace('-', "minus");

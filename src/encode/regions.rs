@@ -14,11 +14,9 @@ use rustc_hash::FxHashMap;
 
 use crate::base::budget::Meter;
 use crate::base::{Literal, Number, Reason};
-use crate::condition::{
-    Anchor, Condition, Direction, Instant, Pattern, Piece, Range, Site, Term, Variable, Window,
-};
+use crate::condition::{Anchor, Condition, Direction, Operand, Piece, Site, Term, Until, Variable, Window};
 use crate::graph::{ElementId, History, Moment, Value};
-use crate::plan::{Expansion, Period, Prepared};
+use crate::plan::Plan;
 
 /// The most values that a window's bound may take, and the most points for one quantifier.
 const MAX_VALUES: usize = 2_000;
@@ -29,61 +27,40 @@ pub type Numbers = BTreeSet<Number>;
 
 /// The critical times of one reduction's quantifiers.
 pub struct Regions<'a> {
-    prepared: &'a Prepared<'a>,
+    plan: &'a Plan<'a>,
     /// By variable: the elements that it can stand for.
     domains: Vec<Vec<ElementId>>,
     frozen: FxHashMap<Variable, &'a Term>,
-    critical: FxHashMap<Site, Rc<(Numbers, BigInt)>>,
+    critical: FxHashMap<Site, Rc<Numbers>>,
     meter: Meter,
 }
 
 impl<'a> Regions<'a> {
-    /// The regions of `root`, whose variables range over their candidates or, without those, their types.
-    pub fn new(
-        prepared: &'a Prepared<'a>,
-        root: &'a Condition,
-        expansion: Option<&Expansion>,
-        meter: Meter,
-    ) -> Regions<'a> {
-        let mut domains = vec![Vec::new(); prepared.reduction.variables.len()];
+    /// The regions of `root`, whose variables range over the elements of their types.
+    pub fn new(plan: &'a Plan<'a>, root: &'a Condition, meter: Meter) -> Regions<'a> {
+        let mut domains = vec![Vec::new(); plan.reduction.variables.len()];
         let mut frozen = FxHashMap::default();
-        let mut patterns: FxHashMap<Site, &Pattern> = FxHashMap::default();
         Piece::Condition(root).walk(&mut |piece| match piece {
-            Piece::Pattern(pattern) => drop(patterns.insert(pattern.site, pattern)),
+            Piece::Pattern(pattern) => {
+                for target in &plan.search(pattern).targets {
+                    domains[target.variable.index()] = target.members(&plan.indexed.index).all().collect();
+                }
+            }
             Piece::Condition(Condition::Let { variable, value, .. }) => drop(frozen.insert(*variable, value)),
             _ => {}
         });
-        match expansion {
-            Some(expansion) => {
-                for ((_, site), candidates) in expansion.by_site() {
-                    let bound = candidates
-                        .iter()
-                        .flat_map(|one| patterns[&site].fresh.iter().zip(expansion.tuple(*one)));
-                    bound.for_each(|(variable, element)| domains[variable.index()].push(*element));
-                }
-            }
-            None => {
-                for target in patterns.values().flat_map(|pattern| &prepared.search(pattern).targets) {
-                    domains[target.variable.index()].extend(target.members(&prepared.scene.index).all());
-                }
-            }
-        }
-        for domain in &mut domains {
-            domain.sort_unstable();
-            domain.dedup();
-        }
-        Regions { prepared, domains, frozen, critical: FxHashMap::default(), meter }
+        Regions { plan, domains, frozen, critical: FxHashMap::default(), meter }
     }
 
     /// The time of a moment.
     pub fn time(&self, moment: Moment) -> Number {
-        self.prepared.history().time(moment).known().expect("the history is concrete").clone()
+        self.plan.history().time(moment).known().expect("the history is concrete").clone()
     }
 
     /// The creations, or with `deletions` the deletions, of what these variables can stand for.
     pub fn changes(&self, variables: &[Variable], deletions: bool) -> Numbers {
         let elements = variables.iter().flat_map(|variable| &self.domains[variable.index()]);
-        let lives = elements.map(|element| self.prepared.history().element(*element));
+        let lives = elements.map(|element| self.plan.history().element(*element));
         lives
             .filter_map(|life| if deletions { life.deleted } else { Some(life.created) })
             .map(|at| self.time(at))
@@ -102,46 +79,51 @@ impl<'a> Regions<'a> {
         self.pairwise(times, &distances, MAX_POINTS, |time, distance| direction.advance(time, distance))
     }
 
-    /// The points of a quantifier whose origin, and goal if it has one, are among the given times.
-    pub fn points(
+    /// The points for the right operand of an `until` whose origin is one of the given times.
+    pub fn of_right(&mut self, until: &'a Until, origins: &Numbers) -> Result<Numbers, Reason> {
+        let Window { direction, near, far, .. } = &until.window;
+        let far = far.as_ref().map(|far| self.moved(origins, *direction, &far.distance)).transpose()?;
+        let (entries, critical) =
+            (self.moved(origins, *direction, &near.distance)?, self.critical_right(until)?);
+        self.points(&critical, *direction, (&entries, near.closed), far.as_ref())
+    }
+
+    /// The points for a left operand, between one of `origins` and one of `goals`.
+    pub fn of_left(
         &mut self,
-        instant: &'a Instant,
+        left: &'a Operand,
+        direction: Direction,
         origins: &Numbers,
         goals: &Numbers,
-        limit: Option<&Period>,
     ) -> Result<Numbers, Reason> {
-        let direction = instant.departure().1;
-        let (near, far, is_open) = match &instant.range {
-            Range::Between { .. } => (origins.clone(), Some(goals.clone()), false),
-            Range::Window(Window { near, far, .. }) => {
-                let far =
-                    far.as_ref().map(|far| self.moved(origins, direction, &far.distance)).transpose()?;
-                (self.moved(origins, direction, &near.distance)?, far, !near.closed)
-            }
-        };
-        let limits = limit.iter().flat_map(|limit| [limit.from.number(), limit.to.number()]).flatten();
-        let limits: Numbers = limits.cloned().collect();
-        let own = self.of_instant(instant)?;
-        let (critical, unit) = &*own;
-        let others = [origins, &near, &limits].into_iter().chain(&far).flatten();
-        let step = Number::from_big(BigRational::new(1.into(), common_denominator(unit.clone(), others) * 2));
+        let critical = self.critical(left, Numbers::new())?;
+        self.points(&critical, direction, (origins, true), Some(goals))
+    }
 
-        let far_end =
-            far.as_ref().map(|far| if direction == Direction::Later { far.last() } else { far.first() });
+    /// The points of a range that is entered at one of the times `near` and left at one of the times `far`.
+    fn points(
+        &mut self,
+        critical: &Numbers,
+        direction: Direction,
+        (near, closed): (&Numbers, bool),
+        far: Option<&Numbers>,
+    ) -> Result<Numbers, Reason> {
+        let far_end = far.map(|far| if direction == Direction::Later { far.last() } else { far.first() });
         let (low, high) = match (direction, far_end) {
             (_, Some(None)) => return Ok(Numbers::new()),
-            (Direction::Later, _) => (near.first().cloned(), far_end.flatten().cloned()),
-            (Direction::Earlier, _) => (far_end.flatten().cloned(), near.last().cloned()),
+            (Direction::Later, _) => (near.first(), far_end.flatten()),
+            (Direction::Earlier, _) => (far_end.flatten(), near.last()),
         };
-        let low =
-            [low, Some(self.time(History::START)), limit.and_then(|limit| limit.from.number().cloned())];
-        let low = low.into_iter().flatten().max().unwrap_or(Number::ZERO);
-        let high = [high, limit.and_then(|limit| limit.to.number().cloned())].into_iter().flatten().min();
-        let is_inside = |time: &Number| *time >= low && high.as_ref().is_none_or(|high| time <= high);
+        let start = self.time(History::START);
+        let low = low.map_or(&start, |low| low.max(&start));
+        let is_inside = |time: &Number| time >= low && high.is_none_or(|high| time <= high);
+        let inside = || critical.range(low..).take_while(|time| is_inside(time));
+        // Half of the common unit of all these times leads from each into the gap just past it.
+        let unit = common_denominator(inside().chain(near).chain(far.into_iter().flatten()).chain([&start]));
+        let step = Number::from_big(BigRational::new(1.into(), unit * 2));
 
         let mut points = near.clone();
-        let inside = critical.range(&low..).take_while(|time| is_inside(time)).chain(&limits);
-        for time in inside.chain(near.iter().filter(|_| is_open)) {
+        for time in inside().chain(near.iter().filter(|_| !closed)) {
             self.meter.step()?;
             points.extend([time.clone(), direction.advance(time, &step)]);
         }
@@ -149,18 +131,27 @@ impl<'a> Regions<'a> {
         Ok(points)
     }
 
-    /// The critical times of a quantifier's own time, and their common denominator.
-    fn of_instant(&mut self, instant: &'a Instant) -> Result<Rc<(Numbers, BigInt)>, Reason> {
-        if let Some(known) = self.critical.get(&instant.site) {
+    /// The critical times for the time at which an `until` is met.
+    fn critical_right(&mut self, until: &'a Until) -> Result<Rc<Numbers>, Reason> {
+        if let Some(known) = self.critical.get(&until.right.site) {
             return Ok(Rc::clone(known));
         }
-        let mut critical = self.lives(&instant.alive);
-        if instant.departure().1 == Direction::Earlier {
-            critical.insert(self.time(History::START));
+        let mut own = self.lives(&until.alive);
+        own.extend((until.window.direction == Direction::Earlier).then(|| self.time(History::START)));
+        own.extend(until.observed.then(|| self.time(self.plan.history().end())));
+        if let Some(left) = &until.left {
+            own.extend(self.critical(left, Numbers::new())?.iter().cloned());
         }
-        self.collect(Piece::Condition(&instant.body), instant.time, &mut critical)?;
-        let unit = common_denominator(1.into(), &critical);
-        Ok(Rc::clone(self.critical.entry(instant.site).or_insert(Rc::new((critical, unit)))))
+        self.critical(&until.right, own)
+    }
+
+    /// The critical times of an operand, with some that are known already.
+    fn critical(&mut self, operand: &'a Operand, mut times: Numbers) -> Result<Rc<Numbers>, Reason> {
+        if !self.critical.contains_key(&operand.site) {
+            self.collect(Piece::Condition(&operand.condition), operand.time, &mut times)?;
+            self.critical.insert(operand.site, Rc::new(times));
+        }
+        Ok(Rc::clone(&self.critical[&operand.site]))
     }
 
     fn lives(&self, variables: &[Variable]) -> Numbers {
@@ -176,10 +167,10 @@ impl<'a> Regions<'a> {
                 critical.extend(self.lives(&[*element]))
             }
             Piece::Condition(Condition::Observed(at)) if *at == time => {
-                critical.insert(self.time(self.prepared.history().end()));
+                critical.insert(self.time(self.plan.history().end()));
             }
             Piece::Term(Term::Attribute { element, key, at }) if *at == time => {
-                let timelines = self.prepared.timelines(key);
+                let timelines = self.plan.timelines(key);
                 let steps = self.domains[element.index()]
                     .iter()
                     .flat_map(|element| timelines.of(*element).iter().skip(1));
@@ -192,16 +183,13 @@ impl<'a> Regions<'a> {
                     self.move_back(&anchors, window, critical)?;
                 }
             },
-            Piece::Condition(Condition::Instant(inner)) => match &inner.range {
-                Range::Window(window) if window.origin == time => {
-                    let own = self.of_instant(inner)?;
-                    self.move_back(&own.0, window, critical)?;
+            Piece::Condition(Condition::Until(inner)) if inner.window.origin == time => {
+                let own = self.critical_right(inner)?;
+                self.move_back(&own, &inner.window, critical)?;
+                if let Some(left) = &inner.left {
+                    critical.extend(self.critical(left, Numbers::new())?.iter().cloned());
                 }
-                Range::Between { origin, goal, .. } if [*origin, *goal].contains(&time) => {
-                    critical.extend(self.of_instant(inner)?.0.iter().cloned());
-                }
-                _ => {}
-            },
+            }
             _ => {}
         }
         piece.children().into_iter().try_for_each(|child| self.collect(child, time, critical))
@@ -222,7 +210,7 @@ impl<'a> Regions<'a> {
             Term::Variable(variable) => self.values(self.frozen[variable])?,
             Term::Created(element) => self.changes(&[*element], false),
             Term::Attribute { element, key, .. } => {
-                let timelines = self.prepared.timelines(key);
+                let timelines = self.plan.timelines(key);
                 let steps = self.domains[element.index()].iter().flat_map(|element| timelines.of(*element));
                 let number = |value: Option<&Value>| {
                     if let Value::Number(number) = value? { Some(number.clone()) } else { None }
@@ -269,7 +257,7 @@ impl<'a> Regions<'a> {
     }
 }
 
-fn common_denominator<'n>(start: BigInt, numbers: impl IntoIterator<Item = &'n Number>) -> BigInt {
+fn common_denominator<'n>(numbers: impl IntoIterator<Item = &'n Number>) -> BigInt {
     let fractions = numbers.into_iter().filter(|number| !number.is_integer());
-    fractions.fold(start, |common, number| common.lcm(number.to_big().denom()))
+    fractions.fold(BigInt::from(1), |common, number| common.lcm(number.to_big().denom()))
 }

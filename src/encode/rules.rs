@@ -17,33 +17,37 @@ pub enum Rule {
     Points,
 }
 
-/// A set of rules.
+/// A set of rules, and the threshold that they use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rules(u8);
+pub struct Rules {
+    set: u8,
+    /// A node with more edges than this, or a value with more elements, is a hub.
+    pub hub: usize,
+}
 
 impl Rules {
     /// No rule.
-    pub const NONE: Rules = Rules(0);
+    pub const NONE: Rules = Rules { set: 0, hub: 16 };
     /// Every rule.
-    pub const ALL: Rules = Rules(u8::MAX);
+    pub const ALL: Rules = Rules { set: u8::MAX, ..Rules::NONE };
 
     /// This set and one more rule.
     pub const fn with(self, rule: Rule) -> Rules {
-        Rules(self.0 | 1 << rule as u8)
+        Rules { set: self.set | 1 << rule as u8, ..self }
     }
 
     /// This set without some rules.
     pub fn without(self, rules: &[Rule]) -> Rules {
-        rules.iter().fold(self, |kept, rule| Rules(kept.0 & !(1 << *rule as u8)))
+        rules.iter().fold(self, |kept, rule| Rules { set: kept.set & !(1 << *rule as u8), ..kept })
     }
 
-    /// The rules that are in both sets.
+    /// Those of its rules that another set has too.
     pub fn within(self, other: Rules) -> Rules {
-        Rules(self.0 & other.0)
+        Rules { set: self.set & other.set, ..self }
     }
 
     /// Whether a rule is in the set.
     pub fn has(self, rule: Rule) -> bool {
-        self.0 & 1 << rule as u8 != 0
+        self.set & 1 << rule as u8 != 0
     }
 }

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::{DeclaredSort, Literal, Number, ValueSort};
-use crate::condition::Parameter;
-use crate::smt::{Sort, Term, Terms};
+use crate::condition::{Operator, Parameter};
+use crate::smt::{Quantifier, Sort, Term, Terms};
 use crate::solver::ModelValue;
 
 /// An arena of terms, and the axioms that define its constants.
@@ -96,6 +96,22 @@ impl Vocabulary {
             Literal::Text(text) => self.text(text),
             Literal::Bool(truth) => Term::truth(*truth),
         }
+    }
+
+    /// The term of an arithmetic operation.
+    pub fn arithmetic(&mut self, left: Term, operator: Operator, right: Term) -> Term {
+        match operator {
+            Operator::Add => self.terms.add(left, right),
+            Operator::Subtract => self.terms.subtract(left, right),
+            Operator::Multiply => self.terms.multiply(left, right),
+        }
+    }
+
+    /// An existential quantifier, written as the universal one that it is in effect unless `positive`.
+    pub fn exists(&mut self, variables: Vec<Term>, trigger: Vec<Term>, body: Term, positive: bool) -> Term {
+        let body = self.terms.signed(positive, body);
+        let quantified = self.terms.quantify(Quantifier { universal: !positive, variables, trigger, body });
+        self.terms.signed(positive, quantified)
     }
 
     /// A new free value of a sort. An integer is given as a real.

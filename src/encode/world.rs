@@ -1,7 +1,5 @@
 //! The graph with history that a formula speaks of, as terms.
 
-use std::ops::Range;
-
 use super::Vocabulary;
 use super::vocabulary::Partial;
 use crate::base::Number;
@@ -29,14 +27,8 @@ pub trait World {
     /// An element's `dts`, which is missing if it is never deleted.
     fn deleted(&mut self, vocabulary: &mut Vocabulary, element: ElementId) -> Partial;
 
-    /// The values of an element's key: all, or only some of its steps.
-    fn timeline(
-        &mut self,
-        vocabulary: &mut Vocabulary,
-        element: ElementId,
-        key: &Key,
-        steps: Option<Range<usize>>,
-    ) -> Timeline;
+    /// The values of an element's key.
+    fn timeline(&mut self, vocabulary: &mut Vocabulary, element: ElementId, key: &Key) -> Timeline;
 
     /// Whether a key's value can change during an element's life.
     fn changes(&self, key: &Key) -> bool;

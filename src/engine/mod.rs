@@ -1,24 +1,40 @@
-//! Puts conditions to a solver: chooses the encoding, slices, caches shapes, and spreads work over threads.
+//! Puts conditions to a solver: chooses the encoding, splits the work into slices and stretches, caches the
+//! answers, and spreads the work over threads.
 
 mod both_ways;
-mod concrete;
+mod cache;
+mod decide;
+mod decider;
 mod parallel;
+mod part;
+mod settings;
+mod sorts;
 mod stats;
-mod symbolic;
+mod stretches;
+#[cfg(test)]
+mod tests;
+mod truth;
+mod valuation;
 mod worker;
 
 use std::time::Duration;
 
-pub use concrete::{Decision, Listing};
+pub use cache::SharedAnswers;
+pub use decide::{Decision, Listing};
 pub use parallel::Next;
+pub use part::Part;
+pub use settings::Settings;
+#[cfg(test)]
+pub use settings::Thresholds;
 pub use stats::{Counter, Stage, Stats};
-pub use symbolic::{Part, Parts, Range, Valuation};
+pub use truth::{Combined, Truth};
+pub use valuation::Valuation;
 pub use worker::Worker;
 
-use crate::base::{Budget, Exhausted, Reason, Span};
-use crate::encode::{Encoding, Rules, ground, qf, uf};
-use crate::plan::Prepared;
-use crate::solver::{SolverChoice, SolverError};
+use crate::base::{Budget, Exhausted, Reason};
+use crate::encode::{Encoding, ground, qf, uf};
+use crate::plan::{Cost, Plan};
+use crate::solver::SolverError;
 
 /// `auto` tries `uf` on a problem within one of these pairs of a number of elements and an effort. A time-out
 /// alone would not do, since Z3 heeds none while it builds the instances of a quantifier.
@@ -26,18 +42,6 @@ const UF_REACH: [(usize, usize); 2] = [(64, 300_000), (4_500, 20_000)];
 
 /// And it tries for this long.
 const UF_TIME: Duration = Duration::from_millis(1_500);
-
-/// How to solve.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// `None` for `auto`.
-    pub encoding: Option<&'static Encoding>,
-    pub rules: Rules,
-    pub solver: SolverChoice,
-    pub threads: usize,
-    /// Whether slices of one shape share their verdict.
-    pub cache: bool,
-}
 
 /// Hears how far the work is.
 pub trait Progress: Sync {
@@ -60,20 +64,18 @@ pub struct Engine<'e> {
 pub struct Failure {
     pub reason: Reason,
     /// The part of the property that was the most costly, where a limit was hit.
-    pub costly: Option<Span>,
-}
-
-impl Default for Settings {
-    fn default() -> Settings {
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        Settings { encoding: None, rules: Rules::ALL, solver: SolverChoice::Z3, threads, cache: true }
-    }
+    pub costly: Option<Cost>,
 }
 
 impl Failure {
     /// Whether time or memory ran out, or the user asked to stop.
     pub fn is_limit(&self) -> bool {
         self.reason.is_limit()
+    }
+
+    /// Whether two methods gave different answers.
+    pub fn is_disagreement(&self) -> bool {
+        matches!(self.reason, Reason::Disagreement(_))
     }
 }
 
@@ -98,10 +100,10 @@ impl From<SolverError> for Failure {
 impl Engine<'_> {
     /// Runs `attempt` under the chosen encoding. Under `auto` that is `uf` for a short while if the problem
     /// is small, then `ground`, then `qf` if the solver gives up on quantifiers. `failure` tells why an
-    /// attempt's answer is not whole.
+    /// attempt's answer is not whole. A disagreement is final: a third answer would only hide it.
     pub fn with_encoding<T>(
         &self,
-        prepared: &Prepared,
+        plan: &Plan,
         budget: &Budget,
         attempt: impl Fn(&'static Encoding, &Budget) -> T,
         failure: impl Fn(&T) -> Option<&Failure>,
@@ -111,18 +113,20 @@ impl Engine<'_> {
             return run(encoding, budget);
         }
         let is_within = |(elements, effort): &(usize, usize)| {
-            prepared.history().elements.len() <= *elements && prepared.effort() <= *effort
+            plan.history().elements.len() <= *elements && plan.effort() <= *effort
         };
-        if prepared.is_concrete() && UF_REACH.iter().any(is_within) {
+        if plan.is_concrete() && UF_REACH.iter().any(is_within) {
             let whole = run(&uf::ENCODING, &budget.at_most(UF_TIME.min(budget.remaining() / 4)));
-            if failure(&whole.1).is_none() {
+            if failure(&whole.1).is_none_or(Failure::is_disagreement) {
                 return whole;
             }
         }
         let sliced = run(&ground::ENCODING, budget);
-        if failure(&sliced.1).is_some_and(|failure| !failure.is_limit()) && prepared.is_concrete() {
+        if failure(&sliced.1).is_some_and(|failure| !failure.is_limit() && !failure.is_disagreement())
+            && plan.is_concrete()
+        {
             let free = run(&qf::ENCODING, budget);
-            if failure(&free.1).is_none() {
+            if failure(&free.1).is_none_or(Failure::is_disagreement) {
                 return free;
             }
         }

@@ -1,18 +1,17 @@
 //! One thread's solvers, and the queries that it puts to them.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::{Counter, Engine, Failure, Stage, both_ways};
+use super::sorts::LoadedSolver;
+use super::{Counter, Engine, Failure, Part, Stage, both_ways};
 use crate::base::{Budget, Number};
-use crate::encode::{Claim, Encoder, Encoding, Recorded, Times, World};
-use crate::plan::{Expander, Expansion, Prepared, Slice};
+use crate::encode::{Claim, Encoder, Encoding, Recorded, World};
+use crate::plan::{IndexedHistory, Plan, Stop};
+use crate::residual::{Folding, PartialEvaluator, Residual};
 use crate::smt::Term;
 use crate::solver::{Answer, Solver, Tuning};
-
-/// How long one side of a small problem over sorts is tried before the other gets its turn.
-const FIRST_TURN: Duration = Duration::from_millis(250);
 
 /// Asks queries under one encoding. Starting a solver costs hundreds of small queries, so it keeps them.
 pub struct Worker<'a> {
@@ -20,16 +19,9 @@ pub struct Worker<'a> {
     pub(super) encoding: &'static Encoding,
     solvers: FxHashMap<Tuning, Box<dyn Solver>>,
     /// Where elements are sorts: for each truth value, a solver that has the history's axioms.
-    sides: [Option<Side<'a>>; 2],
+    pub(super) sides: [Option<LoadedSolver<'a>>; 2],
     /// How long to wait for `unsat` on a focused slice. Giving up takes a solver far longer than that.
-    patience: Option<Duration>,
-}
-
-struct Side<'a> {
-    encoder: Encoder<Recorded<'a>>,
-    solver: Option<Box<dyn Solver>>,
-    /// Whether the solver holds a claim, which a later turn can go on with.
-    has_claim: bool,
+    pub(super) patience: Option<Duration>,
 }
 
 impl<'a> Worker<'a> {
@@ -38,9 +30,53 @@ impl<'a> Worker<'a> {
         Worker { engine, encoding, solvers: FxHashMap::default(), sides: [None, None], patience: None }
     }
 
-    /// An expander for a reduction's slices, if the encoding expands them.
-    pub fn expander(&self, prepared: &'a Prepared<'a>, budget: &Budget) -> Option<Expander<'a>> {
-        self.encoding.merging().map(|merging| Expander::new(prepared, merging, budget))
+    /// A new encoder with this worker's encoding and rules.
+    pub fn encoder<'s>(&self, indexed: &'s IndexedHistory<'s>) -> Encoder<Recorded<'s>> {
+        Encoder::for_history(indexed, self.encoding, self.engine.settings.rules)
+    }
+
+    /// The formula that a part holds.
+    pub fn formula(
+        &self,
+        encoder: &mut Encoder<Recorded>,
+        part: &Part,
+        budget: &Budget,
+    ) -> Result<Term, Failure> {
+        self.formula_with(self.engine.settings.thresholds.folding(), encoder, part, budget)
+    }
+
+    /// The same, folded as far as is asked for if the encoding takes residuals.
+    pub fn formula_with(
+        &self,
+        folding: Folding,
+        encoder: &mut Encoder<Recorded>,
+        part: &Part,
+        budget: &Budget,
+    ) -> Result<Term, Failure> {
+        let (plan, slice) = (part.plan(), part.slice());
+        if !self.encoding.takes_residuals() {
+            return self.encode(encoder, Claim::new(plan, &slice, part.wanted), budget);
+        }
+        self.encoding.refusal(plan).map_or(Ok(()), Err)?;
+        let residual =
+            PartialEvaluator::new(plan, folding, budget).evaluate(part.slices.root, &slice, u64::MAX);
+        self.encode_residual(encoder, &residual.map_err(Stop::limit)?, plan, part.wanted, budget)
+    }
+
+    /// The formula that a residual has a truth value.
+    pub(super) fn encode_residual(
+        &self,
+        encoder: &mut Encoder<Recorded>,
+        residual: &Residual,
+        plan: &Plan,
+        truth: bool,
+        budget: &Budget,
+    ) -> Result<Term, Failure> {
+        let parameters = &plan.reduction.parameters;
+        Ok(self
+            .engine
+            .stats
+            .time(Stage::Encode, || encoder.encode_residual(residual, parameters, truth, budget))?)
     }
 
     /// Builds a claim's formula.
@@ -108,109 +144,20 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// The truth of an expanded slice of a concrete problem.
-    pub(super) fn decide_expanded(
+    /// The truth of a residual without unknowns.
+    pub(super) fn decide_residual(
         &mut self,
-        prepared: &Prepared,
-        slice: &Slice,
-        expansion: &Expansion,
+        residual: &Residual,
+        plan: &Plan,
         budget: &Budget,
     ) -> Result<bool, Failure> {
-        // Without quantifiers both ways are the same work.
-        let turn = if self.encoding.times == Times::TestPoints {
-            budget.remaining()
-        } else {
-            Duration::from_secs(2)
-        };
-        both_ways::decide(true, turn, budget, |truth, share| {
-            let mut encoder = self.encoder(prepared.scene);
-            let formula =
-                self.encode(&mut encoder, Claim::new(prepared, slice, Some(expansion), truth), budget)?;
+        both_ways::decide(true, Duration::from_millis(500), budget, |truth, share| {
+            let mut encoder = self.encoder(plan.indexed);
+            let formula = self.encode_residual(&mut encoder, residual, plan, truth, budget)?;
+            // Without a universal quantifier, asking the other way round is no easier.
             let is_easy = encoder.tuning(true) == Tuning::Incremental;
             Ok(self.solve(&mut encoder, &[formula], if is_easy { budget } else { share })?.0)
         })
-    }
-
-    /// The truth of a slice of a concrete problem whose elements are sorts. It is likely to be `expected`.
-    pub(super) fn decide_over_sorts(
-        &mut self,
-        prepared: &'a Prepared<'a>,
-        slice: &Slice,
-        expected: bool,
-        budget: &Budget,
-    ) -> Result<bool, Failure> {
-        // A turn that is cut short is mostly lost, so the first one grows with the history.
-        let turn = FIRST_TURN + Duration::from_millis(prepared.history().elements.len() as u64);
-        let turn = self.patience.unwrap_or(turn).min(budget.remaining().mul_f32(0.75));
-
-        let truth = both_ways::decide(!expected, turn, budget, |truth, share| {
-            self.ask(prepared, slice, truth, [budget, share])
-        });
-        self.retract(slice.focus.is_some());
-        truth
-    }
-
-    /// Whether the solver soon proves a focused slice false. Each query costs time for the whole
-    /// history, so one for many joined slices is far cheaper than one for each.
-    pub(super) fn clears(&mut self, prepared: &'a Prepared<'a>, slice: &Slice, budget: &Budget) -> bool {
-        let started = Instant::now();
-        let answer = self.ask(
-            prepared,
-            slice,
-            true,
-            [budget, &budget.at_most(self.patience.unwrap_or(FIRST_TURN * 8))],
-        );
-        if answer == Ok(Answer::Unsat) {
-            // The first query also loads the axioms, so only the latest says what is usual.
-            self.patience = Some(
-                (started.elapsed() * 2)
-                    .max(self.patience.map_or(Duration::ZERO, |before| before / 2))
-                    .max(FIRST_TURN / 10),
-            );
-        }
-        self.retract(true);
-        answer == Ok(Answer::Unsat)
-    }
-
-    /// Whether a slice can have a truth value, as the solver tells within its share of the budget.
-    /// A second call goes on with the same claim.
-    fn ask(
-        &mut self,
-        prepared: &'a Prepared<'a>,
-        slice: &Slice,
-        truth: bool,
-        [budget, share]: [&Budget; 2],
-    ) -> Result<Answer, Failure> {
-        let mut side = self.sides[usize::from(truth)].take().unwrap_or_else(|| Side {
-            encoder: self.encoder(prepared.scene),
-            solver: None,
-            has_claim: false,
-        });
-        let claim = Claim::new(prepared, slice, None, truth);
-        let claim = (!side.has_claim).then(|| self.encode(&mut side.encoder, claim, budget)).transpose()?;
-        let start = || self.engine.settings.solver.start(side.encoder.tuning(false));
-        let mut solver = side.solver.take().map_or_else(start, Ok)?;
-        if let Some(claim) = claim {
-            let axioms = side.encoder.axioms();
-            assert_all(self.engine, &mut *solver, &side.encoder, &axioms)?;
-            // A solver preprocesses only outside all scopes, so a whole condition gets none.
-            if slice.focus.is_some() {
-                solver.push()?;
-            }
-            assert_all(self.engine, &mut *solver, &side.encoder, &[claim])?;
-        }
-        let answer = self.engine.check(&mut *solver, &side.encoder, share)?;
-        self.sides[usize::from(truth)] = Some(Side { solver: Some(solver), has_claim: true, ..side });
-        Ok(answer)
-    }
-
-    /// Takes the claims back. A solver that cannot drop its claim is dropped with it.
-    fn retract(&mut self, is_scoped: bool) {
-        let is_clean = |side: &mut Side| {
-            !std::mem::take(&mut side.has_claim)
-                || is_scoped && side.solver.as_mut().is_some_and(|solver| solver.pop().is_ok())
-        };
-        self.sides.iter_mut().for_each(|side| drop(side.take_if(|side| !is_clean(side))));
     }
 }
 
@@ -227,7 +174,8 @@ impl Engine<'_> {
     }
 }
 
-fn assert_all<W: World>(
+/// Gives formulas to a solver.
+pub(super) fn assert_all<W: World>(
     engine: Engine,
     solver: &mut dyn Solver,
     encoder: &Encoder<W>,

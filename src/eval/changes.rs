@@ -136,7 +136,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// A plain `exists` changes only where some match begins or ceases to be a witness, or a pending one.
+    /// An `exists` without a mode changes only where some match begins or ceases to be a witness, or a pending one.
     fn cut_present_matches(
         &self,
         quantifier: Quantifier<'a>,

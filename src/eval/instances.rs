@@ -35,7 +35,6 @@ impl<'a> OuterQuantifier<'a> {
 impl<'a> Evaluator<'a> {
     /// Every outer match that the property at `at` judges, as the elements of its pattern's `fresh` variables;
     /// sorted. `None` if the property has no [`OuterQuantifier`].
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn outer_matches(&self, at: &Number) -> Evaluated<Option<Vec<Vec<ElementId>>>> {
         let Some(outer) = OuterQuantifier::of(self.property) else { return Ok(None) };
         let (pattern, mut all) = (outer.quantifier.pattern, Vec::new());
@@ -57,7 +56,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// As [`Evaluator::truth_of_match`], but `None` unless the match is judged at `time`, and the truth is that then.
-    #[cfg_attr(not(test), allow(dead_code))]
+    #[cfg(test)]
     pub fn truth_of_match_at(
         &self,
         at: &Number,

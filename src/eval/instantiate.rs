@@ -33,15 +33,17 @@ pub fn instantiate(history: &History, values: &[Literal]) -> Option<History> {
         merge(&mut element.created);
         element.deleted.iter_mut().for_each(merge);
     }
-    concrete.renames.iter_mut().for_each(|rename| merge(&mut rename.moment));
-    for assignment in &mut concrete.assignments {
-        merge(&mut assignment.moment);
-        if let Some(Value::Unknown(unknown)) = assignment.value {
-            assignment.value = Some(match &values[unknown.0 as usize] {
-                Literal::Number(number) => Value::Number(number.clone()),
-                Literal::Text(text) => Value::Text(concrete.symbols.intern(text)),
-                Literal::Bool(truth) => Value::Bool(*truth),
-            });
+    for element in history.element_ids() {
+        concrete.renames.get_mut(element.0).iter_mut().for_each(|rename| merge(&mut rename.moment));
+        for assignment in concrete.assignments.get_mut(element.0) {
+            merge(&mut assignment.moment);
+            if let Some(Value::Unknown(unknown)) = assignment.value {
+                assignment.value = Some(match &values[unknown.0 as usize] {
+                    Literal::Number(number) => Value::Number(number.clone()),
+                    Literal::Text(text) => Value::Text(concrete.symbols.intern(text)),
+                    Literal::Bool(truth) => Value::Bool(*truth),
+                });
+            }
         }
     }
     Some(concrete)

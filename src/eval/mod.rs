@@ -10,7 +10,6 @@
 //! | Question | Method | Cost |
 //! |---|---|---|
 //! | One outer match: at its birth or end, or over its lifetime | [`Evaluator::truth_of_match`] | what it reads in its windows |
-//! | One outer match at one time | [`Evaluator::truth_of_match_at`] | the same |
 //! | All outer matches | [`Evaluator::outer_matches`] | the matches and their filters |
 //! | The whole property | [`Evaluator::verdict`] | its matches, up to the one that decides |
 //!
@@ -64,7 +63,7 @@ pub use unknowns::is_met;
 
 use crate::base::budget::Meter;
 use crate::base::{Budget, Exhausted, Literal, Number, Verdict};
-use crate::graph::{ElementId, History};
+use crate::graph::ElementId;
 use crate::mtgl::{Expression, Formula, Pattern, Property};
 
 /// Past this many items, what is remembered is dropped, which bounds memory.
@@ -137,8 +136,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// An evaluator with indexes of its own, for a history without unknowns.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub fn new(history: &'a History, property: &'a Property, options: Options) -> Evaluator<'a> {
+    #[cfg(test)]
+    pub fn new(
+        history: &'a crate::graph::History,
+        property: &'a Property,
+        options: Options,
+    ) -> Evaluator<'a> {
         Evaluator::on(&Timeline::new(history), property, options)
     }
 

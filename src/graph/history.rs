@@ -1,9 +1,9 @@
 //! Every element that a trace ever had, with its lifetime and all its changes.
 
 use super::{Assumption, Symbol, Symbols, TextId, Texts, Unknown, UnknownId};
-use crate::base::{Literal, Number, ValueSort};
+use crate::base::{Lists, Literal, Number, ValueSort};
 
-/// A graph with history.
+/// A graph with history. It grows by one change at a time, and is whole after each.
 #[derive(Clone, Debug, Default)]
 pub struct History {
     /// What messages call the file that it came from.
@@ -16,9 +16,9 @@ pub struct History {
     /// In order of creation, so an edge comes after its ends. Lifetimes of length zero are kept.
     pub elements: Vec<Element>,
     /// Every value given at a creation or by a `set`: by element, and for each in trace order.
-    pub assignments: Vec<Assignment>,
+    pub assignments: Lists<Assignment>,
     /// By element, and for each in trace order.
-    pub renames: Vec<Rename>,
+    pub renames: Lists<Rename>,
     pub unknowns: Vec<Unknown>,
     pub assumptions: Vec<Assumption>,
     /// Types, keys and string values.
@@ -63,8 +63,6 @@ pub struct Element {
     /// The source lines of its creation and deletion; 0 where there is none.
     pub created_line: u32,
     pub deleted_line: u32,
-    /// Where its assignments start in `History::assignments`. They end where the next element's start.
-    pub first_assignment: u32,
 }
 
 /// From `moment` on, `key` has `value`; `None` removes it.
@@ -131,15 +129,12 @@ impl History {
     /// An element's assignments, in trace order.
     #[inline]
     pub fn assignments_of(&self, element: ElementId) -> &[Assignment] {
-        let next = self.elements.get(element.0 as usize + 1);
-        let end = next.map_or(self.assignments.len(), |next| next.first_assignment as usize);
-        &self.assignments[self.element(element).first_assignment as usize..end]
+        self.assignments.get(element.0)
     }
 
     /// An element's renames, in trace order.
     pub fn renames_of(&self, element: ElementId) -> &[Rename] {
-        let from = &self.renames[self.renames.partition_point(|rename| rename.element < element)..];
-        &from[..from.partition_point(|rename| rename.element == element)]
+        self.renames.get(element.0)
     }
 
     /// The id that an element has once the changes of `moment` are made.

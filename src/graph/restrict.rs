@@ -30,7 +30,6 @@ impl History {
                 ends: element.ends.map(|(from, to)| (new_element(from), new_element(to))),
                 created: new_moment(element.created),
                 deleted: element.deleted.map(new_moment),
-                first_assignment: part.assignments.len() as u32,
                 ..*element
             });
             for assignment in self.assignments_of(old) {
@@ -40,15 +39,18 @@ impl History {
                     other => other,
                 });
                 let moment = new_moment(assignment.moment);
-                part.assignments.push(Assignment { key, moment, value, line: assignment.line });
+                part.assignments.push(index as u32, Assignment { key, moment, value, line: assignment.line });
             }
             for rename in self.renames_of(old) {
-                part.renames.push(Rename {
-                    element: ElementId(index as u32),
-                    moment: new_moment(rename.moment),
-                    id: part.ids.push(self.ids.get(rename.id)),
-                    line: rename.line,
-                });
+                part.renames.push(
+                    index as u32,
+                    Rename {
+                        element: ElementId(index as u32),
+                        moment: new_moment(rename.moment),
+                        id: part.ids.push(self.ids.get(rename.id)),
+                        line: rename.line,
+                    },
+                );
             }
         }
         part

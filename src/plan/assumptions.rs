@@ -1,41 +1,50 @@
 //! All that constrains a history's unknowns, in groups that share no unknown.
 
-use crate::base::{Comparison, Literal};
-use crate::graph::{Assumption, History, Quantity, Time, UnknownId};
+use crate::graph::{Assumption, History, Moment, Quantity, Time, UnknownId};
 
 /// The trace's assumptions and the order of its lines. A query needs only the groups that it touches.
 #[derive(Debug)]
 pub struct Assumptions {
-    /// By unknown: the index of its group.
+    /// By unknown, and then for the skewed times: the index of its group.
     group_of: Vec<usize>,
     /// The last group has the assumptions without any unknown.
-    groups: Vec<Vec<Assumption>>,
+    groups: Vec<Vec<Constraint>>,
+}
+
+/// Something that the unknowns must meet.
+#[derive(Clone, Debug)]
+pub enum Constraint {
+    Stated(Assumption),
+    /// This moment is no later than the next.
+    Order(Moment),
 }
 
 impl Assumptions {
-    /// Groups the assumptions of a history.
-    pub fn new(history: &History) -> Assumptions {
-        let quantity = |time: &Time| match time {
-            Time::Known(number) => Quantity::Literal(Literal::Number(number.clone())),
-            Time::Unknown(unknown) => Quantity::Unknown(*unknown),
+    /// Groups the assumptions of a history. If its times are `skewed`, they all hang together by their
+    /// order, and so do the unknown times between them.
+    pub fn new(history: &History, skewed: bool) -> Assumptions {
+        let (skewed_times, count) = (history.unknowns.len(), history.unknowns.len() + 1);
+        let member = |time: &Time| match time {
+            Time::Unknown(unknown) => Some(unknown.0 as usize),
+            Time::Known(_) => skewed.then_some(skewed_times),
         };
-        let open_pairs =
-            history.times.windows(2).filter(|pair| pair.iter().any(|time| time.known().is_none()));
-        let order = open_pairs
-            .map(|pair| Assumption::Compare(quantity(&pair[0]), Comparison::AtMost, quantity(&pair[1])));
-        let all: Vec<(Vec<usize>, Assumption)> =
-            history.assumptions.iter().cloned().chain(order).map(|one| (unknowns_in(&one), one)).collect();
+        let stated =
+            history.assumptions.iter().map(|one| (unknowns_in(one), Constraint::Stated(one.clone())));
+        let pairs = history.times.windows(2).zip((0..).map(Moment));
+        let order = pairs
+            .filter(|(pair, _)| pair.iter().any(|time| time.known().is_none()))
+            .map(|(pair, first)| (pair.iter().filter_map(member).collect(), Constraint::Order(first)));
+        let all: Vec<(Vec<usize>, Constraint)> = stated.chain(order).collect();
 
-        let count = history.unknowns.len();
         let mut leader: Vec<usize> = (0..count).collect();
-        for pair in all.iter().flat_map(|(unknowns, _)| unknowns.windows(2)) {
+        for pair in all.iter().flat_map(|(members, _)| members.windows(2)) {
             let (first, second) = (find(&mut leader, pair[0]), find(&mut leader, pair[1]));
             leader[second] = first;
         }
-        let group_of: Vec<usize> = (0..count).map(|unknown| find(&mut leader, unknown)).collect();
+        let group_of: Vec<usize> = (0..count).map(|member| find(&mut leader, member)).collect();
         let mut groups = vec![Vec::new(); count + 1];
-        for (unknowns, assumption) in all {
-            groups[unknowns.first().map_or(count, |unknown| group_of[*unknown])].push(assumption);
+        for (members, constraint) in all {
+            groups[members.first().map_or(count, |member| group_of[*member])].push(constraint);
         }
         Assumptions { group_of, groups }
     }
@@ -45,8 +54,13 @@ impl Assumptions {
         self.group_of[unknown.0 as usize]
     }
 
+    /// The number of the group that constrains skewed times.
+    pub fn group_of_skew(&self) -> usize {
+        self.group_of[self.group_of.len() - 1]
+    }
+
     /// The groups, by number.
-    pub fn groups(&self) -> &[Vec<Assumption>] {
+    pub fn groups(&self) -> &[Vec<Constraint>] {
         &self.groups
     }
 }

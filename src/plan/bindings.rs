@@ -1,8 +1,8 @@
-//! What is known of the variables while a condition is expanded, and what follows for terms and filters.
+//! What the variables stand for at some point of a condition, and what that settles of terms and filters.
 
-use super::{Clock, Period, Point, Prepared};
+use super::{Clock, Cut, Plan, Side, Stretch};
 use crate::base::{Comparison, Literal, Number};
-use crate::condition::{Bound, Condition, Direction, Key, Term, Variable, Window};
+use crate::condition::{Condition, Direction, Key, Operator, Term, Variable, Window};
 use crate::graph::{Element, ElementId, History, Value};
 
 /// The element of a variable that is not bound.
@@ -17,23 +17,13 @@ pub enum Known<'a> {
     Bool(bool),
 }
 
-/// The bounds of a window as numbers, cut to distances that are not negative.
-#[derive(Clone, Debug)]
-pub struct Distances {
-    pub near: (Number, bool),
-    pub far: Option<(Number, bool)>,
-    /// If not, these are wider than the real bounds.
-    pub are_exact: bool,
-}
-
-/// The variables' elements, the periods in which their times lie, and their values if known.
+/// The variables' elements, and their values if known.
 #[derive(Debug)]
 pub struct Bindings<'a> {
-    pub prepared: &'a Prepared<'a>,
+    pub plan: &'a Plan<'a>,
     pub history: &'a History,
-    pub clock: &'a Clock,
+    pub clock: &'a Clock<'a>,
     pub elements: Vec<ElementId>,
-    pub periods: Vec<Period>,
     pub values: Vec<Option<Known<'a>>>,
 }
 
@@ -50,6 +40,11 @@ impl<'a> Known<'a> {
         }
     }
 
+    /// The number that it is, if any.
+    pub fn number(&self) -> Option<&Number> {
+        if let Known::Number(number) = self { Some(number) } else { None }
+    }
+
     /// As a value of the history, if that can have it.
     pub fn to_value(&self, history: &History) -> Option<Value> {
         match self {
@@ -60,81 +55,38 @@ impl<'a> Known<'a> {
         }
     }
 
-    /// The outcome of a comparison, if what is known of its sides settles it.
+    /// The outcome of a comparison, which is false if a side is missing.
     #[inline]
-    pub fn compare(left: Option<Known>, comparison: Comparison, right: Option<Known>) -> Option<bool> {
-        match (left, right) {
-            (Some(Known::Missing), _) | (_, Some(Known::Missing)) => Some(false),
-            (left, right) => Some(comparison.accepts(left?.cmp(&right?))),
-        }
+    pub fn compare(&self, comparison: Comparison, other: &Known) -> bool {
+        *self != Known::Missing && *other != Known::Missing && comparison.accepts(self.cmp(other))
     }
 
-    /// The result of arithmetic, if what is known of its operands settles it.
-    pub fn combine(
-        left: Option<Known<'a>>,
-        operation: impl FnOnce(&Number, &Number) -> Number,
-        right: Option<Known<'a>>,
-    ) -> Option<Known<'a>> {
-        match (left, right) {
-            (Some(Known::Number(left)), Some(Known::Number(right))) => {
-                Some(Known::Number(operation(&left, &right)))
-            }
-            (Some(Known::Missing), _) | (_, Some(Known::Missing)) => Some(Known::Missing),
-            _ => None,
-        }
+    /// The result of arithmetic, which is missing if an operand is.
+    pub fn combine(&self, operator: Operator, other: &Known) -> Known<'a> {
+        self.number().zip(other.number()).map_or(Known::Missing, |(a, b)| Known::Number(operator.apply(a, b)))
     }
 }
 
-impl Distances {
-    /// The distances of a window whose bounds have these values; `None` if one is missing.
-    pub fn new(window: &Window, near: Option<Known>, far: Option<Known>) -> Option<Distances> {
-        let mut are_exact = true;
-        let mut number = |bound: &Bound, value: Option<Known>| match value {
-            Some(Known::Number(distance)) => Some(Some((distance, bound.closed))),
-            Some(_) => None,
-            None => {
-                are_exact = false;
-                Some(None)
-            }
-        };
-        let near = number(&window.near, near)?.filter(|(distance, _)| !distance.is_negative());
-        let far = window.far.as_ref().map_or(Some(None), |bound| number(bound, far))?;
-        Some(Distances { near: near.unwrap_or((Number::ZERO, true)), far, are_exact })
-    }
-
-    /// A period that holds the window of every time in `origin`.
-    pub fn period(&self, origin: &Period, direction: Direction) -> Period {
-        let ((near, near_closed), far) = (&self.near, self.far.as_ref());
-        if origin.is_empty() || far.is_some_and(|(far, _)| far < near) {
-            return Period::EMPTY;
-        }
-        match direction {
-            Direction::Later => Period {
-                from: origin.from.shifted(direction, near),
-                to: far.map_or(Point::Never, |(far, _)| origin.to.shifted(direction, far)),
-                open: far.is_some_and(|(_, closed)| origin.open || !closed),
-            },
-            Direction::Earlier => Period {
-                from: far.map_or(Point::Dawn, |(far, _)| origin.from.shifted(direction, far)),
-                to: origin.to.shifted(direction, near),
-                open: origin.open || !near_closed,
-            },
-        }
-    }
+/// The signed distances from a window's origin to its times, given those of its bounds that are known.
+pub fn offsets(window: &Window, near: Option<&Number>, far: Option<&Number>) -> Stretch {
+    let cut = |distance: &Number, is_after| {
+        Cut::At(distance.clone(), if is_after { Side::After } else { Side::Before })
+    };
+    let mut distances = Stretch::beyond(Cut::before(Number::ZERO), Direction::Later);
+    near.inspect(|near| distances.start_by(cut(near, !window.near.closed)));
+    far.zip(window.far.as_ref()).inspect(|(far, bound)| distances.end_by(cut(far, bound.closed)));
+    if window.direction == Direction::Later { distances } else { distances.mirrored() }
 }
 
 impl<'a> Bindings<'a> {
-    /// Nothing is bound but the time of evaluation.
-    pub fn new(prepared: &'a Prepared<'a>) -> Bindings<'a> {
-        let count = prepared.reduction.variables.len();
-        let mut periods = vec![Period::ALWAYS; count];
-        periods[prepared.reduction.origin.index()] = prepared.scene.origin();
+    /// Nothing is bound.
+    pub fn new(plan: &'a Plan<'a>) -> Bindings<'a> {
+        let count = plan.reduction.variables.len();
         Bindings {
-            prepared,
-            history: prepared.history(),
-            clock: &prepared.scene.index.clock,
+            plan,
+            history: plan.history(),
+            clock: &plan.indexed.index.clock,
             elements: vec![UNBOUND; count],
-            periods,
             values: vec![None; count],
         }
     }
@@ -154,19 +106,19 @@ impl<'a> Bindings<'a> {
             .for_each(|(variable, element)| self.elements[variable.index()] = *element);
     }
 
-    /// The value of an attribute, if it is known and the same throughout a period.
+    /// The value of an attribute, if it is known and the same throughout a stretch.
     #[inline]
-    pub fn attribute(&self, element: ElementId, key: &Key, period: &Period) -> Option<Known<'a>> {
-        let timelines = self.prepared.timelines(key);
-        match &timelines.of(element)[timelines.during(self.history, self.clock, element, period)] {
+    pub fn attribute(&self, element: ElementId, key: &Key, now: &Stretch) -> Option<Known<'a>> {
+        let timelines = self.plan.timelines(key);
+        match &timelines.of(element)[timelines.during(self.history, self.clock, element, now)] {
             [] => Some(Known::Missing),
             [(_, value)] => Known::of(self.history, value.as_ref()),
             _ => None,
         }
     }
 
-    /// The value of a term, if it is known without looking for matches.
-    pub fn value(&self, term: &'a Term) -> Option<Known<'a>> {
+    /// The value of a term, if it is the same throughout a stretch and known without looking for matches.
+    pub fn value(&self, term: &'a Term, now: &Stretch) -> Option<Known<'a>> {
         let bound =
             |variable: &Variable| Some(self.elements[variable.index()]).filter(|element| *element != UNBOUND);
         match term {
@@ -174,25 +126,23 @@ impl<'a> Bindings<'a> {
             Term::Literal(Literal::Text(text)) => Some(Known::Text(text)),
             Term::Literal(Literal::Bool(truth)) => Some(Known::Bool(*truth)),
             Term::Variable(variable) => self.values[variable.index()].clone(),
-            Term::Attribute { element, key, at } => {
-                self.attribute(bound(element)?, key, &self.periods[at.index()])
-            }
+            Term::Attribute { element, key, .. } => self.attribute(bound(element)?, key, now),
             Term::Created(element) => {
                 self.clock.exact(self.history.element(bound(element)?).created).cloned().map(Known::Number)
             }
             Term::Arithmetic(left, operator, right) => {
-                Known::combine(self.value(left), |a, b| operator.apply(a, b), self.value(right))
+                Some(self.value(left, now)?.combine(*operator, &self.value(right, now)?))
             }
             Term::Parameter(_) | Term::Total { .. } => None,
         }
     }
 
-    /// The truth of a filter, if it is known without looking for matches.
-    pub fn truth(&self, condition: &'a Condition) -> Option<bool> {
+    /// The same for the truth of a filter.
+    pub fn truth(&self, condition: &'a Condition, now: &Stretch) -> Option<bool> {
         let junction = |parts: &'a [Condition], decisive: bool| {
             let mut outcome = Some(!decisive);
             for part in parts {
-                match self.truth(part) {
+                match self.truth(part, now) {
                     Some(truth) if truth == decisive => return Some(decisive),
                     Some(_) => {}
                     None => outcome = None,
@@ -202,11 +152,14 @@ impl<'a> Bindings<'a> {
         };
         match condition {
             Condition::Constant(truth) => Some(*truth),
-            Condition::Not(inner) => self.truth(inner).map(|truth| !truth),
+            Condition::Not(inner) => self.truth(inner, now).map(|truth| !truth),
             Condition::All(parts) => junction(parts, false),
             Condition::Any(parts) => junction(parts, true),
             Condition::Compare { left, comparison, right } => {
-                Known::compare(self.value(left), *comparison, self.value(right))
+                match (self.value(left, now), self.value(right, now)) {
+                    (Some(Known::Missing), _) | (_, Some(Known::Missing)) => Some(false),
+                    (left, right) => Some(left?.compare(*comparison, &right?)),
+                }
             }
             Condition::Same(left, right) => {
                 let pair = [self.elements[left.index()], self.elements[right.index()]];
@@ -216,18 +169,16 @@ impl<'a> Bindings<'a> {
         }
     }
 
-    /// The distances of a window, as far as they are known without looking for matches.
-    pub fn distances(&self, window: &'a Window) -> Option<Distances> {
-        let far = window.far.as_ref().and_then(|far| self.value(&far.distance));
-        Distances::new(window, self.value(&window.near.distance), far)
-    }
-
-    /// A period that holds all times of a window.
-    pub fn reach(&self, window: &Window, distances: Option<&Distances>) -> Period {
-        let origin = &self.periods[window.origin.index()];
-        let mut period =
-            distances.map_or(Period::EMPTY, |distances| distances.period(origin, window.direction));
-        period.start_by(self.clock.earliest(History::START));
-        period
+    /// A stretch that holds a window's times for each origin in `now`.
+    pub fn reach(&self, window: &'a Window, now: &Stretch) -> Stretch {
+        let near = self.value(&window.near.distance, now);
+        let far = window.far.as_ref().and_then(|far| self.value(&far.distance, now));
+        if [&near, &far].contains(&&Some(Known::Missing)) {
+            return Stretch::EMPTY;
+        }
+        let [near, far] = [&near, &far].map(|bound| bound.as_ref().and_then(Known::number));
+        let mut reach = now.reach(&offsets(window, near, far));
+        reach.start_by(self.clock.earliest(History::START));
+        reach
     }
 }

@@ -1,10 +1,10 @@
 //! A rough measure of the work that a condition is for a solver that finds the matches itself.
 
-use super::Prepared;
-use super::prepared::Target;
-use crate::condition::{Anchor, Condition, Instant, Pattern, Piece, Term, Variable};
+use super::Plan;
+use super::patterns::Target;
+use crate::condition::{Condition, Pattern, Piece, Term, Variable};
 
-impl Prepared<'_> {
+impl Plan<'_> {
     /// About how many instances of its constraints the condition has at most, over all bindings and times.
     pub fn effort(&self) -> usize {
         self.effort_of(Piece::Condition(&self.reduction.condition))
@@ -18,8 +18,12 @@ impl Prepared<'_> {
             Piece::Condition(Condition::Match(found)) => {
                 self.most_matches(&found.pattern).saturating_mul(inside + 1)
             }
-            Piece::Condition(Condition::Instant(instant)) if !self.has_one_witness(instant) => {
-                moments.saturating_mul(inside + 1)
+            Piece::Condition(Condition::Until(until)) => {
+                let at_all_times = |effort: usize| moments.saturating_mul(effort + 1).min(usize::MAX / 4);
+                let left = until.left.as_ref().map(|left| self.effort_of(Piece::Condition(&left.condition)));
+                let inside = inside.min(usize::MAX / 4) + left.map_or(0, at_all_times);
+                let is_one_time = until.met_earliest(|key| self.timelines(key).most_changes > 0).is_some();
+                if is_one_time { inside } else { at_all_times(inside) }
             }
             // A total lists its matches whatever is bound around it.
             Piece::Term(Term::Total { pattern, .. }) => {
@@ -34,27 +38,13 @@ impl Prepared<'_> {
         .min(usize::MAX / 2)
     }
 
-    /// Whether a time quantifier only asks when a match is first alive.
-    fn has_one_witness(&self, instant: &Instant) -> bool {
-        let Condition::Match(found) = instant.goal_and_way().0 else { return false };
-        let moves = |piece: Piece| match piece {
-            Piece::Term(Term::Attribute { key, .. }) => self.timelines(key).most_changes > 0,
-            _ => piece.uses().contains(&instant.time),
-        };
-        matches!(found.pattern.anchor, Anchor::At)
-            && instant.window().is_none_or(|window| window.near.closed)
-            && ![&found.pattern.filter, &found.body]
-                .into_iter()
-                .any(|part| Piece::Condition(part).contains(moves))
-    }
-
     fn size_of(&self, target: &Target) -> usize {
-        target.members(&self.scene.index).all().entries().len()
+        target.members(&self.indexed.index).all().entries().len()
     }
 
     /// The most matches that a pattern has under one binding, at whatever time, by its longest lists.
     fn most_matches(&self, pattern: &Pattern) -> usize {
-        let index = &self.scene.index;
+        let index = &self.indexed.index;
         let (mut waiting, mut matches): (Vec<&Target>, usize) =
             (self.search(pattern).targets.iter().collect(), 1);
         loop {

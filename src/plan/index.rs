@@ -1,4 +1,7 @@
 //! Indexes of one history, each built when it is first asked for and shared by all properties.
+//!
+//! Each index has a method `take`, which brings it up to date with one element that is new, changed or deleted.
+//! An index is built by taking every element once, and can follow a growing history in the same way.
 
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -6,6 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::postings::{Postings, Run};
+use super::timelines::Step;
 use super::{Clock, Timelines};
 use crate::base::{Number, ValueSort};
 use crate::condition::{Key, Kind, Link, Pattern, Variable};
@@ -15,9 +19,9 @@ use crate::graph::{Element, ElementId, History, Symbol, Value};
 #[derive(Debug)]
 pub struct Index<'a> {
     pub history: &'a History,
-    pub clock: Clock,
+    pub clock: Clock<'a>,
     classes: Shared<Class, Members>,
-    adjacency: Shared<(Class, Side), Postings>,
+    adjacency: Shared<(Class, Incidence), Adjacency>,
     values: Shared<(Class, String, ValueSort), ValueIndex>,
     timelines: Shared<(String, ValueSort), Timelines>,
 }
@@ -40,21 +44,28 @@ pub struct Class {
 
 /// The ends at which an adjacency list files an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Side {
+pub enum Incidence {
     Source,
     Target,
     Both,
 }
 
 /// The members of a class that are ever alive.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Members {
     by_creation: Postings,
     by_deletion: OnceLock<Postings>,
 }
 
-/// The members of a class that ever have a given value for one key.
+/// The edges of a class, by the node at one side.
 #[derive(Debug)]
+pub struct Adjacency {
+    side: Incidence,
+    postings: Postings,
+}
+
+/// The members of a class that ever have a given value for one key.
+#[derive(Debug, Default)]
 pub struct ValueIndex {
     lists: FxHashMap<Value, u32>,
     postings: Postings,
@@ -72,7 +83,8 @@ impl Class {
         admits(&self.ends[0], history.element(from)) && admits(&self.ends[1], history.element(to))
     }
 
-    fn contains(&self, history: &History, element: &Element) -> bool {
+    /// Whether an element is a member.
+    pub fn contains(&self, history: &History, element: &Element) -> bool {
         let fits = |from, to| self.joins(history, from, to);
         admits(&self.types, element)
             && element.deleted != Some(element.created)
@@ -87,6 +99,14 @@ impl Class {
 }
 
 impl Members {
+    /// Takes note of a member that is new or has been deleted.
+    pub fn take(&mut self, history: &History, member: ElementId) {
+        self.by_creation.take(history, 0, member);
+        if let (Some(by_deletion), Some(_)) = (self.by_deletion.get_mut(), history.element(member).deleted) {
+            by_deletion.push(history, 0, member);
+        }
+    }
+
     /// All of them, in order of creation.
     pub fn all(&self) -> Run<'_> {
         self.by_creation.list(0)
@@ -96,15 +116,54 @@ impl Members {
     pub fn deleted(&self, history: &History) -> Run<'_> {
         let sorted = || {
             let deleted = self.all().filter(|member| history.element(*member).deleted.is_some());
-            let mut entries: Vec<(u32, ElementId)> = deleted.map(|member| (0, member)).collect();
-            entries.sort_by_key(|(_, member)| history.element(*member).deleted);
-            Postings::new(history, 1, &entries)
+            let (mut deleted, mut postings): (Vec<ElementId>, Postings) =
+                (deleted.collect(), Postings::default());
+            deleted.sort_by_key(|member| history.element(*member).deleted);
+            deleted.into_iter().for_each(|member| postings.push(history, 0, member));
+            postings
         };
         self.by_deletion.get_or_init(sorted).list(0)
     }
 }
 
+impl Adjacency {
+    /// No edges yet.
+    pub fn new(side: Incidence) -> Adjacency {
+        Adjacency { side, postings: Postings::default() }
+    }
+
+    /// Takes note of an edge that is new or has been deleted.
+    pub fn take(&mut self, history: &History, edge: ElementId) {
+        let Some((source, target)) = history.element(edge).ends else { return };
+        if self.side != Incidence::Target {
+            self.postings.take(history, source.0, edge);
+        }
+        if self.side != Incidence::Source {
+            self.postings.take(history, target.0, edge);
+        }
+    }
+
+    /// The edges at a node.
+    #[inline]
+    pub fn at(&self, node: ElementId) -> Run<'_> {
+        self.postings.list(node.0)
+    }
+
+    /// The most edges at one node.
+    pub fn longest(&self) -> usize {
+        self.postings.longest()
+    }
+}
+
 impl ValueIndex {
+    /// Takes note of some steps of a member: those that are new, or all if it has been deleted.
+    pub fn take(&mut self, history: &History, member: ElementId, steps: &[Step]) {
+        for value in steps.iter().filter_map(|(_, value)| value.clone()) {
+            let next = self.lists.len() as u32;
+            self.postings.take(history, *self.lists.entry(value).or_insert(next), member);
+        }
+    }
+
     /// The most members that share a value.
     pub fn longest(&self) -> usize {
         self.postings.longest()
@@ -151,43 +210,30 @@ impl<'a> Index<'a> {
     pub fn members(&self, class: &Class) -> Arc<Members> {
         let history = self.history;
         shared(&self.classes, class.clone(), || {
-            let members = history.element_ids().filter(|id| class.contains(history, history.element(*id)));
-            let entries: Vec<(u32, ElementId)> = members.map(|member| (0, member)).collect();
-            Members { by_creation: Postings::new(history, 1, &entries), by_deletion: OnceLock::new() }
+            let mut members = Members::default();
+            let all = history.element_ids().filter(|id| class.contains(history, history.element(*id)));
+            all.for_each(|member| members.take(history, member));
+            members
         })
     }
 
-    /// The edges of a class, in lists numbered by the node at one side.
-    pub fn adjacency(&self, class: &Class, side: Side) -> Arc<Postings> {
+    /// The edges of a class, by the node at one side.
+    pub fn adjacency(&self, class: &Class, side: Incidence) -> Arc<Adjacency> {
         shared(&self.adjacency, (class.clone(), side), || {
-            let mut entries = Vec::new();
-            for edge in self.members(class).all() {
-                let Some((source, target)) = self.history.element(edge).ends else { continue };
-                entries.push((if side == Side::Target { target.0 } else { source.0 }, edge));
-                if side == Side::Both && source != target {
-                    entries.push((target.0, edge));
-                }
-            }
-            Postings::new(self.history, self.history.elements.len(), &entries)
+            let mut adjacency = Adjacency::new(side);
+            self.members(class).all().for_each(|edge| adjacency.take(self.history, edge));
+            adjacency
         })
     }
 
     /// The members of a class by their values for a key.
     pub fn values(&self, class: &Class, key: &Key) -> Arc<ValueIndex> {
         shared(&self.values, (class.clone(), key.name.clone(), key.sort), || {
-            let timelines = self.timelines(key);
-            let mut lists: FxHashMap<Value, u32> = FxHashMap::default();
-            let (mut entries, mut own) = (Vec::new(), Vec::new());
-            for member in self.members(class).all() {
-                for value in timelines.of(member).iter().filter_map(|(_, value)| value.clone()) {
-                    let next = lists.len() as u32;
-                    own.push(*lists.entry(value).or_insert(next));
-                }
-                own.sort_unstable();
-                own.dedup();
-                entries.extend(own.drain(..).map(|list| (list, member)));
-            }
-            ValueIndex { postings: Postings::new(self.history, lists.len(), &entries), lists }
+            let (timelines, mut values) = (self.timelines(key), ValueIndex::default());
+            self.members(class)
+                .all()
+                .for_each(|member| values.take(self.history, member, timelines.of(member)));
+            values
         })
     }
 

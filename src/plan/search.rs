@@ -1,18 +1,16 @@
 //! Finds the candidates of a pattern: all its matches, and others only where something is unknown.
 //!
 //! The join order is chosen afresh at each step: the next variable is the one with the shortest list,
-//! among those by adjacency, by value and by type, each cut to the period that is left.
+//! among those by adjacency, by value and by type, each cut to the stretch that is left.
 
 use std::ops::ControlFlow;
 
-use super::Period;
 use super::bindings::{Bindings, UNBOUND};
 use super::index::admits;
+use super::patterns::{Search, Target};
 use super::postings::Run;
-use super::prepared::{Search, Target};
-use crate::base::Exhausted;
-use crate::base::budget::Meter;
-use crate::condition::{Anchor, Condition, Link, Pattern, Variable};
+use super::{Stop, Stretch, Work};
+use crate::condition::{Anchor, Link, Pattern, Variable};
 use crate::graph::{ElementId, Moment};
 
 /// A list this short is taken as it is.
@@ -25,51 +23,47 @@ const COUNTED: usize = 48;
 #[derive(Clone, Copy, Debug)]
 pub struct Query<'q> {
     /// The times that the pattern's anchor can have.
-    pub period: &'q Period,
+    pub stretch: &'q Stretch,
     /// Stop after this many candidates.
     pub limit: usize,
-    pub newest_first: bool,
 }
 
 /// Appends the candidates' elements, in the order of `Pattern::fresh`, and tells how many it found.
 pub fn find<'a>(
     bindings: &mut Bindings<'a>,
-    meter: &mut Meter,
+    work: &mut Work,
     pattern: &Pattern,
     query: Query,
     found: &mut Vec<ElementId>,
-) -> Result<usize, Exhausted> {
-    let search = bindings.prepared.search(pattern);
-    let mut period = query.period.clone();
+) -> Result<usize, Stop> {
+    let search = bindings.plan.search(pattern);
+    let mut stretch = query.stretch.clone();
     let mut outer_fits =
         search.bound_types.iter().all(|(typed, types)| admits(types, bindings.element(*typed)));
     for (variables, just_before) in [(&pattern.alive, false), (&pattern.alive_before, true)] {
         for variable in variables.iter().filter(|variable| !pattern.fresh.contains(variable)) {
             outer_fits &=
-                bindings.clock.narrow_to_life(&mut period, bindings.element(*variable), just_before);
+                bindings.clock.narrow_to_life(&mut stretch, bindings.element(*variable), just_before);
         }
     }
-    if !outer_fits || period.is_empty() {
+    if !outer_fits || stretch.is_empty() {
         return Ok(0);
     }
     pattern.fresh.iter().for_each(|variable| bindings.elements[variable.index()] = UNBOUND);
-    let outer_period = bindings.periods[pattern.time.index()].clone();
-    let mut matcher = Matcher { bindings, meter, search, query, pivot: None, found, count: 0 };
+    let mut matcher = Matcher { bindings, work, search, query, pivot: None, found, count: 0 };
     let outcome = match pattern.anchor {
-        Anchor::At => matcher.follow_links(0, &period),
+        Anchor::At => matcher.follow_links(0, &stretch),
         _ => search.decisive.iter().try_for_each(|pivot| {
             matcher.pivot = Some(*pivot);
-            matcher.follow_links(0, &period)
+            matcher.follow_links(0, &stretch)
         }),
     };
-    let count = matcher.count;
-    bindings.periods[pattern.time.index()] = outer_period;
-    outcome.break_value().flatten().map_or(Ok(count), Err)
+    outcome.break_value().flatten().map_or(Ok(matcher.count), Err)
 }
 
 /// The moment of a bound match's birth or end, and the first variable that has it.
 pub fn anchor_of(bindings: &Bindings, pattern: &Pattern) -> Option<(Moment, Variable)> {
-    let decisive = bindings.prepared.search(pattern).decisive.iter().copied();
+    let decisive = bindings.plan.search(pattern).decisive.iter().copied();
     match pattern.anchor {
         Anchor::At => None,
         Anchor::Birth(_) => decisive
@@ -82,11 +76,11 @@ pub fn anchor_of(bindings: &Bindings, pattern: &Pattern) -> Option<(Moment, Vari
 }
 
 /// Going on, or stopping at the query's limit or the budget's.
-type Flow = ControlFlow<Option<Exhausted>>;
+type Flow = ControlFlow<Option<Stop>>;
 
 struct Matcher<'m, 'a> {
     bindings: &'m mut Bindings<'a>,
-    meter: &'m mut Meter,
+    work: &'m mut Work,
     search: &'a Search<'a>,
     query: Query<'m>,
     /// The variable whose creation or deletion is the anchor. Each is tried in turn.
@@ -101,7 +95,7 @@ impl<'a> Matcher<'_, 'a> {
     }
 
     /// Binds or checks the ends of every bound edge among the links from `first` on, and goes on.
-    fn follow_links(&mut self, first: usize, period: &Period) -> Flow {
+    fn follow_links(&mut self, first: usize, stretch: &Stretch) -> Flow {
         let links = &self.search.pattern.links;
         for (index, link) in links.iter().enumerate().skip(first) {
             let edge = self.element_of(link.edge);
@@ -113,33 +107,33 @@ impl<'a> Matcher<'_, 'a> {
             if ends == (source, target) || !link.directed && ends == (target, source) {
                 continue;
             }
-            self.attach(index, link, [source, target], period)?;
+            self.attach(index, link, [source, target], stretch)?;
             if !link.directed && source != target {
-                self.attach(index, link, [target, source], period)?;
+                self.attach(index, link, [target, source], stretch)?;
             }
             return Flow::Continue(());
         }
-        self.extend(period)
+        self.extend(stretch)
     }
 
-    fn attach(&mut self, index: usize, link: &Link, nodes: [ElementId; 2], period: &Period) -> Flow {
+    fn attach(&mut self, index: usize, link: &Link, nodes: [ElementId; 2], stretch: &Stretch) -> Flow {
         let before = [link.from, link.to].map(|end| (end, self.element_of(end)));
-        let mut period = period.clone();
+        let mut stretch = stretch.clone();
         let fits =
             [link.from, link.to].into_iter().zip(nodes).all(|(end, node)| match self.element_of(end) {
                 UNBOUND => {
                     let target = self.search.targets.iter().find(|target| target.variable == end);
-                    target.is_some_and(|target| self.bind(target, node, &mut period))
+                    target.is_some_and(|target| self.bind(target, node, &mut stretch))
                 }
                 bound => bound == node,
             });
-        let flow = if fits { self.follow_links(index + 1, &period) } else { Flow::Continue(()) };
+        let flow = if fits { self.follow_links(index + 1, &stretch) } else { Flow::Continue(()) };
         before.into_iter().for_each(|(end, element)| self.bindings.elements[end.index()] = element);
         flow
     }
 
-    /// Binds a variable if the element can be its match, and cuts the period to the element's life.
-    fn bind(&mut self, target: &Target, id: ElementId, period: &mut Period) -> bool {
+    /// Binds a variable if the element can be its match, and cuts the stretch to the element's life.
+    fn bind(&mut self, target: &Target, id: ElementId, stretch: &mut Stretch) -> bool {
         let (pattern, clock) = (self.search.pattern, self.bindings.clock);
         let element = self.bindings.history.element(id);
         let is_end = matches!(pattern.anchor, Anchor::End(_));
@@ -147,11 +141,11 @@ impl<'a> Matcher<'_, 'a> {
             let Some(moment) = (if is_end { element.deleted } else { Some(element.created) }) else {
                 return false;
             };
-            period.start_by(clock.earliest(moment));
-            period.end_by(clock.latest(moment), false);
+            stretch.start_by(clock.earliest(moment));
+            stretch.end_by(clock.latest(moment));
         }
         let fits = admits(&target.class.types, element)
-            && clock.narrow_to_life(period, element, is_end)
+            && clock.narrow_to_life(stretch, element, is_end)
             && !pattern.fresh.iter().chain(&pattern.apart_from).any(|other| self.element_of(*other) == id);
         if fits {
             self.bindings.elements[target.variable.index()] = id;
@@ -160,20 +154,17 @@ impl<'a> Matcher<'_, 'a> {
     }
 
     /// Binds the variable with the shortest list to each of its entries, or reports a whole match.
-    fn extend(&mut self, period: &Period) -> Flow {
+    fn extend(&mut self, stretch: &Stretch) -> Flow {
         let pattern = self.search.pattern;
-        if !matches!(pattern.filter, Condition::Constant(true)) {
-            self.bindings.periods[pattern.time.index()] = period.clone();
-            if self.bindings.truth(&pattern.filter) == Some(false) {
-                return Flow::Continue(());
-            }
+        if self.bindings.truth(&pattern.filter, stretch) == Some(false) {
+            return Flow::Continue(());
         }
-        let Some((target, mut run)) = self.shortest_list(period) else { return self.report() };
-        while let Some(id) = if self.query.newest_first { run.next_back() } else { run.next() } {
-            if let Err(limit) = self.meter.step() {
+        let Some((target, run)) = self.shortest_list(stretch) else { return self.report() };
+        for id in run {
+            if let Err(limit) = self.work.step() {
                 return Flow::Break(Some(limit));
             }
-            let mut narrowed = period.clone();
+            let mut narrowed = stretch.clone();
             if self.bind(target, id, &mut narrowed) {
                 let flow = self.follow_links(0, &narrowed);
                 self.bindings.elements[target.variable.index()] = UNBOUND;
@@ -193,8 +184,8 @@ impl<'a> Matcher<'_, 'a> {
         if self.count < self.query.limit { Flow::Continue(()) } else { Flow::Break(None) }
     }
 
-    fn shortest_list(&self, period: &Period) -> Option<(&'a Target<'a>, Run<'a>)> {
-        let (history, index) = (self.bindings.history, &self.bindings.prepared.scene.index);
+    fn shortest_list(&self, stretch: &Stretch) -> Option<(&'a Target<'a>, Run<'a>)> {
+        let (history, index) = (self.bindings.history, &self.bindings.plan.indexed.index);
         let unbound =
             || self.search.targets.iter().filter(|target| self.element_of(target.variable) == UNBOUND);
         let mut lists: smallvec::SmallVec<[(&Target, Run); 12]> = smallvec::SmallVec::new();
@@ -209,7 +200,7 @@ impl<'a> Matcher<'_, 'a> {
         }
         for target in unbound() {
             for by_value in &target.by_value {
-                if let Some(value) = self.bindings.value(by_value.purpose.other) {
+                if let Some(value) = self.bindings.value(by_value.purpose.other, stretch) {
                     let values = by_value.get(|| index.values(&target.class, by_value.purpose.key));
                     offer!(target, values.with(value.to_value(history).as_ref()));
                 }
@@ -218,10 +209,7 @@ impl<'a> Matcher<'_, 'a> {
         for target in unbound() {
             for by_end in target.by_end.iter().filter(|by_end| self.element_of(by_end.purpose.0) != UNBOUND) {
                 let (end, side) = by_end.purpose;
-                offer!(
-                    target,
-                    by_end.get(|| index.adjacency(&target.class, side)).list(self.element_of(end).0)
-                );
+                offer!(target, by_end.get(|| index.adjacency(&target.class, side)).at(self.element_of(end)));
             }
         }
         let joined = lists.len();
@@ -235,14 +223,14 @@ impl<'a> Matcher<'_, 'a> {
                 lists.push((target, run));
             }
         }
-        self.shortest_in(period, lists, joined)
+        self.shortest_in(stretch, lists, joined)
     }
 
-    /// The list that is shortest once cut to the period. Of equals the first wins, and the first `joined`
+    /// The list that is shortest once cut to the stretch. Of equals the first wins, and the first `joined`
     /// lists, which follow from what is bound, count half.
     fn shortest_in(
         &self,
-        period: &Period,
+        stretch: &Stretch,
         lists: impl IntoIterator<Item = (&'a Target<'a>, Run<'a>)>,
         joined: usize,
     ) -> Option<(&'a Target<'a>, Run<'a>)> {
@@ -253,13 +241,13 @@ impl<'a> Matcher<'_, 'a> {
             let is_pivot = self.pivot == Some(target.variable);
             if is_pivot && is_end && position >= joined {
                 let deleted = |member| history.element(member).deleted.unwrap_or(history.end());
-                run = target.members(&self.bindings.prepared.scene.index).deleted(history);
+                run = target.members(&self.bindings.plan.indexed.index).deleted(history);
                 run.cut(
-                    |member| *clock.latest(deleted(member)) >= period.from,
-                    |member| !period.reaches(clock.earliest(deleted(member))),
+                    |member| clock.latest(deleted(member)) > stretch.from,
+                    |member| clock.earliest(deleted(member)) >= stretch.to,
                 );
             } else {
-                run.cut_to(history, clock, period, is_pivot && !is_end);
+                run.cut_to(history, clock, stretch, is_pivot && !is_end);
             }
             let counted = run.clone().take(COUNTED).count();
             let length = if counted < COUNTED { counted } else { run.entries().len() };

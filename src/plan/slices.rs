@@ -2,21 +2,20 @@
 
 use std::ops::Range;
 
-use super::bindings::Bindings;
 use super::search::{self, Query};
-use super::{Period, Point, Prepared};
+use super::{Bindings, Cut, Plan, Stop, Stretch, Work};
 use crate::base::{Budget, Exhausted};
-use crate::condition::{Condition, Instant, Pattern, Piece};
+use crate::condition::{Condition, Pattern, Piece, Until};
 use crate::graph::{ElementId, Moment};
 
-/// A closed condition, perhaps confined to one match of its outer pattern or to a stretch of time.
+/// A closed condition, perhaps confined to one match of its leading pattern or to a stretch of time.
 #[derive(Clone, Debug)]
 pub struct Slice<'a> {
     pub root: &'a Condition,
     /// The match's elements; in a slice from [`Slices::joined`], those of several, back to back.
     pub focus: Option<(&'a Pattern, &'a [ElementId])>,
-    /// Confines the time quantifier that is the root.
-    pub stretch: Option<Period>,
+    /// Confines the time at which the root, an `Until`, is met.
+    pub stretch: Option<Stretch>,
 }
 
 /// Matches of one pattern.
@@ -29,8 +28,8 @@ struct Tuples {
 /// The slices of one closed condition.
 #[derive(Debug)]
 pub struct Slices<'a> {
-    prepared: &'a Prepared<'a>,
-    root: &'a Condition,
+    pub plan: &'a Plan<'a>,
+    pub root: &'a Condition,
     parts: Parts<'a>,
 }
 
@@ -58,91 +57,53 @@ impl Tuples {
 }
 
 impl<'a> Slices<'a> {
-    /// The outer pattern of a condition: its own, or that directly under its time quantifier.
-    pub fn outer_pattern(root: &Condition) -> Option<&Pattern> {
-        let found = match root {
-            Condition::Instant(instant) => match &instant.body {
-                Condition::All(parts) if matches!(parts[..], [Condition::Observed(_), _]) => &parts[1],
-                body => body,
-            },
-            _ => root,
-        };
-        let Condition::Match(found) = found else { return None };
-        // Under a time quantifier, a birth or an end splits better by time.
-        (found.pattern.window().is_none() || matches!(root, Condition::Match(_))).then_some(&found.pattern)
-    }
-
-    /// The first outermost quantifier of a condition that has an outer pattern, and whether it stands
-    /// under an even number of negations.
-    pub fn outer_quantifier(condition: &Condition) -> Option<(&Condition, bool)> {
-        match condition {
-            Condition::Not(inner) => {
-                Slices::outer_quantifier(inner).map(|(root, positive)| (root, !positive))
-            }
-            Condition::All(parts) | Condition::Any(parts) => parts.iter().find_map(Slices::outer_quantifier),
-            _ => Slices::outer_pattern(condition).map(|_| (condition, true)),
-        }
-    }
-
     /// A closed condition as one slice.
-    pub fn whole(prepared: &'a Prepared<'a>, root: &'a Condition) -> Slices<'a> {
-        Slices { prepared, root, parts: Parts::Whole }
+    pub fn whole(plan: &'a Plan<'a>, root: &'a Condition) -> Slices<'a> {
+        Slices { plan, root, parts: Parts::Whole }
     }
 
-    /// Whether a closed condition has an outer pattern that plainly has no match.
-    pub fn are_none(prepared: &'a Prepared<'a>, root: &'a Condition, budget: &Budget) -> bool {
-        Slices::at_most(1, prepared, root, false, budget).is_ok_and(|slices| slices.count() == 0)
+    /// Whether a closed condition has a leading pattern that surely has no match.
+    pub fn are_none(plan: &'a Plan<'a>, root: &'a Condition, budget: &Budget) -> bool {
+        Slices::at_most(1, plan, root, false, budget).is_ok_and(|slices| slices.count() == 0)
     }
 
-    /// Splits a closed condition. Without `by_time`, only a pattern splits it.
+    /// Splits a closed condition by its leading pattern or else, with `by_time`, at each moment.
     pub fn of(
-        prepared: &'a Prepared<'a>,
+        plan: &'a Plan<'a>,
         root: &'a Condition,
         by_time: bool,
         budget: &Budget,
     ) -> Result<Slices<'a>, Exhausted> {
-        Slices::at_most(usize::MAX, prepared, root, by_time, budget)
+        Slices::at_most(usize::MAX, plan, root, by_time, budget)
     }
 
     fn at_most(
         limit: usize,
-        prepared: &'a Prepared<'a>,
+        plan: &'a Plan<'a>,
         root: &'a Condition,
         by_time: bool,
         budget: &Budget,
     ) -> Result<Slices<'a>, Exhausted> {
-        let mut bindings = Bindings::new(prepared);
+        let (mut bindings, origin) = (Bindings::new(plan), plan.indexed.origin());
         let window = match root {
             Condition::Match(found) => found.pattern.window(),
-            Condition::Instant(instant) => instant.window(),
+            Condition::Until(until) => Some(&until.window),
             _ => None,
         };
-        let period = window.map_or_else(
-            || prepared.scene.origin(),
-            |window| bindings.reach(window, bindings.distances(window).as_ref()),
-        );
-        let parts = match (Slices::outer_pattern(root), root) {
+        let reach = window.map_or_else(|| origin.clone(), |window| bindings.reach(window, &origin));
+        let parts = match (root.leading_pattern(), root) {
             (Some(pattern), _) => {
-                let query = Query { period: &period, limit, newest_first: false };
-                let mut elements = Vec::new();
-                let count = search::find(&mut bindings, &mut budget.meter(), pattern, query, &mut elements)?;
-                Parts::Matches(pattern, Tuples { elements, count })
+                let (query, mut elements) = (Query { stretch: &reach, limit }, Vec::new());
+                let found =
+                    search::find(&mut bindings, &mut Work::new(budget), pattern, query, &mut elements);
+                Parts::Matches(pattern, Tuples { count: found.map_err(Stop::limit)?, elements })
             }
-            (None, Condition::Instant(instant))
-                if by_time && splits_by_time(instant) && !period.is_empty() =>
-            {
-                let clock = bindings.clock;
-                let first = clock.first_moment(|time| *time > period.from);
-                Parts::Stretches(first..clock.first_moment(|time| !period.reaches(time)).max(first))
+            (None, Condition::Until(until)) if by_time && splits_by_time(until) && !reach.is_empty() => {
+                Parts::Stretches(bindings.clock.inside(&reach))
             }
             _ => Parts::Whole,
         };
-        Ok(Slices { prepared, root, parts })
-    }
-
-    /// The condition that they split.
-    pub fn root(&self) -> &'a Condition {
-        self.root
+        Ok(Slices { plan, root, parts })
     }
 
     /// How many there are.
@@ -154,7 +115,7 @@ impl<'a> Slices<'a> {
         }
     }
 
-    /// One slice that is true exactly if one of some is. It cannot be expanded.
+    /// One slice that is true exactly if one of some is. Only an encoding over sorts can take it.
     pub fn joined(&self, indices: Range<usize>) -> Slice<'_> {
         let focus = if let Parts::Matches(pattern, tuples) = &self.parts {
             Some((*pattern, tuples.get(indices)))
@@ -164,27 +125,24 @@ impl<'a> Slices<'a> {
         Slice { focus, ..Slice::whole(self.root) }
     }
 
+    /// The match to which one of them is confined, if a pattern splits them.
+    pub fn elements(&self, index: usize) -> &[ElementId] {
+        if let Parts::Matches(_, tuples) = &self.parts { tuples.get(index..index + 1) } else { &[] }
+    }
+
     /// One of them.
     pub fn get(&self, index: usize) -> Slice<'_> {
-        let whole = Slice::whole(self.root);
-        match &self.parts {
-            Parts::Whole => whole,
-            Parts::Matches(pattern, tuples) => {
-                Slice { focus: Some((pattern, tuples.get(index..index + 1))), ..whole }
-            }
-            Parts::Stretches(cuts) => {
-                let cut = |moment: u32| self.prepared.scene.index.clock.earliest(Moment(moment)).clone();
-                let next = cuts.start + index as u32;
-                let from = if index == 0 { Point::Dawn } else { cut(next - 1) };
-                let to = if next < cuts.end { cut(next) } else { Point::Never };
-                Slice { stretch: Some(Period { from, to, open: true }), ..whole }
-            }
-        }
+        let Parts::Stretches(cuts) = &self.parts else { return self.joined(index..index + 1) };
+        let cut = |moment: u32| self.plan.indexed.index.clock.earliest(Moment(moment));
+        let next = cuts.start + index as u32;
+        let from = if index == 0 { Cut::MinusInfinity } else { cut(next - 1) };
+        let to = if next < cuts.end { cut(next) } else { Cut::Infinity };
+        Slice { stretch: Some(Stretch { from, to }), ..Slice::whole(self.root) }
     }
 }
 
-/// Each stretch of an `until` would need the whole way to it, and without patterns nothing is gained.
-fn splits_by_time(instant: &Instant) -> bool {
-    instant.goal_and_way().1.is_none()
-        && Piece::Condition(&instant.body).contains(|piece| matches!(piece, Piece::Pattern(_)))
+/// With a left operand each stretch would need all those before it, and without patterns nothing is gained.
+fn splits_by_time(until: &Until) -> bool {
+    until.left.is_none()
+        && Piece::Condition(&until.right.condition).contains(|piece| matches!(piece, Piece::Pattern(_)))
 }

@@ -1,4 +1,4 @@
-//! Turns a property into a graph condition without temporal operators.
+//! Turns a property into a graph condition, in which times are quantified like elements.
 //!
 //! Each time point becomes a variable. Held elements are alive at the time at which a formula is
 //! evaluated, since every step that holds an element or moves in time demands it. So a step needs to ask
@@ -6,13 +6,16 @@
 
 mod adapted;
 mod patterns;
+mod pending;
+#[cfg(test)]
+mod tests;
 
 pub use adapted::AdaptedGraph;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Diagnostic, Span, ValueSort};
 use crate::condition::{
-    Bound, Condition, Direction, Instant, Kind, Match, Parameter, Range, Reduction, Site, Variable,
+    Bound, Condition, Direction, Kind, Match, Operand, Outer, Parameter, Reduction, Site, Until, Variable,
     VariableInfo, Window,
 };
 use crate::mtgl::{self, Formula, FormulaKind, Mode, Property, Specification, VariableKind};
@@ -36,6 +39,15 @@ impl Reading {
     /// The readings of a finished or an `open` trace: first the one for "holds", last that for "not violated".
     pub fn of(open: bool) -> &'static [Reading] {
         if open { &[Reading::Surely, Reading::Possibly] } else { &[Reading::Finished] }
+    }
+
+    /// The reading under a negation, where "surely" and "possibly" trade places.
+    fn opposite(self) -> Reading {
+        match self {
+            Reading::Finished => Reading::Finished,
+            Reading::Surely => Reading::Possibly,
+            Reading::Possibly => Reading::Surely,
+        }
     }
 }
 
@@ -75,6 +87,35 @@ fn trigger(formula: &Formula) -> Option<Formula> {
     Some(Formula { kind, span: formula.span })
 }
 
+/// How a property starts whose matches are reported one by one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// `forall new`
+    New,
+    /// `forall ended`
+    Ended,
+    /// `always forall`
+    Always,
+}
+
+/// The form of a property that starts with `forall new`, `forall ended` or `always forall`, and the
+/// pattern of that `forall`.
+pub fn outer_pattern(formula: &Formula) -> Option<(Form, &mtgl::Pattern)> {
+    let (is_invariant, quantifier) = match &formula.kind {
+        FormulaKind::Always { direction: mtgl::Direction::Future, body, .. } => (true, &**body),
+        _ => (false, formula),
+    };
+    let FormulaKind::Quantified { universal: true, mode, pattern, .. } = &quantifier.kind else {
+        return None;
+    };
+    match (is_invariant, mode) {
+        (false, Mode::New(_)) => Some((Form::New, pattern)),
+        (false, Mode::Ended(_)) => Some((Form::Ended, pattern)),
+        (true, Mode::Now) => Some((Form::Always, pattern)),
+        _ => None,
+    }
+}
+
 /// Where and how a formula is evaluated.
 #[derive(Clone, Copy)]
 struct Context<'a> {
@@ -86,14 +127,9 @@ struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// The context under a negation, where "surely" and "possibly" trade places.
+    /// The context under a negation.
     fn opposite(self) -> Self {
-        let reading = match self.reading {
-            Reading::Finished => Reading::Finished,
-            Reading::Surely => Reading::Possibly,
-            Reading::Possibly => Reading::Surely,
-        };
-        Context { reading, ..self }
+        Context { reading: self.reading.opposite(), ..self }
     }
 }
 
@@ -104,6 +140,8 @@ struct Reducer {
     variables: Vec<VariableInfo>,
     keys: Vec<(String, ValueSort)>,
     sites: u32,
+    /// The site of the first `exists` or `forall`, which is the outermost one.
+    first_quantifier: Option<Site>,
     times: usize,
     size: usize,
 }
@@ -125,8 +163,10 @@ impl Reducer {
             reducer.declare(variable.name.clone().unwrap_or_else(|| format!("_{index}")), kind);
         }
         let origin = reducer.new_time();
-        let context =
-            Context { time: origin, held: &[], reading, may_be_future: reading != Reading::Finished };
+        let outer = outer_pattern(&property.formula);
+        // No match appears after the end, so nothing there can violate a `forall` over the outer pattern.
+        let may_be_future = reading == Reading::Surely || reading == Reading::Possibly && outer.is_none();
+        let context = Context { time: origin, held: &[], reading, may_be_future };
         let condition = reducer.formula(formula, context);
         if reducer.size > MAX_SIZE {
             let error = specification.source.error(property.span, "this property is too large to reduce");
@@ -134,8 +174,19 @@ impl Reducer {
         }
         let parameter = |open: &mtgl::Parameter| Parameter { name: open.name.clone(), sort: open.sort };
         let parameters = specification.open_parameters.iter().map(parameter).collect();
-        let Reducer { variables, keys, sites, .. } = reducer;
-        Ok(Reduction { variables, origin, parameters, condition, keys: keys.len(), sites: sites as usize })
+        let Reducer { variables, keys, sites, first_quantifier, .. } = reducer;
+        let outer = outer
+            .and(first_quantifier)
+            .map(|site| Outer { site, is_negated: outer_pattern(formula).is_some() });
+        Ok(Reduction {
+            variables,
+            origin,
+            parameters,
+            condition,
+            outer,
+            keys: keys.len(),
+            sites: sites as usize,
+        })
     }
 
     fn declare(&mut self, mut name: String, kind: Kind) -> Variable {
@@ -165,6 +216,14 @@ impl Reducer {
         if self.size > MAX_SIZE {
             return Condition::Constant(false);
         }
+        if context.may_be_future {
+            let observed = Condition::Observed(context.time);
+            let so_far = self.formula(formula, Context { may_be_future: false, ..context });
+            return match context.reading.holds_after_the_end(formula) {
+                true => Condition::any([observed.negated(), so_far]),
+                false => Condition::all([observed, so_far]),
+            };
+        }
         match &formula.kind {
             FormulaKind::Constant(truth) => Condition::Constant(*truth),
             FormulaKind::Not(inner) => self.negation(inner, context),
@@ -177,30 +236,12 @@ impl Reducer {
                 Condition::all([self.formula(left, context), self.formula(right, context)]),
                 Condition::all([self.negation(left, context), self.negation(right, context)]),
             ]),
-            // After the end of an unfinished trace, everything else is pending.
-            _ if context.may_be_future => {
-                let observed = Condition::Observed(context.time);
-                let present = self.operator(formula, Context { may_be_future: false, ..context });
-                match context.reading {
-                    Reading::Possibly => Condition::any([observed.negated(), present]),
-                    _ => Condition::all([observed, present]),
-                }
-            }
             _ => self.operator(formula, context),
         }
     }
 
     fn negation(&mut self, formula: &Formula, context: Context) -> Condition {
-        match self.formula(formula, context.opposite()) {
-            // Keeping the test for the future outermost lets `sometime` split it off.
-            Condition::All(parts) if matches!(parts[0], Condition::Observed(_)) => {
-                Condition::any(parts.into_iter().map(Condition::negated))
-            }
-            Condition::Any(parts) if parts[0].is_future_test() => {
-                Condition::all(parts.into_iter().map(Condition::negated))
-            }
-            other => other.negated(),
-        }
+        self.formula(formula, context.opposite()).negated()
     }
 
     fn signed(&mut self, positive: bool, formula: &Formula, context: Context) -> Condition {
@@ -227,13 +268,13 @@ impl Reducer {
                 self.exists(mode, pattern, (false, body), context.opposite()).negated()
             }
             FormulaKind::Until { direction, left, window, right } => {
-                self.sometime((window, *direction), Some(left), (true, right), span, context)
+                self.until((window, *direction), Some(left), (true, right), span, context)
             }
             FormulaKind::Eventually { direction, window, body } => {
-                self.sometime((window, *direction), None, (true, body), span, context)
+                self.until((window, *direction), None, (true, body), span, context)
             }
             FormulaKind::Always { direction, window, body } => {
-                self.sometime((window, *direction), None, (false, body), span, context.opposite()).negated()
+                self.until((window, *direction), None, (false, body), span, context.opposite()).negated()
             }
             FormulaKind::Forget { released, body } => {
                 let stays = |held: &Variable| !released.iter().any(|released| variable(*released) == *held);
@@ -258,76 +299,85 @@ impl Reducer {
         context: Context,
     ) -> Condition {
         let (reduced, held) = self.pattern(mode, pattern, context.held, context.time);
+        self.first_quantifier.get_or_insert(reduced.site);
         let body = self.signed(sign, body, Context { time: reduced.time, held: &held, ..context });
         let found = Condition::Match(Box::new(Match { pattern: reduced, body }));
         match mode {
             // A match may yet appear, or end, in the part of the window that has not been observed.
             Mode::New(window) | Mode::Ended(window) if context.reading == Reading::Possibly => {
-                let (window, time) =
-                    (self.window(window, mtgl::Direction::Future, context.time), self.new_time());
-                let unobserved = Condition::Observed(time).negated();
-                let later = self.instant(time, Range::Window(window), context.held, unobserved, pattern.span);
+                let time = self.new_time();
+                let later =
+                    self.outlasts_the_trace((window, mtgl::Direction::Future), time, pattern.span, context);
                 Condition::any([later, found])
             }
             _ => found,
         }
     }
 
-    /// `way until goal`: some time in the window meets the goal, and no time before it fails `way`.
-    fn sometime(
+    /// `left until right`, with `right` negated unless its sign is true.
+    fn until(
         &mut self,
         (window, towards): (&mtgl::Window, mtgl::Direction),
-        way: Option<&Formula>,
-        (sign, goal): (bool, &Formula),
+        left: Option<&Formula>,
+        (sign, right): (bool, &Formula),
         span: Span,
         context: Context,
     ) -> Condition {
-        let (direction, time) = (direction(towards), self.new_time());
-        let may_be_future = context.reading != Reading::Finished && direction == Direction::Later;
-        let context = Context { may_be_future, ..context };
-        let mut goal = self.signed(sign, goal, Context { time, ..context });
-        let is_observed =
-            matches!(&goal, Condition::All(parts) if matches!(parts[0], Condition::Observed(_)));
-        if may_be_future && context.reading == Reading::Surely && !context.held.is_empty() && !is_observed {
-            goal = Condition::all([Condition::Observed(time), goal]);
-        }
-        let Some(way) = way else {
-            // Apart from the test for the future, the rest can be sliced as on a finished trace.
-            let goals = match goal {
-                Condition::Any(parts) if parts[0].is_future_test() => parts,
-                whole => vec![whole],
-            };
-            return Condition::any(goals.into_iter().map(|goal| {
-                let range = Range::Window(self.window(window, towards, context.time));
-                self.instant(time, range, context.held, goal, span)
-            }));
+        let (reading, time) = (context.reading, self.new_time());
+        let may_be_future = reading != Reading::Finished && towards == mtgl::Direction::Future;
+        let holds_after_the_end = match sign {
+            true => reading.holds_after_the_end(right),
+            false => !reading.opposite().holds_after_the_end(right),
         };
-        let before = self.new_time();
-        let failure = self.negation(way, Context { time: before, ..context.opposite() });
-        let between = Range::Between { origin: context.time, direction, goal: time };
-        let clear = self.instant(before, between, &[], failure, way.span).negated();
-        let range = Range::Window(self.window(window, towards, context.time));
-        self.instant(time, range, context.held, Condition::all([goal, clear]), span)
+        // What is held may be deleted as soon as the trace goes on.
+        let is_met_after_the_end =
+            may_be_future && holds_after_the_end && (reading == Reading::Possibly || context.held.is_empty());
+        let mut right = self.signed(sign, right, Context { time, ..context });
+        let left = left.map(|left| {
+            let time = self.new_time();
+            let condition = self.formula(left, Context { time, may_be_future, ..context });
+            Operand { site: self.new_site(), span: left.span, time, condition }
+        });
+        let left = left.filter(|left| !matches!(left.condition, Condition::Constant(true)));
+        let mut later = Condition::Constant(false);
+        if is_met_after_the_end && left.is_some() {
+            right = Condition::any([Condition::Observed(time).negated(), right]);
+        } else if is_met_after_the_end {
+            // With this case apart, the rest splits into slices as it does on a finished trace.
+            later = self.outlasts_the_trace((window, towards), time, span, context);
+        }
+        if matches!(right, Condition::Constant(false)) {
+            return later;
+        }
+        let until = Until {
+            window: self.window(window, towards, context.time),
+            left,
+            right: Operand { site: self.new_site(), span, time, condition: right },
+            alive: context.held.to_vec(),
+            observed: may_be_future && !is_met_after_the_end,
+        };
+        Condition::any([later, Condition::Until(Box::new(until))])
     }
 
-    fn instant(
+    /// That a window has a time after the trace's end, and nothing that is held is deleted by then.
+    fn outlasts_the_trace(
         &mut self,
+        (window, towards): (&mtgl::Window, mtgl::Direction),
         time: Variable,
-        range: Range,
-        alive: &[Variable],
-        body: Condition,
         span: Span,
+        context: Context,
     ) -> Condition {
-        if matches!(body, Condition::Constant(false)) {
-            return body;
-        }
-        Condition::Instant(Box::new(Instant {
-            site: self.new_site(),
-            span,
-            time,
-            range,
-            alive: alive.to_vec(),
-            body,
+        Condition::Until(Box::new(Until {
+            window: self.window(window, towards, context.time),
+            left: None,
+            right: Operand {
+                site: self.new_site(),
+                span,
+                time,
+                condition: Condition::Observed(time).negated(),
+            },
+            alive: context.held.to_vec(),
+            observed: false,
         }))
     }
 

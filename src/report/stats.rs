@@ -60,7 +60,7 @@ impl fmt::Display for Cost {
         ] {
             writeln!(f, "{stage:<17}{seconds:>8.3} s")?;
         }
-        writeln!(f, "{:<17}{:>8} ({} of a known shape)", "slices", self.slices, self.slices_reused)?;
+        writeln!(f, "{:<17}{:>8} ({} answered from the cache)", "slices", self.slices, self.slices_reused)?;
         writeln!(f, "{:<17}{:>8} ({})", "solver calls", self.solver_calls, self.solver)?;
         writeln!(f, "{:<17}{:>8} terms", "formulas", self.formula_size)?;
         write!(f, "{:<17}{:>8} MiB", "peak memory", self.peak_memory_bytes >> 20)

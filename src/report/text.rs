@@ -2,12 +2,12 @@
 
 use std::fmt::Write;
 
-use crate::ask::check::{Account, Instance, Outcome, When, Witness};
+use crate::ask::check::{self, Explained, Instance, Outcome, When, Witness};
 use crate::base::{Number, Verdict};
 use crate::trace::{show_time, spell_name};
 
 /// Longer lists of instances, and of shifted times, are summed up.
-const SHOWN: usize = 10;
+pub const SHOWN: usize = 10;
 
 /// How to write results.
 #[derive(Clone, Copy, Debug)]
@@ -40,13 +40,9 @@ impl Style {
             summary(outcome)
         );
         let mut lines = self.remarks(outcome);
-        lines.extend(account(&outcome.account));
-        let mut shown: Vec<&Instance> = listed.iter().collect();
-        if !self.unabridged && shown.len() > SHOWN {
-            shown.sort_by_key(|instance| instance.verdict);
-            shown.truncate(SHOWN);
-        }
-        for instance in &shown {
+        lines.extend(explanation(&outcome.explained));
+        let shown = check::foremost(listed, (!self.unabridged).then_some(SHOWN));
+        for instance in shown.iter().map(|index| &listed[*index]) {
             lines.push(format!(
                 "{}: {}",
                 self.heading(instance, outcome.matches.is_some()),
@@ -54,13 +50,10 @@ impl Style {
             ));
             let witnesses =
                 instance.witnesses.iter().filter(|_| listed.len() > 1).map(|witness| self.witness(witness));
-            lines.extend(witnesses.chain(account(&instance.account)).map(|line| format!("  {line}")));
+            lines.extend(witnesses.chain(explanation(&instance.explained)).map(|line| format!("  {line}")));
         }
         if listed.len() > shown.len() {
-            lines.push(format!(
-                "... and {} more; --json and --report have them all",
-                listed.len() - shown.len()
-            ));
+            lines.push(format!("... and {} more; --json has them all", listed.len() - shown.len()));
         }
         for line in lines {
             let _ = writeln!(text, "  {line}");
@@ -130,9 +123,9 @@ pub fn summary(outcome: &Outcome) -> String {
 }
 
 /// The lines of an explanation.
-pub fn account(account: &Account) -> Vec<String> {
-    let missing = account.unexplained.iter().map(|reason| format!("no explanation: {reason}"));
-    account.explanation.iter().flat_map(|explanation| explanation.lines()).chain(missing).collect()
+pub fn explanation(explained: &Explained) -> Vec<String> {
+    let missing = explained.unexplained.iter().map(|reason| format!("no explanation: {reason}"));
+    explained.explanation.iter().flat_map(|explanation| explanation.lines()).chain(missing).collect()
 }
 
 /// Text from the user's files, made unable to leave its line or to steer a terminal.

@@ -2,13 +2,15 @@
 
 mod cases;
 mod properties;
+mod residuals;
 mod traces;
 
 use std::time::Duration;
 
 pub use cases::shared_cases;
 pub use properties::{random_parametric_property, random_property, telling_property};
-pub use traces::{random_continuation, random_symbolic_trace, random_trace};
+pub use residuals::{Truths, random_cut, random_residual};
+pub use traces::{padded, random_continuation, random_long_lived_trace, random_symbolic_trace, random_trace};
 
 use crate::base::{Budget, Literal, Source};
 use crate::graph::History;
@@ -97,4 +99,35 @@ fn generated_text_is_valid_and_gives_both_verdicts() {
 /// How many rounds a random test runs: `usual`, times the environment variable `TEMPOGRAPH_ROUNDS`.
 pub fn rounds(usual: usize) -> usize {
     usual * std::env::var("TEMPOGRAPH_ROUNDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+#[test]
+fn every_operator_occurs_under_every_other() {
+    /// Operators that look back, and the modes of quantifiers, count as operators of their own.
+    fn operator(formula: &mtgl::Formula) -> Option<String> {
+        use mtgl::FormulaKind::*;
+        let name =
+            |debug: String| debug.split(|letter: char| !letter.is_alphabetic()).next().map(str::to_owned);
+        match &formula.kind {
+            Constant(_) | Compare { .. } | Same { .. } | Alive(_) => None,
+            Quantified { mode, .. } => name(format!("{mode:?}")),
+            kind @ (Until { direction, .. } | Eventually { direction, .. } | Always { direction, .. }) => {
+                Some(format!("{}{direction:?}", name(format!("{kind:?}"))?))
+            }
+            kind => name(format!("{kind:?}")),
+        }
+    }
+    let (mut random, mut pairs) = (fastrand::Rng::with_seed(2), std::collections::BTreeSet::new());
+    for _ in 0..6000 {
+        let specification = load(&random_property(&mut random, 3), "@0").0;
+        let mut waiting = vec![&specification.properties[0].formula];
+        while let Some(outer) = waiting.pop() {
+            pairs.extend(
+                outer.children().into_iter().filter_map(|inner| operator(outer).zip(operator(inner))),
+            );
+            waiting.extend(outer.children());
+        }
+    }
+    let operators: std::collections::BTreeSet<&String> = pairs.iter().map(|(outer, _)| outer).collect();
+    assert_eq!((operators.len(), pairs.len()), (17, 17 * 17));
 }

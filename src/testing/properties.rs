@@ -120,7 +120,9 @@ impl Author<'_> {
                     None => (self.number(scope, 1), &mut inner.numbers),
                 };
                 names.push(name.clone());
-                format!("let {name} = {value} {{ {} }}", self.prefixed(below, &inner))
+                let body =
+                    if self.one_in(3) { self.formula(below, &inner) } else { self.prefixed(below, &inner) };
+                format!("let {name} = {value} {{ {body} }}")
             }
         }
     }
@@ -191,7 +193,7 @@ impl Author<'_> {
         }
         inner.loose.retain(|name| mode == "ended" || !used.contains(name));
         if self.one_in(if scope.nodes.is_empty() { 6 } else { 3 }) {
-            text += &format!(" where {}", self.plain(&inner, totals));
+            text += &format!(" where {}", self.filter(&inner, totals));
         }
         (text, inner)
     }
@@ -228,7 +230,7 @@ impl Author<'_> {
         format!("[{name}{types}]")
     }
 
-    fn plain(&mut self, scope: &Scope, totals: usize) -> String {
+    fn filter(&mut self, scope: &Scope, totals: usize) -> String {
         let atom = self.atom(scope, totals);
         match self.random.u8(..8) {
             0 => format!("not {atom}"),

@@ -12,6 +12,22 @@ pub fn random_trace(random: &mut Rng, size: usize) -> String {
     Writer::starting(random, step, false).write(size)
 }
 
+/// A concrete trace in which a few elements live long and change about `size` times, while others come and go.
+pub fn random_long_lived_trace(random: &mut Rng, size: usize) -> String {
+    let mut writer = Writer::starting(random, "1", false);
+    writer.lines(6);
+    writer.lasting = writer.living.len();
+    writer.write(size)
+}
+
+/// A trace with `count` more nodes at its start, of a type that no random property names. Each has an edge to one hub.
+pub fn padded(trace: &str, count: usize) -> String {
+    let start = trace.lines().find(|line| line.starts_with('@')).unwrap();
+    let spokes: String =
+        (0..count).map(|number| format!("+ (pad{number}:Pad)-[spoke{number}:pad]->(hub)\n")).collect();
+    trace.replacen(&format!("{start}\n"), &format!("{start}\n+ (hub:Pad)\n{spokes}"), 1)
+}
+
 /// A trace of about `size` changes with up to three `int` unknowns, in times and attributes.
 /// Some values meet its assumptions and its order, and [`super::instantiations`] finds them all.
 pub fn random_symbolic_trace(random: &mut Rng, size: usize) -> String {
@@ -30,7 +46,7 @@ pub fn random_continuation(random: &mut Rng, trace: &str, size: usize) -> String
     let step: Number = pick(random, &["1", "0.5", "0.25"]).parse().unwrap();
     let time = history.time(history.end()).known().unwrap() + &step;
     let text = format!("@{time}\n");
-    Writer { random, text, time, step, living: living.collect(), declarations: None }.write(size)
+    Writer { random, text, time, step, living: living.collect(), lasting: 0, declarations: None }.write(size)
 }
 
 struct Living {
@@ -44,6 +60,8 @@ struct Writer<'r> {
     time: Number,
     step: Number,
     living: Vec<Living>,
+    /// How many of the first living elements are never deleted, and get most of the changes.
+    lasting: usize,
     /// The unknowns so far, if there may be any.
     declarations: Option<Vec<String>>,
 }
@@ -52,28 +70,42 @@ impl<'r> Writer<'r> {
     fn starting(random: &'r mut Rng, step: &str, is_symbolic: bool) -> Writer<'r> {
         let time = Number::from(pick(random, &[0, 0, -3, 2]));
         let (text, step) = (format!("@{time}\n"), step.parse().unwrap());
-        Writer { random, text, time, step, living: Vec::new(), declarations: is_symbolic.then(Vec::new) }
+        Writer {
+            random,
+            text,
+            time,
+            step,
+            living: Vec::new(),
+            lasting: 0,
+            declarations: is_symbolic.then(Vec::new),
+        }
     }
 
     fn write(mut self, size: usize) -> String {
-        for _ in 0..size {
+        self.lines(size);
+        if self.random.bool() {
+            self.tick();
+        }
+        self.declarations.unwrap_or_default().concat() + &self.text
+    }
+
+    fn lines(&mut self, count: usize) {
+        for _ in 0..count {
             if self.random.u8(..5) < 3 {
                 self.tick();
             }
             let has_nodes = !self.living.is_empty();
             let line = match self.random.u8(..20) {
+                _ if self.lasting > 0 && self.living.len() > self.lasting + 4 => self.delete(),
+                _ if self.lasting > 0 && self.random.bool() => self.set(),
                 0..=5 if has_nodes => self.add_edge(),
-                6..=8 if has_nodes => self.delete(),
+                6..=8 if self.living.len() > self.lasting => self.delete(),
                 9..=11 if has_nodes => self.set(),
                 12 if has_nodes => self.rename(),
                 _ => self.add_node(),
             };
             self.text += &format!("{line}\n");
         }
-        if self.random.bool() {
-            self.tick();
-        }
-        self.declarations.unwrap_or_default().concat() + &self.text
     }
 
     fn tick(&mut self) {
@@ -152,7 +184,7 @@ impl<'r> Writer<'r> {
     }
 
     fn delete(&mut self) -> String {
-        let id = self.any_id();
+        let id = self.living[self.random.usize(self.lasting..self.living.len())].id.clone();
         self.living.retain(|living| living.id != id && !living.ends.iter().flatten().any(|end| *end == id));
         format!("- {id}")
     }

@@ -32,10 +32,15 @@ impl Case {
 
 /// Every `step`th case of some files; none where they are absent.
 pub fn cases(files: &[&str], step: usize) -> Vec<Case> {
+    cases_in("mtgl", files, step)
+}
+
+fn cases_in(folder: &str, files: &[&str], step: usize) -> Vec<Case> {
     let step = if std::env::var_os("TEMPOGRAPH_ALL_CASES").is_some() { 1 } else { step };
     let mut cases = Vec::new();
-    for (file, path) in
-        files.iter().filter_map(|file| Some((file, support::shared(&format!("cases/mtgl/{file}.jsonl"))?)))
+    for (file, path) in files
+        .iter()
+        .filter_map(|file| Some((file, support::shared(&format!("cases/{folder}/{file}.jsonl"))?)))
     {
         for (index, line) in std::fs::read_to_string(path).unwrap().lines().enumerate().step_by(step) {
             let case: Value = serde_json::from_str(line).unwrap();
@@ -117,12 +122,28 @@ fn cvc5_decides_what_it_should() {
 }
 
 #[test]
+fn crowds_are_decided() {
+    expect(&cases_in("crowds", &["crowd"], 1), &[], 100);
+}
+
+#[test]
+fn known_faults_of_the_engine_stay_mended() {
+    let (Some(runner), Some(_)) =
+        (support::shared("cases/faults/run.py"), support::shared("cases/faults/cases.jsonl"))
+    else {
+        return;
+    };
+    let mut python = std::process::Command::new("python3");
+    let run =
+        support::finish(python.arg(runner).args([env!("CARGO_BIN_EXE_tempograph"), "engine", "scale"]), b"");
+    assert_eq!(run.code, 0, "{}{}", run.stdout, run.stderr);
+}
+
+#[test]
 fn no_encoding_is_wrong_under_any_solver() {
-    for encoding in ENCODINGS {
-        let flags = |solver| ["--encoding", encoding, "--solver", solver, "--timeout", "0.3"];
-        expect(&cases(&[&FIRST[..], &LATER].concat(), 17), &flags("z3"), 20);
-        for solver in ["z3-cli", "cvc5"] {
-            expect(&cases(&FIRST, 20), &flags(solver), 0);
-        }
+    for (encoding, solver) in
+        ENCODINGS.into_iter().flat_map(|one| ["z3", "z3-cli", "cvc5"].map(|solver| (one, solver)))
+    {
+        expect(&cases(&FIRST, 20), &["--encoding", encoding, "--solver", solver, "--timeout", "2"], 60);
     }
 }

@@ -7,6 +7,7 @@ mod library;
 mod limits;
 mod questions;
 mod real_logs;
+mod replay;
 mod stages;
 #[path = "../support/mod.rs"]
 mod support;

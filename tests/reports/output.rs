@@ -42,7 +42,7 @@ fn only_the_text_sums_up_long_lists() {
     let check = |more: &str| run(&scratch, &format!("check p.mtgl late.trace --property done{more}"));
     let text = check("").stdout;
     assert_eq!(text.matches("\n  at ").count(), 10);
-    assert!(text.ends_with("... and 2 more; --json and --report have them all\n"), "{text}");
+    assert!(text.ends_with("... and 2 more; --json has them all\n"), "{text}");
     assert_eq!(check(" --instances all").stdout.matches("\n  at ").count(), 12);
     assert_eq!(check(" --json").json()["results"][0]["instances"].as_array().unwrap().len(), 12);
 }

@@ -17,7 +17,7 @@ use crate::base::{Budget, DeclaredSort, Diagnostic, Number, Reason, Verdict};
 use crate::encode::{Elements, Encoding, Times, ground};
 use crate::engine::{Failure, Next, Part, Stage, Worker};
 use crate::mtgl::Property;
-use crate::plan::Prepared;
+use crate::plan::Plan;
 use crate::{reduce, smt};
 use intervals::{Cut, Interval, Intervals};
 
@@ -72,7 +72,7 @@ pub fn bound(problem: &Problem, property: &Property, name: &str) -> Result<Bound
     };
     let admissible = problem.admissible()?.map_err(|reason| Failure { reason, costly: None });
     let name = property.name.clone();
-    Ok(match admissible.and_then(|_| search.run(&Prepared::new(&problem.scene, &reduction))) {
+    Ok(match admissible.and_then(|_| search.run(&Plan::new(&problem.indexed, &reduction))) {
         Ok((values, tightest)) => Bounded {
             name,
             verdict: Verdict::of(!values.0.is_empty()),
@@ -102,10 +102,9 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn run(&self, prepared: &Prepared) -> Result<(Intervals, Vec<Tightest>), Failure> {
+    fn run<'p>(&'p self, plan: &'p Plan<'p>) -> Result<(Intervals, Vec<Tightest>), Failure> {
         let engine = self.problem.engine;
-        let parts = engine.parts(prepared, self.encoding, &self.budget)?;
-        let parts: Vec<Part> = parts.iter().collect();
+        let parts = engine.parts(plan, self.encoding, &self.budget)?;
         let new_state = || (Worker::new(engine, self.encoding), Intervals::all());
         let job =
             |(worker, left): &mut (Worker, Intervals), index| match self.failing(worker, &parts[index], left)
@@ -131,7 +130,7 @@ impl Search<'_> {
                 *high = Cut::Beside(after_last - &Number::ONE, true);
             }
             for (end, neighbour) in [(&*low, below), (&*high, above)] {
-                let focus = neighbour.and_then(|(_, index)| parts[*index].slice.focus);
+                let focus = neighbour.and_then(|(_, index)| parts[*index].slice().focus);
                 if let (Cut::Beside(value, _), Some((_, tuple)), Some(outer)) =
                     (end, focus, Outer::of(self.property))
                 {
@@ -150,10 +149,10 @@ impl Search<'_> {
         part: &Part,
         left: &mut Intervals,
     ) -> Result<Vec<Interval>, Failure> {
-        let (budget, parameters) = (&self.budget, &part.prepared.reduction.parameters);
-        let mut encoder = worker.encoder(part.prepared.scene);
+        let (budget, parameters) = (&self.budget, &part.plan().reduction.parameters);
+        let mut encoder = worker.encoder(part.plan().indexed);
         let parameter = encoder.vocabulary.parameter(parameters, self.index);
-        let fails = worker.formula(&mut encoder, &part.opposite(), None, budget)?;
+        let fails = worker.formula(&mut encoder, &part.opposite(), budget)?;
         let mut axioms = encoder.axioms();
         let (mut roots, mut regions) = (BTreeSet::new(), Vec::new());
         loop {
@@ -170,8 +169,8 @@ impl Search<'_> {
             }
             let region = Interval::region(&roots, value);
             // Where nothing else is unknown, the solver confirms that the part holds nowhere in the region.
-            if part.prepared.scene.is_concrete() && parameters.len() == 1 {
-                let holds = worker.formula(&mut encoder, part, None, budget)?;
+            if part.plan().indexed.is_concrete() && parameters.len() == 1 {
+                let holds = worker.formula(&mut encoder, part, budget)?;
                 let is_inside = region.contain(encoder.terms(), parameter);
                 axioms.extend(encoder.axioms());
                 if worker
@@ -192,9 +191,9 @@ impl Search<'_> {
         let expanded =
             if self.encoding.elements == Elements::Expanded { self.encoding } else { &ground::ENCODING };
         let worker = Worker::new(self.problem.engine, expanded);
-        let mut encoder = worker.encoder(part.prepared.scene);
-        let parameter = encoder.vocabulary.parameter(&part.prepared.reduction.parameters, self.index);
-        let formula = worker.formula(&mut encoder, part, None, &self.budget)?;
+        let mut encoder = worker.encoder(part.plan().indexed);
+        let parameter = encoder.vocabulary.parameter(&part.plan().reduction.parameters, self.index);
+        let formula = worker.formula(&mut encoder, part, &self.budget)?;
         let formulas = [encoder.axioms(), vec![formula]].concat();
         Ok(smt::roots(encoder.terms(), &formulas, parameter, &self.budget)?)
     }

@@ -1,28 +1,38 @@
 //! `check`: does the trace satisfy a property, and if not, where and why?
 
-mod concrete;
-mod evidence;
+mod explanations;
+mod json;
+mod judge;
 mod outcome;
 mod outer;
-mod symbolic;
+mod replay;
+mod skew;
 #[cfg(test)]
 mod tests;
 mod witnesses;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-pub use outcome::{Account, Instance, Outcome, When, Witness};
-pub use outer::{Form, Outer};
+pub use explanations::Explainer;
+pub use json::Unabridged;
+use outcome::add_warnings;
+pub use outcome::{Explained, Instance, Outcome, When, Witness, foremost};
+pub use outer::Outer;
+
+pub use crate::reduce::Form;
 
 use super::Problem;
-use crate::base::{Budget, Diagnostic, Exhausted, Number, Reason, Verdict};
+use crate::base::{Budget, Diagnostic, Exhausted, Reason, Verdict};
 use crate::condition::Reduction;
-use crate::encode::{Elements, Encoding};
+use crate::encode::Encoding;
 use crate::engine::{Failure, Stage, Valuation};
-use crate::graph::History;
+use crate::graph::ElementId;
 use crate::mtgl::Property;
-use crate::plan::{Prepared, Slices};
+use crate::plan::{Cause, Cost, Plan, Slices};
 use crate::{lint, reduce};
+
+/// Replaying and explaining may go on for this long after the time limit, so that what is known gets told.
+const GRACE: Duration = Duration::from_millis(750);
 
 /// How much to say.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,6 +41,12 @@ pub struct Detail {
     pub all_instances: bool,
     /// Whether to explain what holds too.
     pub explain_all: bool,
+    /// Whether to replay every instance, however large the trace is.
+    pub audit: bool,
+    /// How many of the [`foremost`] instances to explain; `None` for all.
+    pub explained: Option<usize>,
+    /// Whether the others will be explained as they are written. Then they are all replayed now.
+    pub explains_later: bool,
 }
 
 /// One property being checked.
@@ -39,9 +55,9 @@ struct Check<'a> {
     property: &'a Property,
     outer: Option<Outer<'a>>,
     /// The condition for "holds" first, and that for "is not violated" last. On a finished trace they are one.
-    readings: Vec<Prepared<'a>>,
+    readings: Vec<Plan<'a>>,
     /// That its outer `forall` has a match.
-    trigger: Option<Prepared<'a>>,
+    trigger: Option<Plan<'a>>,
     detail: Detail,
     /// Values for the unknowns that no query speaks of.
     admissible: &'a Result<Valuation, Reason>,
@@ -52,7 +68,12 @@ struct Judgement {
     verdict: Verdict,
     instances: Vec<Instance>,
     witnesses: Vec<Witness>,
+    /// Why the verdict is unknown, or the list of instances is not whole.
     failure: Option<Failure>,
+    /// A sample of the matches that hold, if slices have shown that.
+    holding: Option<Vec<Vec<ElementId>>>,
+    /// How many instances the direct evaluator has confirmed.
+    replayed: usize,
 }
 
 /// Checks properties one after the other, and hands each outcome to `heard` as soon as it is known.
@@ -77,14 +98,14 @@ pub fn check(
     let admissible = problem.admissible()?;
     for (property, (readings, trigger)) in properties.iter().zip(&reduced) {
         let started = Instant::now();
-        let prepare =
-            |reduction| problem.engine.stats.time(Stage::Match, || Prepared::new(&problem.scene, reduction));
+        let plan =
+            |reduction| problem.engine.stats.time(Stage::Match, || Plan::new(&problem.indexed, reduction));
         let check = Check {
             problem,
             property,
             outer: Outer::of(property),
-            readings: readings.iter().map(prepare).collect(),
-            trigger: trigger.as_ref().map(prepare),
+            readings: readings.iter().map(plan).collect(),
+            trigger: trigger.as_ref().map(plan),
             detail,
             admissible: &admissible,
         };
@@ -94,38 +115,22 @@ pub fn check(
     Ok(())
 }
 
-impl Check<'_> {
-    fn run(&self, budget: &Budget) -> Outcome {
-        let is_concrete = self.readings[0].is_concrete();
-        let attempt = |encoding: &'static Encoding, budget: &Budget| match encoding.refusal(&self.readings[0])
-        {
-            Some(reason) => Judgement::unknown(Failure { reason, costly: None }),
-            None if is_concrete => self.concrete(encoding, budget),
-            None => self.symbolic(encoding, budget).unwrap_or_else(Judgement::unknown),
-        };
+impl<'a> Check<'a> {
+    fn run(&'a self, budget: &Budget) -> Outcome {
+        let (engine, attempt) =
+            (self.problem.engine, |encoding, budget: &Budget| self.judge(encoding, budget));
         let (encoding, mut judgement) =
-            self.problem
-                .engine
-                .with_encoding(&self.readings[0], budget, attempt, |judgement| judgement.failure.as_ref());
-        self.outer.inspect(|outer| outer.merge(self.problem.history, &mut judgement.instances));
+            engine.with_encoding(&self.readings[0], budget, attempt, |judgement| judgement.failure.as_ref());
+        let budget = &budget.at_least(GRACE);
+        let twins = self.outer.map(|outer| outer.merge(self.problem.history, &mut judgement.instances));
+        engine.stats.time(Stage::Explain, || self.replay(&mut judgement, &twins.unwrap_or_default(), budget));
         if self.lists_only_violations() {
             judgement.instances.retain(|instance| instance.verdict == Verdict::Violated);
         }
-        let mut account = Account::default();
-        // Under skew alone, the recorded times are among those for which a verdict holds.
-        if self.problem.history.is_concrete()
-            && (is_concrete || self.problem.specification.open_parameters.is_empty())
-        {
-            account = self.problem.engine.stats.time(Stage::Explain, || self.explain(&mut judgement, budget));
-        }
+        let explained = engine.stats.time(Stage::Explain, || self.explain(&mut judgement, budget));
         let mut warnings = self.warnings(budget);
-        let accounts = judgement.instances.iter().map(|instance| &instance.account).chain([&account]);
-        for warning in
-            accounts.flat_map(|account| &account.explanation).flat_map(|explanation| &explanation.warnings)
-        {
-            if warnings.iter().all(|known| known.message() != warning.message()) {
-                warnings.push(warning.clone());
-            }
+        for explained in judgement.instances.iter().map(|instance| &instance.explained).chain([&explained]) {
+            add_warnings(&mut warnings, explained);
         }
         let (mut instances, mut matches) = (None, None);
         match self.outer.map(|outer| outer.form) {
@@ -139,12 +144,13 @@ impl Check<'_> {
             encoding: encoding.name,
             hint: judgement.failure.as_ref().and_then(|failure| self.hint(failure, encoding)),
             reason: judgement.failure.map(|failure| failure.reason),
+            replayed: judgement.replayed,
             instances,
             matches,
             witnesses: judgement.witnesses,
-            account,
+            explained,
             warnings,
-            elapsed: std::time::Duration::ZERO,
+            elapsed: Duration::ZERO,
         }
     }
 
@@ -153,24 +159,12 @@ impl Check<'_> {
         self.problem.open && self.outer.is_some_and(|outer| outer.form == Form::Always)
     }
 
-    /// The time of evaluation in a concrete history.
-    fn origin(&self, history: &History) -> Number {
-        self.problem
-            .scene
-            .at
-            .as_ref()
-            .or(history.time(History::START).known())
-            .cloned()
-            .unwrap_or(Number::ZERO)
-    }
-
     fn warnings(&self, budget: &Budget) -> Vec<Diagnostic> {
         let Problem { specification, history, .. } = *self.problem;
-        let mut warnings = lint::warnings(specification, self.property, history, &self.origin(history));
+        let mut warnings = lint::warnings(specification, self.property, history, &self.problem.origin());
         if let Some(trigger) = &self.trigger
-            && let Some((root, _)) = Slices::outer_quantifier(&trigger.reduction.condition)
-            && let Some(pattern) =
-                Slices::outer_pattern(root).filter(|_| Slices::are_none(trigger, root, budget))
+            && let [root] = trigger.reduction.condition.roots()[..]
+            && let Some(pattern) = root.leading_pattern().filter(|_| Slices::are_none(trigger, root, budget))
         {
             let message = format!(
                 "nothing matches this pattern, so `{}` asks nothing of the trace",
@@ -184,17 +178,24 @@ impl Check<'_> {
 
     fn hint(&self, failure: &Failure, encoding: &Encoding) -> Option<String> {
         let source = &self.problem.specification.source;
+        let flag = if failure.reason == Exhausted::Memory.into() { "--memory" } else { "--timeout" };
         match failure.costly {
             _ if failure.reason == Exhausted::Interrupt.into() => None,
-            Some(span) => Some(format!(
-                "the most costly part is `{}` at line {}: tie it more closely to a bound element, narrow its window, \
-                 or raise `{}`",
+            Some(Cost { span, cause }) => Some(format!(
+                "the most costly part is `{}` at line {}: {}, or raise `{flag}`",
                 source.excerpt(span, 70),
                 source.line_of(span),
-                if failure.reason == Exhausted::Memory.into() { "--memory" } else { "--timeout" }
+                match cause {
+                    Cause::Untied => "tie all its elements to a bound one, by an edge or an equality",
+                    Cause::Matches => "it has very many matches, so narrow its window or its types",
+                    Cause::Changes => "it reads very many changes, so narrow its window",
+                },
             )),
-            None if failure.is_limit() && encoding.elements != Elements::Expanded => {
+            None if failure.is_limit() && !encoding.takes_residuals() => {
                 Some("`--encoding ground` solves one match at a time, and goes much further".to_owned())
+            }
+            None if failure.is_limit() => {
+                Some(format!("no single pattern or window is costly, so raise `{flag}`"))
             }
             None => None,
         }
@@ -202,12 +203,33 @@ impl Check<'_> {
 }
 
 impl Judgement {
-    fn unknown(failure: Failure) -> Judgement {
+    fn of(verdict: Verdict) -> Judgement {
         Judgement {
-            verdict: Verdict::Unknown,
+            verdict,
             instances: Vec::new(),
             witnesses: Vec::new(),
-            failure: Some(failure),
+            failure: None,
+            holding: None,
+            replayed: 0,
         }
+    }
+
+    fn unknown(failure: Failure) -> Judgement {
+        Judgement { failure: Some(failure), ..Judgement::of(Verdict::Unknown) }
+    }
+
+    /// Notes why something is missing. The first cause is told, but a disagreement comes before all others.
+    fn fail(&mut self, failure: Option<Failure>) {
+        match failure {
+            Some(failure) if failure.is_disagreement() => self.withdraw(failure),
+            failure => self.failure = self.failure.take().or(failure),
+        }
+    }
+
+    /// Takes the verdict back.
+    fn withdraw(&mut self, failure: Failure) {
+        let first_disagreement = self.failure.take().filter(Failure::is_disagreement);
+        (self.verdict, self.failure) = (Verdict::Unknown, first_disagreement.or(Some(failure)));
+        self.witnesses.clear();
     }
 }

@@ -1,4 +1,4 @@
-//! What `check` finds out about a property. Its JSON form is a stable interface.
+//! What `check` finds out about a property.
 
 use std::time::Duration;
 
@@ -9,33 +9,27 @@ use crate::explain::Explanation;
 use crate::graph::ElementId;
 
 /// The result for one property.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub struct Outcome {
     pub name: String,
     pub verdict: Verdict,
     /// The encoding that gave the verdict, or that was tried last.
     pub encoding: &'static str,
     /// Why the verdict is unknown, or the list of instances is not whole.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Reason>,
     /// What might help against `reason`.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
+    /// How many instances the direct evaluator has replayed. A property without any counts as one.
+    pub replayed: usize,
     /// For `forall new` and `forall ended`: the matches that do not hold, or all if that was asked for.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub instances: Option<Vec<Instance>>,
     /// The same for `always forall`.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub matches: Option<Vec<Instance>>,
     /// For `depends`: values for two different verdicts.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub witnesses: Vec<Witness>,
     /// Where no instance or match carries the explanation.
-    #[serde(flatten)]
-    pub account: Account,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub explained: Explained,
     pub warnings: Vec<Diagnostic>,
-    #[serde(skip)]
     pub elapsed: Duration,
 }
 
@@ -51,7 +45,7 @@ pub struct Instance {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub witnesses: Vec<Witness>,
     #[serde(flatten)]
-    pub account: Account,
+    pub explained: Explained,
     /// The elements of all the pattern's fresh variables.
     #[serde(skip)]
     pub elements: Vec<ElementId>,
@@ -59,11 +53,11 @@ pub struct Instance {
 
 /// An explanation, or why one that is due is missing.
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct Account {
+pub struct Explained {
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub explanation: Option<Explanation>,
+    pub explanation: Option<Box<Explanation>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub unexplained: Option<String>,
+    pub unexplained: Option<Box<Reason>>,
 }
 
 /// A time of the trace.
@@ -98,6 +92,38 @@ impl Outcome {
     /// Its instances or matches, whichever it has.
     pub fn listed(&self) -> &[Instance] {
         self.instances.as_deref().or(self.matches.as_deref()).unwrap_or_default()
+    }
+}
+
+impl Explained {
+    /// No explanation, for a reason.
+    pub fn missing(reason: Reason) -> Explained {
+        Explained { explanation: None, unexplained: Some(Box::new(reason)) }
+    }
+
+    /// Whether no explanation has been tried.
+    pub fn is_empty(&self) -> bool {
+        self.explanation.is_none() && self.unexplained.is_none()
+    }
+}
+
+/// The positions of the instances that are shown if there is room for only so many: those with the worst
+/// verdicts, and of those the earliest.
+pub fn foremost(instances: &[Instance], room: Option<usize>) -> Vec<usize> {
+    let mut positions: Vec<usize> = (0..instances.len()).collect();
+    if let Some(room) = room.filter(|room| *room < instances.len()) {
+        positions.sort_by_key(|position| instances[*position].verdict);
+        positions.truncate(room);
+    }
+    positions
+}
+
+/// Adds the warnings of an explanation that are not there yet.
+pub(super) fn add_warnings(warnings: &mut Vec<Diagnostic>, explained: &Explained) {
+    for warning in explained.explanation.iter().flat_map(|explanation| &explanation.warnings) {
+        if warnings.iter().all(|known| known.message() != warning.message()) {
+            warnings.push(warning.clone());
+        }
     }
 }
 

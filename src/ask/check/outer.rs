@@ -1,10 +1,11 @@
 //! The outer pattern of a property, whose matches are reported one by one.
 
-use super::{Account, Instance, When};
+use super::{Explained, Instance, When};
 use crate::base::Verdict;
 use crate::explain::Focus;
 use crate::graph::{ElementId, History, Moment, Time};
-use crate::mtgl::{Direction, Formula, FormulaKind, Mode, Pattern, Property};
+use crate::mtgl::{Pattern, Property};
+use crate::reduce::{self, Form};
 
 /// The pattern of a `forall new`, `forall ended` or `always forall` that a property starts with.
 #[derive(Clone, Copy, Debug)]
@@ -14,30 +15,10 @@ pub struct Outer<'a> {
     pub form: Form,
 }
 
-/// Which of the three it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    New,
-    Ended,
-    Always,
-}
-
 impl<'a> Outer<'a> {
     /// The outer pattern of a property, if it has one.
     pub fn of(property: &'a Property) -> Option<Outer<'a>> {
-        let universal = |formula: &'a Formula| match &formula.kind {
-            FormulaKind::Quantified { universal: true, mode, pattern, .. } => Some((mode, &**pattern)),
-            _ => None,
-        };
-        let (form, pattern) = match (&property.formula.kind, universal(&property.formula)) {
-            (_, Some((Mode::New(_), pattern))) => (Form::New, pattern),
-            (_, Some((Mode::Ended(_), pattern))) => (Form::Ended, pattern),
-            (FormulaKind::Always { direction: Direction::Future, body, .. }, _) => {
-                (Form::Always, universal(body).filter(|(mode, _)| matches!(mode, Mode::Now))?.1)
-            }
-            _ => return None,
-        };
-        Some(Outer { property, pattern, form })
+        reduce::outer_pattern(&property.formula).map(|(form, pattern)| Outer { property, pattern, form })
     }
 
     /// The moment of a match's birth, or under `ended` of its end.
@@ -77,16 +58,23 @@ impl<'a> Outer<'a> {
             ids: named.collect(),
             verdict,
             witnesses: Vec::new(),
-            account: Account::default(),
+            explained: Explained::default(),
             elements,
         }
     }
 
-    /// Sorts instances by time, and of those with the same time and ids keeps the worst.
-    pub fn merge(&self, history: &History, instances: &mut Vec<Instance>) {
-        instances.sort_by_cached_key(|one| {
-            (self.moment(history, &one.elements), one.ids.clone(), one.verdict, one.elements.clone())
+    /// Sorts instances by time, and of those with the same time and ids keeps the worst. Returns the others.
+    pub fn merge(&self, history: &History, instances: &mut Vec<Instance>) -> Vec<Instance> {
+        instances.sort_by_cached_key(|one| self.moment(history, &one.elements));
+        for together in instances.chunk_by_mut(|a, b| a.time == b.time) {
+            together.sort_by(|a, b| (&a.ids, a.verdict, &a.elements).cmp(&(&b.ids, b.verdict, &b.elements)));
+        }
+        let mut twins = Vec::new();
+        instances.dedup_by(|later, first| {
+            let is_twin = (&later.time, &later.ids) == (&first.time, &first.ids);
+            twins.extend(is_twin.then(|| later.clone()));
+            is_twin
         });
-        instances.dedup_by(|later, first| (&later.time, &later.ids) == (&first.time, &first.ids));
+        twins
     }
 }

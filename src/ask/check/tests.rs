@@ -8,16 +8,37 @@ use clap::ValueEnum;
 use super::{Detail, Instance, Outcome, Outer, When};
 use crate::ask::{Problem, View};
 use crate::base::{Limits, Number, Reason, Verdict};
+use crate::condition::Piece;
 use crate::encode::{ENCODINGS, Encoding, Rule, Rules, ground, qf, uf};
-use crate::engine::{Counter, Engine, Settings, Stats};
+use crate::engine::{Counter, Engine, Settings, Stats, Thresholds};
 use crate::eval::{Evaluator, Timeline};
 use crate::explain::{self, Focus, Question};
 use crate::graph::{History, Time};
 use crate::mtgl::Specification;
+use crate::reduce::{self, Reading};
 use crate::testing::{self, load, random_property, random_trace, rounds};
 
-fn with(encoding: &'static Encoding) -> Settings {
-    Settings { encoding: Some(encoding), threads: 1, ..Settings::default() }
+/// Settings with thresholds so low, now and then, that a small trace passes them. Each cache hit is solved again.
+fn with(encoding: &'static Encoding, random: &mut fastrand::Rng) -> Settings {
+    let usual = Thresholds::default();
+    let mut one_of = |choices: &[usize]| choices[random.usize(..choices.len())];
+    let thresholds = Thresholds {
+        few_steps: one_of(&[0, 2, 6, usual.few_steps as usize]) as u64,
+        cheap_steps: one_of(&[3, usual.cheap_steps as usize]) as u64,
+        query_weight: one_of(&[0, 2, usual.query_weight, usual.query_weight]),
+        small_trace: one_of(&[0, usual.small_trace]),
+        ..usual
+    };
+    let mut rules = Rules::ALL;
+    rules.hub = one_of(&[1, rules.hub]);
+    Settings {
+        encoding: Some(encoding),
+        rules,
+        threads: one_of(&[1, 1, 2]),
+        solves_hits_again: true,
+        thresholds,
+        ..Settings::default()
+    }
 }
 
 fn outcome(
@@ -27,13 +48,13 @@ fn outcome(
     settings: &Settings,
     stats: &Stats,
 ) -> Outcome {
-    // A quantified formula that takes longer than this is unlikely to be decided at all.
-    let seconds = if settings.encoding.is_some_and(|one| one.merging().is_none()) { 1 } else { 3 };
+    // Over sorts, what takes longer than this is unlikely to be decided at all. All else must be decided.
+    let seconds = if settings.encoding.is_some_and(|one| !one.takes_residuals()) { 4 } else { 60 };
     let engine = Engine { settings, stats, progress: None };
     let problem =
         Problem::new(specification, history, view, engine, Limits::new(Duration::from_secs(seconds)))
             .unwrap();
-    let (detail, mut outcome) = (Detail { all_instances: true, explain_all: false }, None);
+    let (detail, mut outcome) = (Detail { all_instances: true, ..Detail::default() }, None);
     super::check(&problem, &[&specification.properties[0]], detail, |heard| outcome = Some(heard)).unwrap();
     let outcome = outcome.unwrap();
     assert!(!matches!(outcome.reason, Some(Reason::Disagreement(_))), "{outcome:#?}");
@@ -73,25 +94,28 @@ impl Drop for Input<'_> {
     }
 }
 
-/// Whether the check was decided. If so, its verdict and instances must be the oracle's.
+/// Asserts that a check gives the oracle's verdict and instances. Only over sorts may the solver give up; then it says so.
 fn agrees(properties: &str, trace: &str, view: &View, settings: &Settings, stats: &Stats) -> bool {
     let _input = Input(properties, trace, &(view, settings));
     let (specification, history) = load(properties, trace);
     let outcome = outcome(&specification, &history, view, settings, stats);
     let evaluator = Evaluator::new(&history, &specification.properties[0], testing::options(view.open));
     let at = view.at.as_ref().unwrap_or(evaluator.timeline().start());
-    assert!([Verdict::Unknown, evaluator.verdict(at).unwrap()].contains(&outcome.verdict), "{outcome:#?}");
-    if outcome.reason.is_none() {
-        let expected = evaluator
-            .instances(at)
-            .unwrap()
-            .map(|all| all.into_iter().map(|one| (When::Known(one.time), one.ids, one.verdict)).collect());
-        let found: Option<Vec<_>> = outcome
-            .instances
-            .map(|all| all.into_iter().map(|one| (one.time, one.ids, one.verdict)).collect());
-        assert_eq!(found, expected);
+    if outcome.reason.is_some() && settings.encoding.is_some_and(|encoding| !encoding.takes_residuals()) {
+        assert!(
+            [Verdict::Unknown, evaluator.verdict(at).unwrap()].contains(&outcome.verdict),
+            "{outcome:#?}"
+        );
+        return false;
     }
-    outcome.reason.is_none()
+    assert_eq!((outcome.verdict, &outcome.reason), (evaluator.verdict(at).unwrap(), &None), "{outcome:#?}");
+    let expected = evaluator.instances(at).unwrap();
+    let expected = expected
+        .map(|all| all.into_iter().map(|one| (When::Known(one.time), one.ids, one.verdict)).collect());
+    let found: Option<Vec<_>> =
+        outcome.instances.map(|all| all.into_iter().map(|one| (one.time, one.ids, one.verdict)).collect());
+    assert_eq!(found, expected);
+    true
 }
 
 fn random_view(random: &mut fastrand::Rng, trace: &str) -> View {
@@ -101,36 +125,73 @@ fn random_view(random: &mut fastrand::Rng, trace: &str) -> View {
 }
 
 /// How many of `count` random problems were decided.
-fn decided(seed: u64, count: usize, size: usize, settings: impl Fn(&mut fastrand::Rng) -> Settings) -> usize {
+fn decided(
+    seed: u64,
+    count: usize,
+    trace: impl Fn(&mut fastrand::Rng) -> String,
+    settings: impl Fn(&mut fastrand::Rng) -> Settings,
+    stats: &Stats,
+) -> usize {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut round = |depth| {
-        let (properties, trace) = (random_property(&mut random, depth), random_trace(&mut random, size));
-        agrees(
-            &properties,
-            &trace,
-            &random_view(&mut random, &trace),
-            &settings(&mut random),
-            &Stats::default(),
-        )
+        let (properties, trace) = (random_property(&mut random, depth), trace(&mut random));
+        agrees(&properties, &trace, &random_view(&mut random, &trace), &settings(&mut random), stats)
     };
     (0..count).filter(|index| round(1 + index % 3)).count()
 }
 
 #[test]
-fn expanded_encodings_agree_with_the_oracle() {
-    let count = rounds(200);
+fn residuals_agree_with_the_oracle() {
     for (seed, encoding) in [(1, &ground::ENCODING), (2, &qf::ENCODING)] {
-        let decided = decided(seed, count, 16, |random| Settings { cache: random.bool(), ..with(encoding) });
-        assert!(decided * 100 >= count * 95, "{}: {decided} of {count}", encoding.name);
+        let settings =
+            |random: &mut fastrand::Rng| Settings { cache: random.bool(), ..with(encoding, random) };
+        decided(seed, rounds(400), |random| random_trace(random, 16), settings, &Stats::default());
+    }
+}
+
+#[test]
+fn long_lifetimes_agree_with_the_oracle() {
+    let (trace, stats) =
+        (|random: &mut fastrand::Rng| testing::random_long_lived_trace(random, 70), Stats::default());
+    decided(3, rounds(250), trace, |random| with(&ground::ENCODING, random), &stats);
+    assert!(stats.count(Counter::Reused) * 4 > stats.count(Counter::Slices), "{stats:?}");
+}
+
+#[test]
+fn traces_past_every_usual_threshold_agree_with_the_oracle() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let settings = Settings { solves_hits_again: true, ..Settings::default() };
+    for _ in 0..rounds(25) {
+        // A pattern without types would match all the padding, again and again.
+        let is_typed = |text: &String| {
+            let specification = load(text, "@0").0;
+            let reduction =
+                reduce::reduce(&specification, &specification.properties[0], Reading::Finished).unwrap();
+            !Piece::Condition(&reduction.condition).contains(|piece| {
+                matches!(piece, Piece::Pattern(pattern) if pattern.fresh.iter().any(|one| pattern.types_of(*one).is_none()))
+            })
+        };
+        let properties = std::iter::repeat_with(|| random_property(&mut random, 2)).find(is_typed).unwrap();
+        let trace = testing::padded(
+            &testing::random_long_lived_trace(&mut random, 200),
+            settings.thresholds.small_trace / 2,
+        );
+        agrees(&properties, &trace, &View::default(), &settings, &Stats::default());
     }
 }
 
 #[test]
 fn encodings_over_sorts_agree_with_the_oracle() {
     let count = rounds(30);
-    for (seed, encoding) in (10..).zip(ENCODINGS).filter(|(_, encoding)| encoding.merging().is_none()) {
-        let decided = decided(seed, count, 7, |_| with(encoding));
-        assert!(decided * 2 >= count, "{}: {decided} of {count}", encoding.name);
+    for (seed, encoding) in (10..).zip(ENCODINGS).filter(|(_, encoding)| !encoding.takes_residuals()) {
+        let decided = decided(
+            seed,
+            count,
+            |random| random_trace(random, 7),
+            |random| with(encoding, random),
+            &Stats::default(),
+        );
+        assert!(decided * 10 >= count * 9, "{}: {decided} of {count}", encoding.name);
     }
 }
 
@@ -138,32 +199,23 @@ fn encodings_over_sorts_agree_with_the_oracle() {
 fn no_choice_of_rules_changes_a_verdict() {
     let count = rounds(100);
     for (seed, encoding) in [(20, &uf::ENCODING), (21, &ground::ENCODING)] {
-        let decided = decided(seed, count, 9, |random| {
+        let settings = |random: &mut fastrand::Rng| {
             let off: Vec<Rule> =
                 Rule::value_variants().iter().copied().filter(|_| random.u8(..5) == 0).collect();
-            Settings { rules: Rules::ALL.without(&off), ..with(encoding) }
-        });
-        assert!(decided * 3 >= count * 2, "{}: {decided} of {count}", encoding.name);
+            let settings = with(encoding, random);
+            Settings { rules: settings.rules.without(&off), ..settings }
+        };
+        let decided = decided(seed, count, |random| random_trace(random, 9), settings, &Stats::default());
+        assert!(decided * 10 >= count * 9, "{}: {decided} of {count}", encoding.name);
     }
-}
-
-#[test]
-fn slices_of_one_shape_have_one_verdict() {
-    let (mut random, stats) = (fastrand::Rng::with_seed(30), Stats::default());
-    for round in 0..rounds(120) {
-        let (properties, trace) =
-            (random_property(&mut random, 1 + round % 2), random_trace(&mut random, 50));
-        let settings = Settings { threads: 1 + round % 2, ..with(&ground::ENCODING) };
-        agrees(&properties, &trace, &random_view(&mut random, &trace), &settings, &stats);
-    }
-    assert!(stats.count(Counter::Reused) * 4 > stats.count(Counter::Slices), "{stats:?}");
 }
 
 #[test]
 fn a_final_verdict_survives_every_continuation() {
     let (mut random, mut settled) = (fastrand::Rng::with_seed(40), 0);
-    let (settings, open) = (with(&ground::ENCODING), View { open: true, ..View::default() });
+    let open = View { open: true, ..View::default() };
     for round in 0..rounds(100) {
+        let settings = with(&ground::ENCODING, &mut random);
         let (properties, trace) =
             (random_property(&mut random, 1 + round % 3), random_trace(&mut random, 10));
         let (_input, (specification, history)) =
@@ -188,19 +240,17 @@ fn symbolic_verdicts_agree_with_trying_all_values() {
         let concrete: Vec<&History> = concrete.iter().map(|(_, history)| history).collect();
         let properties = testing::telling_property(&mut random, 1 + round % 2, &concrete);
         let view = View { open: round % 3 == 0, ..View::default() };
-        let settings = with(if round % 5 == 0 { &uf::ENCODING } else { &ground::ENCODING });
+        let settings = with(if round % 5 == 0 { &uf::ENCODING } else { &ground::ENCODING }, &mut random);
         let (_input, (specification, history)) =
             (Input(&properties, &trace, &(&view, &settings)), load(&properties, &trace));
         let verdicts: BTreeSet<Verdict> =
             concrete.iter().map(|one| oracle(&specification, one, view.open)).collect();
         let expected = if verdicts.len() > 1 { Verdict::Depends } else { *verdicts.first().unwrap() };
         let outcome = outcome(&specification, &history, &view, &settings, &Stats::default());
-        assert!([expected, Verdict::Unknown].contains(&outcome.verdict), "{outcome:#?}");
+        assert_eq!((outcome.verdict, &outcome.reason), (expected, &None), "{outcome:#?}");
         assert_eq!(outcome.witnesses.len(), if outcome.verdict == Verdict::Depends { 2 } else { 0 });
         depending += usize::from(outcome.verdict == Verdict::Depends);
-        for instance in
-            outcome.instances.iter().flatten().filter(|instance| instance.verdict != Verdict::Unknown)
-        {
+        for instance in outcome.instances.iter().flatten() {
             let verdicts: BTreeSet<Verdict> = concrete
                 .iter()
                 .map(|one| oracle_on_match(&specification, one, view.open, instance))
@@ -218,22 +268,36 @@ fn symbolic_verdicts_agree_with_trying_all_values() {
 #[test]
 fn a_verdict_under_skew_holds_for_random_clocks() {
     let (mut random, mut seen) = (fastrand::Rng::with_seed(60), BTreeSet::new());
-    for round in 0..rounds(40) {
-        let trace = random_trace(&mut random, 10);
-        let view = View { skew: Some(Number::ratio(random.i128(1..8), 4)), ..View::default() };
-        let recorded = load("property p: true", &trace).1;
-        let clocks: Vec<History> =
-            (0..8).map(|_| skewed(&mut random, &recorded, view.skew.as_ref().unwrap())).collect();
-        let properties =
-            testing::telling_property(&mut random, 1 + round % 2, &clocks.iter().collect::<Vec<_>>());
+    for round in 0..rounds(90) {
+        let trace = if round % 2 == 0 {
+            random_trace(&mut random, 10)
+        } else {
+            testing::random_symbolic_trace(&mut random, 8)
+        };
+        let (skew, recorded) = (Number::ratio(random.i128(1..8), 4), load("property p: true", &trace).1);
+        let view = View { skew: Some(skew.clone()), ..random_view(&mut random, &trace) };
+        // The clocks move first, and the unknown times must then fit between the moved ones.
+        let moved: Vec<History> = (0..8).map(|_| skewed(&mut random, &recorded, &skew)).collect();
+        let all: Vec<History> =
+            moved.iter().flat_map(testing::instantiations).map(|(_, history)| history).collect();
+        let clocks: Vec<&History> = all.iter().step_by(all.len().div_ceil(24).max(1)).collect();
+        let properties = testing::telling_property(&mut random, 1 + round % 2, &clocks);
         let (_input, (specification, history)) =
             (Input(&properties, &trace, &view), load(&properties, &trace));
         // The witnesses of `depends` are replayed by `check` itself.
-        let verdict =
-            outcome(&specification, &history, &view, &with(&ground::ENCODING), &Stats::default()).verdict;
-        seen.insert(verdict);
-        for clock in clocks.iter().filter(|_| matches!(verdict, Verdict::Holds | Verdict::Violated)) {
-            assert_eq!(oracle(&specification, clock, false), verdict, "{:?}", clock.times);
+        let outcome = outcome(
+            &specification,
+            &history,
+            &view,
+            &with(&ground::ENCODING, &mut random),
+            &Stats::default(),
+        );
+        assert_eq!(outcome.reason, None);
+        seen.insert(outcome.verdict);
+        for clock in clocks.iter().filter(|_| outcome.verdict != Verdict::Depends) {
+            let evaluator = Evaluator::new(clock, &specification.properties[0], testing::options(view.open));
+            let verdict = evaluator.verdict(view.at.as_ref().unwrap_or(evaluator.timeline().start()));
+            assert_eq!(verdict.unwrap(), outcome.verdict, "{:?}", clock.times);
         }
     }
     assert!(
@@ -241,15 +305,21 @@ fn a_verdict_under_skew_holds_for_random_clocks() {
     );
 }
 
-/// A history whose times are off by at most `skew`, in the same order.
+/// A history whose known times are off by at most `skew`, in the same order.
 fn skewed(random: &mut fastrand::Rng, history: &History, skew: &Number) -> History {
     let mut shifted = history.clone();
-    for index in 1..shifted.times.len() {
-        let (recorded, before) =
-            (history.times[index].known().unwrap(), shifted.times[index - 1].known().unwrap());
-        let actual = recorded + &(skew * &Number::ratio(random.i128(-2..=2), 2));
-        shifted.times[index] =
-            Time::Known(if actual > *before { actual } else { before.midpoint(&(recorded + skew)) });
+    let start = history.times[0].known().unwrap();
+    let mut last = (start.clone(), start.clone());
+    for time in &mut shifted.times {
+        let Some(recorded) = time.known() else { continue };
+        if *recorded != last.0 {
+            let actual = recorded + &(skew * &Number::ratio(random.i128(-2..=2), 2));
+            last = (
+                recorded.clone(),
+                if actual > last.1 { actual } else { last.1.midpoint(&(recorded + skew)) },
+            );
+        }
+        *time = Time::Known(last.1.clone());
     }
     shifted
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering::{Equal, Greater, Less};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::{Family, Instance, Request};
+use super::{Benchmark, Family, Request};
 
 /// The families of this logic.
 pub const FAMILIES: &[Family] = &[
@@ -52,7 +52,7 @@ type Times = (u64, u64);
 
 /// Each interval has 9.5 neighbours on average, and each pair allows each relation with probability 1/2.
 /// There, about half of the larger networks are consistent.
-fn allen(request: &Request, is_planted: bool) -> Result<Instance, String> {
+fn allen(request: &Request, is_planted: bool) -> Result<Benchmark, String> {
     let (size, mut random) = (request.size, Rng::with_seed(request.seed));
     let hidden: Vec<Times> = (0..size).map(|_| random_times(&mut random, 0, 2 * size as u64)).collect();
     let mut lines: Vec<String> = (0..size).map(|index| format!("interval i{index}")).collect();
@@ -74,7 +74,7 @@ fn allen(request: &Request, is_planted: bool) -> Result<Instance, String> {
 }
 
 /// Every job visits every machine once, in a random order, for 5 to 99 units each.
-fn job_shop(request: &Request) -> Result<Instance, String> {
+fn job_shop(request: &Request) -> Result<Benchmark, String> {
     const MACHINES: usize = 5;
     if request.size < 2 || request.violations > 0 {
         return Err("a job shop needs at least 2 jobs, and has no violations".to_owned());
@@ -99,7 +99,7 @@ fn job_shop(request: &Request) -> Result<Instance, String> {
 
 /// A long hidden schedule. Each interval has a range for its length, and its true relation to three of
 /// the twenty before it, half of the time with a range for a gap. The file lists them in random order.
-fn network(request: &Request) -> Result<Instance, String> {
+fn network(request: &Request) -> Result<Benchmark, String> {
     let (size, mut random) = (request.size, Rng::with_seed(request.seed));
     let hidden: Vec<Times> =
         (0..size).map(|index| random_times(&mut random, 10 * index as u64, 60)).collect();
@@ -168,8 +168,8 @@ fn consistency(request: &Request) -> Value {
     json!({"name": "consistency", "status": if request.violations == 0 { "consistent" } else { "inconsistent" }})
 }
 
-fn instance(lines: &[String], expected: Vec<Value>) -> Instance {
-    Instance {
+fn instance(lines: &[String], expected: Vec<Value>) -> Benchmark {
+    Benchmark {
         files: vec![("problem.il".to_owned(), lines.join("\n") + "\n")],
         arguments: vec!["intervals".to_owned(), "problem.il".to_owned()],
         expected,

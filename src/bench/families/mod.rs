@@ -17,7 +17,7 @@ pub struct Family {
     /// One line on what it stresses and what its size counts.
     pub summary: &'static str,
     /// Fails, saying why, on a request that the family cannot meet.
-    pub generate: fn(&Request) -> Result<Instance, String>,
+    pub generate: fn(&Request) -> Result<Benchmark, String>,
 }
 
 /// Which member of a family to make. The same request always gives the same bytes.
@@ -31,7 +31,7 @@ pub struct Request {
 
 /// The files of one problem, the command that solves it, and its answers.
 #[derive(Clone, Debug)]
-pub struct Instance {
+pub struct Benchmark {
     /// File names and contents.
     pub files: Vec<(String, String)>,
     /// The subcommand and its arguments, with the bare file names, and without `--json`.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use serde_json::json;
 
-use super::{Family, Instance, Request};
+use super::{Benchmark, Family, Request};
 use crate::base::Verdict;
 
 /// The families of this logic.
@@ -41,7 +41,7 @@ struct Draft {
 }
 
 /// Every edge but the planted ones goes from an even node to an odd one or back, so none closes a triangle.
-fn pattern(request: &Request) -> Result<Instance, String> {
+fn pattern(request: &Request) -> Result<Benchmark, String> {
     let mut draft = Draft::new(request, 3)?;
     let pairs = request.size / 8;
     draft.edges.extend([("calls", 0, 1), ("reads", 1, 2), ("calls", 2, 3)]);
@@ -63,7 +63,7 @@ fn pattern(request: &Request) -> Result<Instance, String> {
 }
 
 /// A ring with random chords is strongly connected. Only the planted dead ends lead nowhere.
-fn reach(request: &Request) -> Result<Instance, String> {
+fn reach(request: &Request) -> Result<Benchmark, String> {
     let mut draft = Draft::new(request, 1)?;
     let nodes = request.size / 4;
     draft.edges.extend((0..nodes).map(|node| ("link", node, (node + 1) % nodes)));
@@ -85,7 +85,7 @@ fn reach(request: &Request) -> Result<Instance, String> {
 }
 
 /// Each half is a two-way ring with random chords, which has two edge-disjoint routes between any of its nodes.
-fn routes(request: &Request) -> Result<Instance, String> {
+fn routes(request: &Request) -> Result<Benchmark, String> {
     let mut draft = Draft::new(request, 0)?;
     let half = request.size / 8;
     for (first, edges) in [(0, request.size / 2), (half, request.size - 2)] {
@@ -96,7 +96,7 @@ fn routes(request: &Request) -> Result<Instance, String> {
 }
 
 /// Each half is a two-way grid, as square as the size allows, with its first links doubled to make up the size.
-fn grid(request: &Request) -> Result<Instance, String> {
+fn grid(request: &Request) -> Result<Benchmark, String> {
     let mut draft = Draft::new(request, 0)?;
     let each = (request.size - 2) / 2;
     let width = (each / 4).isqrt().max(2);
@@ -136,7 +136,7 @@ impl Draft {
     }
 
     /// Joins two halves by two bridges, and asks for two routes across. A fault turns one bridge around.
-    fn bridge(mut self, half: usize, violations: usize) -> Instance {
+    fn bridge(mut self, half: usize, violations: usize) -> Benchmark {
         for is_faulty in [false, violations > 0] {
             let (near, far) = (self.random.usize(..half), self.random.usize(half..2 * half));
             self.edges.push(if is_faulty { ("link", far, near) } else { ("link", near, far) });
@@ -145,7 +145,7 @@ impl Draft {
         self.finish(&questions, &[("two_routes", violations == 0)])
     }
 
-    fn finish(mut self, questions: &str, verdicts: &[(&str, bool)]) -> Instance {
+    fn finish(mut self, questions: &str, verdicts: &[(&str, bool)]) -> Benchmark {
         self.random.shuffle(&mut self.edges);
         let graph = self
             .edges
@@ -153,7 +153,7 @@ impl Draft {
             .map(|(label, source, target)| format!("{label}(n{source}, n{target})\n"))
             .collect();
         let expected = |(name, holds): &(&str, bool)| json!({"name": name, "verdict": Verdict::of(*holds)});
-        Instance {
+        Benchmark {
             files: vec![("questions.sl".to_owned(), questions.to_owned()), ("input.graph".to_owned(), graph)],
             arguments: ["spatial", "questions.sl", "--graph", "input.graph"].map(str::to_owned).to_vec(),
             expected: verdicts.iter().map(expected).collect(),

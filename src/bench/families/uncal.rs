@@ -6,7 +6,7 @@
 
 use fastrand::Rng;
 
-use super::{Family, Instance, Request};
+use super::{Benchmark, Family, Request};
 
 /// The families of this logic.
 pub const FAMILIES: &[Family] = &[
@@ -50,7 +50,7 @@ fn union(count: usize, rng: &mut Rng) -> String {
     format!("T{} | T{}", rng.usize(..count), rng.usize(..count))
 }
 
-fn instance(request: &Request, fields: Fields) -> Result<Instance, String> {
+fn instance(request: &Request, fields: Fields) -> Result<Benchmark, String> {
     let (count, rng) = (request.size, &mut Rng::with_seed(request.seed));
     let mut types: Vec<Vec<String>> = (0..count).map(|index| fields(index, count, rng)).collect();
     let mut closed: Vec<usize> =
@@ -65,7 +65,7 @@ fn instance(request: &Request, fields: Fields) -> Result<Instance, String> {
     closed[..request.violations].iter().for_each(|index| types[*index].push("stray: Data".to_owned()));
     let files = [("copy.uncal", COPY.to_owned()), ("from.gs", schema(&types)), ("to.gs", to)];
     let verdict = if request.violations == 0 { "holds" } else { "violated" };
-    Ok(Instance {
+    Ok(Benchmark {
         files: files.map(|(name, text)| (name.to_owned(), text)).into(),
         arguments: ["uncal", "validate", "copy.uncal", "--from", "from.gs", "--to", "to.gs"]
             .map(str::to_owned)

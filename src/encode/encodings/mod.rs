@@ -9,7 +9,7 @@ pub mod uf_plain;
 
 use super::Rules;
 use crate::base::Reason;
-use crate::plan::{Merging, Prepared};
+use crate::plan::Plan;
 
 /// Every encoding.
 pub const ENCODINGS: [&Encoding; 6] = [
@@ -61,16 +61,14 @@ impl Encoding {
         ENCODINGS.into_iter().find(|encoding| encoding.name == name)
     }
 
-    /// How far crowds of candidates are merged for it; `None` if it expands none.
-    pub fn merging(&self) -> Option<Merging> {
-        // Test points are worked out from the candidates, so totals must keep theirs.
-        let merging = if self.times == Times::Reals { Merging::Totals } else { Merging::Witnesses };
-        (self.elements == Elements::Expanded).then_some(merging)
+    /// Whether it encodes residuals rather than conditions.
+    pub fn takes_residuals(&self) -> bool {
+        self.elements == Elements::Expanded
     }
 
     /// Why it cannot express a problem, if it cannot.
-    pub fn refusal(&self, prepared: &Prepared) -> Option<Reason> {
-        (self.times != Times::Reals && !prepared.is_concrete()).then(|| {
+    pub fn refusal(&self, plan: &Plan) -> Option<Reason> {
+        (self.times != Times::Reals && !plan.is_concrete()).then(|| {
             Reason::Unsupported(format!(
                 "the encoding `{}` needs all times, values and parameters to be known: use `ground`",
                 self.name

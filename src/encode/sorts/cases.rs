@@ -9,7 +9,7 @@ use crate::condition::{self, Equality, Variable};
 use crate::encode::Rule;
 use crate::encode::translate::Element;
 use crate::graph::{ElementId, Value};
-use crate::plan::{Class, Side};
+use crate::plan::{Class, Incidence};
 use crate::smt::Term;
 
 /// The most candidates that a look-up table may give.
@@ -32,7 +32,7 @@ impl Guarded<'_> {
                 let lists = waiting.iter().map(|variable| (*variable, self.candidates(*variable)));
                 let (variable, list) =
                     lists.min_by_key(|(_, list)| list.len()).unwrap_or((waiting[0], Vec::new()));
-                let kind = self.prepared.reduction.variable(variable).kind;
+                let kind = self.plan.reduction.variable(variable).kind;
                 (variable, list.into_iter().map(|id| self.builder.constant(kind, id)).collect())
             });
             let member = self.member(variable, elements);
@@ -52,7 +52,7 @@ impl Guarded<'_> {
 
     /// The members of a variable's class, or the fewer that have a value that the pattern demands.
     fn candidates(&self, variable: Variable) -> Vec<ElementId> {
-        let (class, index) = (self.class(variable), &self.prepared.scene.index);
+        let (class, index) = (self.class(variable), &self.plan.indexed.index);
         let by_value =
             self.pattern.equalities().into_iter().filter_map(|Equality { element, key, other }| {
                 let condition::Term::Literal(literal) = other else { return None };
@@ -78,7 +78,7 @@ impl Guarded<'_> {
         if !self.builder.sorts.rules.has(Rule::Indexes) {
             return None;
         }
-        let (class, pattern, index) = (self.class(variable), self.pattern, &self.prepared.scene.index);
+        let (class, pattern, index) = (self.class(variable), self.pattern, &self.plan.indexed.index);
         let placed = |other: Variable| match elements[other.index()] {
             Element::Chosen(term, domain) if !waiting.contains(&other) => Some((term, domain)),
             _ => None,
@@ -108,11 +108,11 @@ impl Guarded<'_> {
             }
         }
         let link = pattern.links.iter().find(|link| link.edge == variable)?;
-        [(link.from, Side::Source), (link.to, Side::Target)].into_iter().find_map(|(end, side)| {
-            let (end, side) = (placed(end)?, if link.directed { side } else { Side::Both });
+        [(link.from, Incidence::Source), (link.to, Incidence::Target)].into_iter().find_map(|(end, side)| {
+            let (end, side) = (placed(end)?, if link.directed { side } else { Incidence::Both });
             let lists = index.adjacency(&class, side);
             let meaning = self.describe(["out_", "in_", "at_"][side as usize], &class);
-            self.tabulated(&meaning, &class, end, |id| lists.list(id.0).take(MAX_LOOKED_UP + 1).collect())
+            self.tabulated(&meaning, &class, end, |id| lists.at(id).take(MAX_LOOKED_UP + 1).collect())
         })
     }
 
@@ -138,7 +138,7 @@ impl Guarded<'_> {
             })
             .clone()?;
         let (padding, sort) =
-            (self.prepared.scene.index.members(class).all().next()?, self.builder.sort(class.kind));
+            (self.plan.indexed.index.members(class).all().next()?, self.builder.sort(class.kind));
         let column = |column: usize| {
             self.builder.table(&format!("{meaning}{column}"), owner, domain, sort, |builder, id| {
                 let row = &rows[owners.partition_point(|other| *other < id)];

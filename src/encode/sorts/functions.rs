@@ -69,7 +69,7 @@ impl Builder<'_> {
     /// A key's first value, and the time and value of its first change, its second, and so on.
     /// An element with fewer changes repeats its last value.
     pub fn timeline(&mut self, element: Term, domain: Domain, key: &Key) -> Timeline {
-        let of = |this: &mut Builder, id| this.world.timeline(this.vocabulary, id, key, None);
+        let of = |this: &mut Builder, id| this.world.timeline(this.vocabulary, id, key);
         let identity = format!("{:?}:{}", key.name, key.sort);
         let longest =
             self.sorts.longest_timelines.get(&(identity.clone(), domain)).copied().unwrap_or_else(|| {
@@ -134,12 +134,16 @@ impl Builder<'_> {
         let key = (meaning.to_owned(), domain);
         if !self.sorts.tables.contains_key(&key) {
             let (members, kind) = (self.sorts.members(domain), self.sorts.kind(domain));
-            let rows: Vec<Cases> = members.iter().map(|id| of(self, *id)).collect();
+            let rows: Vec<Cases> =
+                members.iter().map_while(|id| (!self.sorts.must_stop()).then(|| of(self, *id))).collect();
             let is_constant = |truth: &Term| {
                 self.sorts.rules.has(Rule::Lean) && rows.iter().all(|row| *row == surely(*truth))
             };
             let constant = [Term::TRUE, Term::FALSE].into_iter().find(is_constant);
             for (id, row) in members.iter().zip(rows).filter(|_| constant.is_none()) {
+                if self.sorts.must_stop() {
+                    break;
+                }
                 let member = self.constant(kind, *id);
                 let applied = self.call(meaning, &[member], result);
                 for (condition, value) in row {

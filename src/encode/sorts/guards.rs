@@ -10,16 +10,13 @@ use crate::condition::{self, Equality, Key, Kind, Link, Pattern, Variable};
 use crate::encode::Rule;
 use crate::encode::translate::Element;
 use crate::graph::ElementId;
-use crate::plan::{Class, Prepared, Side};
+use crate::plan::{Class, Incidence, Plan};
 use crate::smt::{Sort, Term};
-
-/// A node or value with more partners than this is a hub. Tests use a small number, so that they have hubs.
-const HUB: usize = if cfg!(test) { 1 } else { 16 };
 
 /// Builds the guards and cases of one pattern.
 pub struct Guarded<'g> {
     pub builder: Builder<'g>,
-    pub prepared: &'g Prepared<'g>,
+    pub plan: &'g Plan<'g>,
     pub pattern: &'g Pattern,
 }
 
@@ -29,7 +26,7 @@ impl Guarded<'_> {
         let class = self.class(variable);
         self.builder
             .sorts
-            .domain(class.kind, Some(&class), || self.prepared.scene.index.members(&class).all().collect())
+            .domain(class.kind, Some(&class), || self.plan.indexed.index.members(&class).all().collect())
     }
 
     /// The guards of a pattern that is universal in effect, which imply its types and links; and those of
@@ -89,7 +86,7 @@ impl Guarded<'_> {
 
     /// The guard on a link's edge and its ends, but for the end at the side `omitted`.
     fn link_guard(&mut self, link: &Link, omitted: Option<usize>, elements: &[Element]) -> Term {
-        let (class, history) = (self.link_class(link), self.prepared.history());
+        let (class, history) = (self.link_class(link), self.plan.history());
         let sides = || (0..2).filter(|side| Some(*side) != omitted);
         let variables = std::iter::once(link.edge).chain(sides().map(|side| [link.from, link.to][side]));
         let arguments: Vec<Term> = variables.map(|variable| self.member(variable, elements)).collect();
@@ -114,13 +111,17 @@ impl Guarded<'_> {
         let fresh = &self.pattern.fresh;
         let side =
             (fresh.contains(&link.edge) && !fresh.contains(&[link.from, link.to][side])).then_some(side)?;
-        let side = if link.directed { [Side::Source, Side::Target][side] } else { Side::Both };
-        Some(self.prepared.scene.index.adjacency(&self.link_class(link), side).longest() > HUB)
+        let side = if link.directed { [Incidence::Source, Incidence::Target][side] } else { Incidence::Both };
+        Some(
+            self.plan.indexed.index.adjacency(&self.link_class(link), side).longest()
+                > self.builder.sorts.rules.hub,
+        )
     }
 
     /// Whether many candidates share some value of an equality's key.
     fn is_common(&self, equality: Equality) -> bool {
-        self.prepared.scene.index.values(&self.class(equality.element), equality.key).longest() > HUB
+        self.plan.indexed.index.values(&self.class(equality.element), equality.key).longest()
+            > self.builder.sorts.rules.hub
     }
 
     /// `key_k(x, value)`, which lets the solver find `x` by its value.
@@ -143,7 +144,7 @@ impl Guarded<'_> {
         let meaning =
             format!("key_{}\n{key:?}{class:?}", key.name.replace('\n', " "), key = (&key.name, key.sort));
         Some(self.guard(&meaning, &class, &[member, value], |builder, id| {
-            let own = builder.world.timeline(builder.vocabulary, id, key, None).first;
+            let own = builder.world.timeline(builder.vocabulary, id, key).first;
             Vec::from_iter((own.present == Term::TRUE).then(|| vec![own.value]))
         }))
     }
@@ -156,13 +157,16 @@ impl Guarded<'_> {
         arguments: &[Term],
         rest: impl Fn(&mut Builder, ElementId) -> Vec<Vec<Term>>,
     ) -> Term {
-        let members = self.prepared.scene.index.members(class);
+        let members = self.plan.indexed.index.members(class);
         let Some(domain) = self.builder.sorts.domain(class.kind, Some(class), || members.all().collect())
         else {
             return Term::FALSE;
         };
         if self.builder.sorts.tables.insert((meaning.to_owned(), domain), None).is_none() {
             for id in members.all() {
+                if self.builder.sorts.must_stop() {
+                    break;
+                }
                 for mut tuple in rest(&mut self.builder, id) {
                     tuple.insert(0, self.builder.constant(class.kind, id));
                     let fact = self.builder.call(meaning, &tuple, Sort::Bool);
@@ -175,32 +179,32 @@ impl Guarded<'_> {
 
     /// Whether every value of a key is known and never changes.
     pub(super) fn is_fixed(&self, key: &Key) -> bool {
-        let timelines = self.prepared.timelines(key);
+        let timelines = self.plan.timelines(key);
         timelines.most_changes == 0 && !timelines.has_unknowns
     }
 
     pub(super) fn member(&mut self, variable: Variable, elements: &[Element]) -> Term {
         match elements[variable.index()] {
             Element::Chosen(term, _) => term,
-            Element::Known(id) => self.builder.constant(self.prepared.reduction.variable(variable).kind, id),
+            Element::Known(id) => self.builder.constant(self.plan.reduction.variable(variable).kind, id),
         }
     }
 
     pub(super) fn class(&self, variable: Variable) -> Class {
         match self.pattern.links.iter().find(|link| link.edge == variable) {
             Some(link) => self.link_class(link),
-            None => self.prepared.scene.index.class(self.pattern, variable, None),
+            None => self.plan.indexed.index.class(self.pattern, variable, None),
         }
     }
 
     fn link_class(&self, link: &Link) -> Class {
-        let class = self.prepared.scene.index.class(self.pattern, link.edge, Some(link));
+        let class = self.plan.indexed.index.class(self.pattern, link.edge, Some(link));
         if self.builder.sorts.rules.has(Rule::Lean) { class } else { Class { ends: [None, None], ..class } }
     }
 
     /// A meaning for a function about a class, such as `on_Handler_System`.
     pub(super) fn describe(&self, prefix: &str, class: &Class) -> String {
-        let symbols = &self.prepared.history().symbols;
+        let symbols = &self.plan.history().symbols;
         let names = [&class.types, &class.ends[0], &class.ends[1]].into_iter().flatten().flatten();
         let names: Vec<String> = names.map(|symbol| symbols.text(*symbol).replace('\n', " ")).collect();
         format!("{prefix}{}\n{class:?}", if names.is_empty() { "any".to_owned() } else { names.join("_") })

@@ -14,6 +14,8 @@ pub use guards::Guarded;
 
 use super::regions::Numbers;
 use super::{Rule, Rules, Vocabulary, World};
+use crate::base::budget::Meter;
+use crate::base::{Budget, Exhausted};
 use crate::condition::Kind;
 use crate::graph::ElementId;
 use crate::plan::Class;
@@ -50,6 +52,9 @@ pub struct Sorts {
     longest_timelines: FxHashMap<(String, Domain), usize>,
     look_ups: FxHashMap<(String, Domain), Option<cases::LookUp>>,
     point_sorts: FxHashMap<Numbers, points::PointSort>,
+    meter: Option<Meter>,
+    /// Once a limit has cut a list of facts short, no further formula can be trusted.
+    cut_short: Option<Exhausted>,
 }
 
 /// [`Sorts`] with all that it needs to declare symbols and state facts.
@@ -77,7 +82,25 @@ impl Sorts {
             longest_timelines: FxHashMap::default(),
             look_ups: FxHashMap::default(),
             point_sorts: FxHashMap::default(),
+            meter: None,
+            cut_short: None,
         }
+    }
+
+    /// Sets the budget for the facts that follow.
+    pub fn work_within(&mut self, budget: &Budget) {
+        self.meter = Some(budget.meter());
+    }
+
+    /// Fails if a limit has kept some facts from being stated.
+    pub fn is_complete(&self) -> Result<(), Exhausted> {
+        self.cut_short.map_or(Ok(()), Err)
+    }
+
+    /// Counts the facts of one element, and tells whether a limit is hit.
+    fn must_stop(&mut self) -> bool {
+        self.cut_short = self.cut_short.or_else(|| self.meter.as_mut()?.step().err());
+        self.cut_short.is_some()
     }
 
     /// The axioms that were added since the last call.

@@ -1,5 +1,4 @@
-//! The ways in which a pattern's variables get their elements: from an expansion, by trying all, or by
-//! quantifiers over the sorts.
+//! The ways in which a pattern's variables get their elements: by trying all, or by quantifiers over the sorts.
 
 use super::{Element, Translator};
 use crate::base::Reason;
@@ -7,7 +6,6 @@ use crate::condition::{Kind, Pattern, Variable};
 use crate::encode::Rule;
 use crate::encode::sorts::{Domain, Guarded};
 use crate::graph::ElementId;
-use crate::plan::Scope;
 use crate::smt::Term;
 
 /// One way to bind a pattern's fresh variables.
@@ -18,7 +16,6 @@ pub struct Candidate {
     /// What is left for a quantifier to bind, and its trigger.
     pub variables: Vec<Term>,
     pub trigger: Vec<Term>,
-    pub scope: Scope,
 }
 
 /// What a pattern's matches are needed for.
@@ -34,10 +31,6 @@ pub enum Need {
 
 impl<'t> Translator<'t> {
     pub(super) fn candidates(&mut self, pattern: &'t Pattern, need: Need) -> Result<Vec<Candidate>, Reason> {
-        if let (Some(expanded), Some(expansion)) = (&self.expanded, self.claim.expansion) {
-            let scopes = expanded.candidates.get(&(self.scope, pattern.site)).into_iter().flatten();
-            return Ok(scopes.map(|scope| self.known(expansion.tuple(*scope), Term::TRUE, *scope)).collect());
-        }
         if let Some((_, tuple)) = self.claim.slice.focus.filter(|(outer, _)| outer.site == pattern.site) {
             return Ok(vec![self.focused(pattern, tuple)]);
         }
@@ -51,15 +44,15 @@ impl<'t> Translator<'t> {
         Ok(found)
     }
 
-    fn known(&self, tuple: &[ElementId], structure: Term, scope: Scope) -> Candidate {
+    fn known(&self, tuple: &[ElementId], structure: Term) -> Candidate {
         let elements = tuple.iter().copied().map(Element::Known).collect();
-        Candidate { elements, structure, variables: Vec::new(), trigger: Vec::new(), scope }
+        Candidate { elements, structure, variables: Vec::new(), trigger: Vec::new() }
     }
 
     /// The one match of a slice as constants of the sorts, or variables that equal one of several matches.
     fn focused(&mut self, pattern: &'t Pattern, tuples: &[ElementId]) -> Candidate {
         let width = pattern.fresh.len();
-        let mut candidate = self.known(&tuples[..width], Term::TRUE, self.scope);
+        let mut candidate = self.known(&tuples[..width], Term::TRUE);
         let mut cases = vec![Vec::new(); tuples.len().checked_div(width).unwrap_or(1)];
         for (index, variable) in pattern.fresh.iter().enumerate() {
             let (Some(domain), kind) = (self.domain(pattern, *variable), self.kind(*variable)) else {
@@ -89,8 +82,8 @@ impl<'t> Translator<'t> {
     /// The elements over which the solver chooses a fresh variable, unless there are none.
     fn domain(&mut self, pattern: &'t Pattern, variable: Variable) -> Option<Domain> {
         let kind = self.kind(variable);
-        match self.claim.prepared.filter(|_| self.rules.has(Rule::Guards)) {
-            Some(prepared) => Guarded { builder: self.builder(), prepared, pattern }.domain(variable),
+        match self.claim.plan.filter(|_| self.rules.has(Rule::Guards)) {
+            Some(plan) => Guarded { builder: self.builder(), plan, pattern }.domain(variable),
             None => self.builder().whole(kind),
         }
     }
@@ -104,9 +97,9 @@ impl<'t> Translator<'t> {
         }
         let (mut constraints, mut trigger, mut typed) = (Vec::new(), Vec::new(), Vec::new());
         let mut needs_links = true;
-        if let Some(prepared) = self.claim.prepared.filter(|_| self.rules.has(Rule::Guards)) {
+        if let Some(plan) = self.claim.plan.filter(|_| self.rules.has(Rule::Guards)) {
             let elements = self.elements.clone();
-            let mut guarded = Guarded { builder: self.builder(), prepared, pattern };
+            let mut guarded = Guarded { builder: self.builder(), plan, pattern };
             if need == Need::Some {
                 (constraints, typed) = guarded.cases(&elements);
             } else {
@@ -116,13 +109,7 @@ impl<'t> Translator<'t> {
         }
         constraints.push(self.structure(pattern, &typed, needs_links));
         let elements = pattern.fresh.iter().map(|variable| self.element(*variable)).collect();
-        Some(Candidate {
-            elements,
-            structure: self.terms().and(constraints),
-            variables,
-            trigger,
-            scope: self.scope,
-        })
+        Some(Candidate { elements, structure: self.terms().and(constraints), variables, trigger })
     }
 
     /// That the bound variables of a pattern have its types, unless `typed`, and links, and are apart.
@@ -140,7 +127,7 @@ impl<'t> Translator<'t> {
         self.terms().and(constraints)
     }
 
-    /// Binds the variables of `order` from `next` on to all elements that do not plainly fail.
+    /// Binds the variables of `order` from `next` on to all elements that have their types.
     fn try_all(
         &mut self,
         pattern: &Pattern,
@@ -152,7 +139,7 @@ impl<'t> Translator<'t> {
             let structure = self.structure(pattern, &[], true);
             if structure != Term::FALSE {
                 let elements = pattern.fresh.iter().map(|variable| self.element(*variable)).collect();
-                found.push(Candidate { elements, ..self.known(&[], structure, self.scope) });
+                found.push(Candidate { elements, ..self.known(&[], structure) });
             }
             return Ok(());
         };

@@ -47,14 +47,7 @@ impl Translator<'_> {
 
     pub(super) fn attribute(&mut self, variable: Variable, key: &Key, time: Term) -> Partial {
         let timeline = match self.element(variable) {
-            Element::Known(element) => {
-                // What the expansion never read lies where its value cannot matter.
-                let steps = self
-                    .expanded
-                    .as_ref()
-                    .map(|all| all.reads.get(&(element, key.slot)).cloned().unwrap_or(0..0));
-                self.world.timeline(self.vocabulary, element, key, steps)
-            }
+            Element::Known(element) => self.world.timeline(self.vocabulary, element, key),
             Element::Chosen(term, domain) => self.builder().timeline(term, domain, key),
         };
         timeline.at(self.terms(), time)
@@ -160,27 +153,9 @@ impl Translator<'_> {
         self.terms().and(constraints)
     }
 
-    /// The greatest of some times, of which there is at least one.
-    pub(super) fn latest(&mut self, times: impl IntoIterator<Item = Term>) -> Term {
-        let terms = self.terms();
-        let latest = times.into_iter().reduce(|latest, time| {
-            let is_later = terms.at_most(latest, time);
-            terms.ite(is_later, time, latest)
-        });
-        latest.unwrap_or_else(|| terms.real(0))
-    }
-
-    /// The creations of some elements, without those that are plainly no later than another.
+    /// The creations of those of some elements that can be the last.
     pub(super) fn creations(&mut self, variables: &[Variable]) -> Vec<Term> {
-        let mut variables = self.decisive(variables);
-        if self.expanded.is_some() {
-            // A history lists its elements in order of creation.
-            let id = |variable: &Variable| {
-                if let Element::Known(id) = self.element(*variable) { Some(id) } else { None }
-            };
-            variables = Vec::from_iter(variables.iter().copied().max_by_key(id));
-        }
-        variables.into_iter().map(|variable| self.created(variable)).collect()
+        self.decisive(variables).into_iter().map(|variable| self.created(variable)).collect()
     }
 
     /// The first deletion among some elements, which is missing if none is deleted.

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use super::candidates::{Candidate, Need};
-use super::instants::Bounds;
 use super::{Element, Time, Translated, Translator};
 use crate::base::Reason;
 use crate::condition::{self, Anchor, Match, Pattern};
+use crate::encode::bounds::{self, Bounds};
 use crate::encode::regions::Numbers;
-use crate::smt::{Quantifier, Sort, Term};
+use crate::smt::Sort;
 
 impl<'t> Translator<'t> {
     pub(super) fn matched(&mut self, found: &'t Match, positive: bool) -> Translated {
@@ -33,22 +33,9 @@ impl<'t> Translator<'t> {
         for candidate in self.candidates(pattern, if positive { Need::Some } else { Need::None })? {
             let rest = self.under(pattern, &candidate, &mut rest)?;
             let body = self.terms().and([candidate.structure, rest]);
-            cases.push(self.exists(candidate.variables, candidate.trigger, body, positive));
+            cases.push(self.vocabulary.exists(candidate.variables, candidate.trigger, body, positive));
         }
         Ok(self.terms().or(cases))
-    }
-
-    /// An existential quantifier, written as the universal one that it is in effect unless `positive`.
-    pub(super) fn exists(
-        &mut self,
-        variables: Vec<Term>,
-        trigger: Vec<Term>,
-        body: Term,
-        positive: bool,
-    ) -> Term {
-        let body = self.terms().signed(positive, body);
-        let quantified = self.terms().quantify(Quantifier { universal: !positive, variables, trigger, body });
-        self.terms().signed(positive, quantified)
     }
 
     fn under<T>(
@@ -63,10 +50,7 @@ impl<'t> Translator<'t> {
             .iter()
             .zip(&candidate.elements)
             .for_each(|(variable, element)| self.elements[variable.index()] = *element);
-        let outer = std::mem::replace(&mut self.scope, candidate.scope);
-        let result = inside(self);
-        self.scope = outer;
-        result
+        inside(self)
     }
 
     /// Binds the time of a bound match, and says that it meets its constraints on time and its filter.
@@ -86,7 +70,7 @@ impl<'t> Translator<'t> {
                 end.value
             } else {
                 let creations = self.creations(&pattern.fresh);
-                self.latest(creations)
+                bounds::latest(self.terms(), creations)
             };
             constraints.push(window.contain(self.terms(), term));
             self.times[pattern.time.index()] =
@@ -102,11 +86,11 @@ impl<'t> Translator<'t> {
 
     /// Where times are points: the times that a bound match's birth, or end, can have.
     fn anchor_values(&self, pattern: &Pattern, is_end: bool) -> Numbers {
-        let (Some(regions), Some(prepared)) = (&self.regions, self.claim.prepared) else {
+        let (Some(regions), Some(plan)) = (&self.regions, self.claim.plan) else {
             return Numbers::new();
         };
         let known = |variable: &condition::Variable| match self.element(*variable) {
-            Element::Known(element) => Some(prepared.history().element(element)),
+            Element::Known(element) => Some(plan.history().element(element)),
             Element::Chosen(..) => None,
         };
         let Some(lives) = pattern.fresh.iter().map(known).collect::<Option<Vec<_>>>() else {
@@ -122,18 +106,6 @@ impl<'t> Translator<'t> {
     pub(super) fn total(&mut self, pattern: &'t Pattern, summand: &'t condition::Term) -> Translated {
         let zero = self.terms().real(0);
         let mut amounts = Vec::new();
-        if let Some(merged) =
-            self.expanded.as_ref().and_then(|all| all.merged.get(&(self.scope, pattern.site)).copied())
-        {
-            let (now, initial) = (self.time(pattern.origin()), self.terms().real(merged.initial.clone()));
-            amounts.push(self.vocabulary.define("running_total", initial));
-            for (time, strictly, amount) in &merged.steps {
-                let (time, terms) = (self.world.time(self.vocabulary, time), self.terms());
-                let has_come = if *strictly { terms.less(time, now) } else { terms.at_most(time, now) };
-                let amount = terms.real(amount.clone());
-                amounts.push(terms.ite(has_come, amount, zero));
-            }
-        }
         let window = pattern.window().map(|window| self.bounds(window)).transpose()?;
         for candidate in self.candidates(pattern, Need::Each)? {
             let (matches, amount) = self.under(pattern, &candidate, |this| {

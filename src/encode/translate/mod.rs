@@ -1,14 +1,11 @@
-//! The translation of conditions that all encodings share.
+//! The translation of whole conditions, in which the solver chooses the elements or tries them all.
 
 mod candidates;
 mod elements;
-mod instants;
 mod matches;
+mod until;
 
-use std::ops::Range;
 use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
 
 use super::regions::{Numbers, Regions};
 use super::sorts::{Domain, Sorts};
@@ -17,9 +14,8 @@ use super::world::Landmark;
 use super::{Claim, Encoder, Rule, Rules, Times, Vocabulary, World};
 use crate::base::budget::Meter;
 use crate::base::{Budget, Reason};
-use crate::condition::{self, Condition, Link, Operator, Piece, Site, Variable};
+use crate::condition::{self, Condition, Link, Piece, Variable};
 use crate::graph::ElementId;
-use crate::plan::{Period, Scope, Steps};
 use crate::smt::{Term, Terms};
 
 /// An element in a formula.
@@ -38,15 +34,6 @@ struct Time {
     values: Rc<Numbers>,
 }
 
-/// An expansion, arranged for look-ups.
-#[derive(Default)]
-struct Expanded<'t> {
-    candidates: FxHashMap<(Scope, Site), Vec<Scope>>,
-    limits: FxHashMap<(Scope, Site), &'t Period>,
-    merged: FxHashMap<(Scope, Site), &'t Steps>,
-    reads: FxHashMap<(ElementId, usize), Range<usize>>,
-}
-
 struct Translator<'t> {
     vocabulary: &'t mut Vocabulary,
     world: &'t mut dyn World,
@@ -56,34 +43,26 @@ struct Translator<'t> {
     rules: Rules,
     /// Whether the solver chooses elements.
     has_sorts: bool,
-    time_style: Times,
     /// Present where times are points.
     regions: Option<Regions<'t>>,
-    expanded: Option<Expanded<'t>>,
     /// The links that bind the condition's edges. They hold wherever their edge is bound.
     links: Vec<Link>,
     budget: Budget,
     meter: Meter,
-    scope: Scope,
     elements: Vec<Element>,
     times: Vec<Time>,
     values: Vec<Partial>,
-    /// With test points, a quantifier is met again and again at the same time.
-    shared: FxHashMap<(Site, Scope, Vec<Term>), Term>,
-    free_variables: FxHashMap<Site, Rc<[Variable]>>,
 }
 
 type Translated = Result<Term, Reason>;
 
 /// The formula of a claim.
 pub fn translate<W: World>(encoder: &mut Encoder<W>, claim: Claim, budget: &Budget) -> Translated {
-    let concrete =
-        claim.prepared.filter(|prepared| encoder.rules.has(Rule::Points) && prepared.is_concrete());
+    let concrete = claim.plan.filter(|plan| encoder.rules.has(Rule::Points) && plan.is_concrete());
     let time_style = if concrete.is_some() { Times::PointSorts } else { encoder.encoding.times };
-    let with_points = claim.prepared.filter(|_| time_style != Times::Reals);
-    let regions =
-        with_points.map(|prepared| Regions::new(prepared, claim.slice.root, claim.expansion, budget.meter()));
-    let origin_values = with_points.and_then(|prepared| prepared.scene.origin().single().cloned());
+    let with_points = claim.plan.filter(|_| time_style != Times::Reals);
+    let regions = with_points.map(|plan| Regions::new(plan, claim.slice.root, budget.meter()));
+    let origin_values = with_points.and_then(|plan| plan.indexed.origin().single().cloned());
     let origin = Time {
         term: encoder.world.landmark(&mut encoder.vocabulary, Landmark::Origin),
         values: Rc::new(origin_values.into_iter().collect()),
@@ -103,23 +82,13 @@ pub fn translate<W: World>(encoder: &mut Encoder<W>, claim: Claim, budget: &Budg
         claim,
         rules: encoder.rules,
         has_sorts: encoder.encoding.elements != super::Elements::Expanded,
-        time_style,
         regions,
-        expanded: claim.expansion.map(|expansion| Expanded {
-            candidates: expansion.by_site(),
-            limits: expansion.limits().iter().map(|(scope, site, limit)| ((*scope, *site), limit)).collect(),
-            merged: expansion.merged().iter().map(|(scope, site, steps)| ((*scope, *site), steps)).collect(),
-            reads: expansion.reads(),
-        }),
         links,
         budget: budget.clone(),
         meter: budget.meter(),
-        scope: Scope::TOP,
         elements: vec![Element::Known(ElementId(0)); count],
         times: vec![origin; count],
         values: vec![Partial::of(Term::FALSE); count],
-        shared: FxHashMap::default(),
-        free_variables: FxHashMap::default(),
     };
     let formula = translator.condition(claim.slice.root, claim.truth)?;
     Ok(translator.terms().signed(claim.truth, formula))
@@ -163,43 +132,13 @@ impl<'t> Translator<'t> {
                 let (time, end) = (self.time(*time), self.world.landmark(self.vocabulary, Landmark::End));
                 self.terms().at_most(time, end)
             }
-            Condition::Match(found) => {
-                self.sharing(condition, found.pattern.site, |this| this.matched(found, positive))?
-            }
-            Condition::Instant(instant) => {
-                self.sharing(condition, instant.site, |this| this.instant(instant, positive))?
-            }
+            Condition::Match(found) => self.matched(found, positive)?,
+            Condition::Until(until) => self.until(until, positive)?,
             Condition::Let { variable, value, body } => {
                 self.values[variable.index()] = self.term(value)?;
                 self.condition(body, positive)?
             }
         })
-    }
-
-    fn sharing(
-        &mut self,
-        condition: &'t Condition,
-        site: Site,
-        translate: impl FnOnce(&mut Self) -> Translated,
-    ) -> Translated {
-        if self.time_style != Times::TestPoints {
-            return translate(self);
-        }
-        let free = self
-            .free_variables
-            .entry(site)
-            .or_insert_with(|| Piece::Condition(condition).free_variables().into());
-        let inputs = free.iter().flat_map(|variable| {
-            let value = self.values[variable.index()];
-            [self.times[variable.index()].term, value.present, value.value]
-        });
-        let key = (site, self.scope, inputs.collect());
-        if let Some(known) = self.shared.get(&key) {
-            return Ok(*known);
-        }
-        let formula = translate(self)?;
-        self.shared.insert(key, formula);
-        Ok(formula)
     }
 
     fn term(&mut self, term: &'t condition::Term) -> Result<Partial, Reason> {
@@ -213,11 +152,7 @@ impl<'t> Translator<'t> {
             condition::Term::Created(element) => Partial::of(self.created(*element)),
             condition::Term::Arithmetic(left, operator, right) => {
                 let (left, right) = (self.term(left)?, self.term(right)?);
-                let value = match operator {
-                    Operator::Add => self.terms().add(left.value, right.value),
-                    Operator::Subtract => self.terms().subtract(left.value, right.value),
-                    Operator::Multiply => self.terms().multiply(left.value, right.value),
-                };
+                let value = self.vocabulary.arithmetic(left.value, *operator, right.value);
                 Partial { present: self.terms().and([left.present, right.present]), value }
             }
             condition::Term::Total { pattern, summand } => Partial::of(self.total(pattern, summand)?),

@@ -141,7 +141,7 @@ impl Parser<'_> {
                 let search = self.search(&Timing::ALL)?;
                 if universal && !self.cursor.is("{") {
                     let help = match self.next_among(&["and", "or", "implies", "iff"]) {
-                        Some(_) if search.condition.is_some() => PLAIN_HELP,
+                        Some(_) if search.condition.is_some() => FILTER_HELP,
                         _ => "`forall` needs a body: `forall PATTERN { formula }`",
                     };
                     let error = self.expected("`{`");
@@ -160,32 +160,32 @@ impl Parser<'_> {
         Ok(body.into())
     }
 
-    /// The longest plain formula.
-    pub(super) fn plain(&mut self) -> Parsed<Formula> {
+    /// The longest formula that may stand in a `where`.
+    pub(super) fn filter(&mut self) -> Parsed<Formula> {
         let start = self.cursor.span();
-        let first = self.plain_unary()?;
+        let first = self.filter_operand()?;
         self.junctions(start, first, |parser| {
-            parser.left_plain = false;
-            match parser.plain_unary() {
-                Err(_) if std::mem::take(&mut parser.left_plain) => Ok(None),
+            parser.left_filter = false;
+            match parser.filter_operand() {
+                Err(_) if std::mem::take(&mut parser.left_filter) => Ok(None),
                 other => other.map(Some),
             }
         })
     }
 
-    fn plain_unary(&mut self) -> Parsed<Formula> {
+    fn filter_operand(&mut self) -> Parsed<Formula> {
         self.nested(|parser| {
             let start = parser.cursor.span();
             if parser.next_among(&PREFIXES).or(parser.next_among(&BINDERS)).is_some() || parser.at_call() {
-                return Err(parser.not_plain());
+                return Err(parser.not_a_filter());
             }
             let form = if parser.cursor.eat("not") {
-                Form::Not(parser.plain_unary()?.into())
+                Form::Not(parser.filter_operand()?.into())
             } else if parser.at_group() {
                 parser.cursor.advance();
-                let inner = parser.plain()?;
+                let inner = parser.filter()?;
                 if parser.next_among(&["and", "or", "implies", "iff", "until", "since"]).is_some() {
-                    return Err(parser.not_plain());
+                    return Err(parser.not_a_filter());
                 }
                 parser.expect(")")?;
                 inner.form
@@ -196,9 +196,9 @@ impl Parser<'_> {
         })
     }
 
-    fn not_plain(&mut self) -> Diagnostic {
-        self.left_plain = true;
-        self.error_here("this cannot stand in a `where`").with_help(PLAIN_HELP)
+    fn not_a_filter(&mut self) -> Diagnostic {
+        self.left_filter = true;
+        self.error_here("this cannot stand in a `where`").with_help(FILTER_HELP)
     }
 
     /// A constant, `alive` or a comparison.
@@ -268,7 +268,7 @@ impl Parser<'_> {
     }
 }
 
-const PLAIN_HELP: &str =
+const FILTER_HELP: &str =
     "`where` takes only comparisons, `alive`, `not`, `and` and `or`: put the rest in the body, in braces";
 
 fn joined(parts: Vec<Formula>, span: Span, join: fn(Vec<Formula>) -> Form) -> Formula {

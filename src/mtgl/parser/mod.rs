@@ -34,8 +34,8 @@ struct Parser<'a> {
     cursor: Cursor<'a>,
     /// The calls since the present item began.
     calls: Vec<(Name, usize)>,
-    /// Whether the last error only says that a `where` met something that is not plain.
-    left_plain: bool,
+    /// Whether the last error only says that a `where` met something that may not stand there.
+    left_filter: bool,
 }
 
 /// Parses a property file.
@@ -64,7 +64,7 @@ pub(super) fn parse_term(source: &Source) -> Parsed<Term> {
 
 impl<'a> Parser<'a> {
     fn new(source: &'a Source) -> Parsed<Parser<'a>> {
-        Ok(Parser { cursor: Cursor::new(source, DIALECT)?, calls: Vec::new(), left_plain: false })
+        Ok(Parser { cursor: Cursor::new(source, DIALECT)?, calls: Vec::new(), left_filter: false })
     }
 
     fn item(&mut self, file: &mut PropertyFile) -> Parsed<()> {

@@ -15,7 +15,7 @@ impl Parser<'_> {
         let start = self.cursor.span();
         let paths = self.separated(",", Self::path)?;
         let span = self.cursor.since(start);
-        let condition = self.cursor.eat("where").then(|| self.plain()).transpose()?;
+        let condition = self.cursor.eat("where").then(|| self.filter()).transpose()?;
         Ok(Search { timing, paths, condition, span })
     }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::surroundings::{Surroundings, with_ends};
 use crate::ask::Problem;
-use crate::ask::check::{Account, Instance, Outcome, Outer};
+use crate::ask::check::{self, Explained, Instance, Outcome, Outer};
 use crate::base::{Number, Verdict};
 use crate::eval::{Stretch, Truth};
 use crate::explain::Claim;
@@ -100,7 +100,7 @@ struct Subject<'a> {
     verdict: Verdict,
     moment: Moment,
     notes: Vec<String>,
-    account: &'a Account,
+    explained: &'a Explained,
     names: Vec<(ElementId, Option<&'a str>)>,
     involved: Vec<ElementId>,
 }
@@ -161,8 +161,8 @@ fn subjects<'a>(
     outcome: &'a Outcome,
     style: Style,
 ) -> Vec<Subject<'a>> {
-    let subject = |title, verdict, moment, mut names: Vec<_>, account: &'a Account| {
-        let claims = account.explanation.iter().flat_map(|explanation| explanation.claims());
+    let subject = |title, verdict, moment, mut names: Vec<_>, explained: &'a Explained| {
+        let claims = explained.explanation.iter().flat_map(|explanation| explanation.claims());
         for involved in claims.flat_map(|(_, claim)| &claim.elements) {
             let element = involved.element;
             if names.len() < MOST_INVOLVED && !names.contains(&(element, involved.name.as_deref())) {
@@ -170,8 +170,8 @@ fn subjects<'a>(
             }
         }
         let involved = with_ends(history, names.iter().map(|(element, _)| *element).collect());
-        let notes = account.unexplained.iter().map(|reason| format!("no explanation: {reason}")).collect();
-        Subject { title, verdict, moment, notes, account, names, involved }
+        let notes = explained.unexplained.iter().map(|reason| format!("no explanation: {reason}")).collect();
+        Subject { title, verdict, moment, notes, explained, names, involved }
     };
     let of_instance = |instance: &'a Instance| {
         let outer = Outer::of(property)?;
@@ -180,15 +180,17 @@ fn subjects<'a>(
         let title = style.heading(instance, outcome.matches.is_some());
         // A match of `always forall` may fail long after its birth.
         let judged =
-            instance.account.explanation.as_ref().and_then(|told| history.moment_at(&told.root.time));
+            instance.explained.explanation.as_ref().and_then(|told| history.moment_at(&told.root.time));
         let moment = judged.unwrap_or_else(|| outer.moment(history, &instance.elements));
-        let mut subject = subject(title, instance.verdict, moment, names, &instance.account);
+        let mut subject = subject(title, instance.verdict, moment, names, &instance.explained);
         subject.notes.extend(instance.witnesses.iter().map(|witness| style.witness(witness)));
         Some(subject)
     };
-    let mut subjects: Vec<_> = outcome.listed().iter().filter_map(of_instance).collect();
-    if outcome.account.explanation.is_some() || outcome.account.unexplained.is_some() {
-        let claims = outcome.account.explanation.iter().flat_map(|explanation| explanation.claims());
+    let shown = check::foremost(outcome.listed(), Some(super::MOST_FINDINGS));
+    let mut subjects: Vec<_> =
+        shown.into_iter().filter_map(|index| of_instance(&outcome.listed()[index])).collect();
+    if !outcome.explained.is_empty() {
+        let claims = outcome.explained.explanation.iter().flat_map(|explanation| explanation.claims());
         let moment =
             claims.last().and_then(|(_, claim)| history.moment_at(&claim.time)).unwrap_or(History::START);
         subjects.push(subject(
@@ -196,7 +198,7 @@ fn subjects<'a>(
             outcome.verdict,
             moment,
             Vec::new(),
-            &outcome.account,
+            &outcome.explained,
         ));
     }
     subjects.sort_by_key(|subject| subject.verdict);
@@ -205,10 +207,10 @@ fn subjects<'a>(
 
 impl<'a> Clock<'a> {
     fn finding(&mut self, subject: Subject<'a>, around: &[ElementId]) -> Finding<'a> {
-        let Subject { title, verdict, moment, notes, account, names, involved } = subject;
+        let Subject { title, verdict, moment, notes, explained, names, involved } = subject;
         let name =
             |element: ElementId| names.iter().find_map(|(other, name)| name.filter(|_| *other == element));
-        let claims = account.explanation.iter().flat_map(|explanation| explanation.claims());
+        let claims = explained.explanation.iter().flat_map(|explanation| explanation.claims());
         Finding {
             title,
             verdict,

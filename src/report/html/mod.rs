@@ -28,6 +28,9 @@ const SCRIPT: &str = concat!(
     include_str!("page.js"),
 );
 
+/// The page draws at most this many instances of one property.
+pub const MOST_FINDINGS: usize = 1_000;
+
 /// Has the browser refuse to load anything.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
@@ -105,6 +108,12 @@ fn row(index: usize, outcome: &Outcome, style: Style) -> Markup {
                 small { (outcome.encoding) " · " (format!("{:.2}", outcome.elapsed.as_secs_f64())) " s" }
             }
             @for remark in style.remarks(outcome) { p.remark { (remark) } }
+            @if outcome.listed().len() > MOST_FINDINGS {
+                p.remark {
+                    "This page shows the first " (MOST_FINDINGS) " and leaves out " (outcome.listed().len() - MOST_FINDINGS)
+                    "; --json has them all."
+                }
+            }
             @for warning in &outcome.warnings {
                 details.remark { summary { "warning: " (warning.message()) } pre { (warning) } }
             }

@@ -29,14 +29,10 @@ pub struct Folder {
     /// The elements that are alive, each with the hash of its present id.
     alive: HashTable<(u32, ElementId)>,
     links: Vec<Links>,
-    /// Assignments to any element but the newest. They are put in place at the end.
-    late: Vec<(ElementId, Assignment)>,
     unknowns: rustc_hash::FxHashMap<String, UnknownId>,
     /// The last moment whose time is known.
     last_known: Option<Moment>,
     line: u32,
-    /// Elements before this position get only late assignments.
-    open_from: usize,
     present: put::Present,
     waiting: waiting::Waiting,
     leases: expiry::Leases,
@@ -68,11 +64,9 @@ impl Folder {
             history: History { source: source.to_owned(), ..History::default() },
             alive: HashTable::new(),
             links: Vec::new(),
-            late: Vec::new(),
             unknowns: Default::default(),
             last_known: None,
             line: 0,
-            open_from: 0,
             present: Default::default(),
             waiting: Default::default(),
             leases: Default::default(),
@@ -176,7 +170,6 @@ impl Folder {
             deleted: None,
             created_line: self.line,
             deleted_line: 0,
-            first_assignment: self.history.assignments.len() as u32,
         });
         Ok(element)
     }
@@ -192,11 +185,7 @@ impl Folder {
     /// Gives an attribute of an element that is alive any value; `None` removes it.
     pub fn assign(&mut self, element: ElementId, key: Symbol, value: Option<Value>) {
         let assignment = Assignment { key, moment: self.history.end(), value, line: self.line };
-        if element.0 as usize + 1 == self.history.elements.len() && element.0 as usize >= self.open_from {
-            self.history.assignments.push(assignment);
-        } else {
-            self.late.push((element, assignment));
-        }
+        self.history.assignments.push(element.0, assignment);
     }
 
     /// Gives an element another id.
@@ -206,7 +195,9 @@ impl Folder {
             let id = self.claim(to, element)?;
             self.release(element);
             self.links[element.0 as usize].id = id;
-            self.history.renames.push(Rename { element, moment: self.history.end(), id, line: self.line });
+            self.history
+                .renames
+                .push(element.0, Rename { element, moment: self.history.end(), id, line: self.line });
         }
         Ok(())
     }
@@ -304,7 +295,7 @@ impl Folder {
         }
     }
 
-    /// What was folded so far. Its assignments and renames are not yet complete or in order.
+    /// What was folded so far.
     pub fn so_far(&self) -> &History {
         &self.history
     }
@@ -328,27 +319,11 @@ impl Folder {
     pub fn finish(mut self) -> Result<History, Diagnostic> {
         let now = self.history.times.last().and_then(Time::known).cloned();
         self.expire(|end| Some(end) <= now.as_ref());
-        let Folder { mut history, mut late, .. } = self;
+        let history = self.history;
         if history.times.is_empty() {
             let error = Diagnostic::error("the trace is empty").in_file(&history.source, None);
             return Err(error.with_help("a trace needs at least one time, at which it starts"));
         }
-        history.renames.sort_by_key(|rename| rename.element);
-        if late.is_empty() {
-            return Ok(history);
-        }
-        late.sort_by_key(|(element, _)| *element);
-        let mut merged = Vec::with_capacity(history.assignments.len() + late.len());
-        let mut late = late.into_iter().peekable();
-        for element in history.element_ids() {
-            let first = merged.len() as u32;
-            merged.extend_from_slice(history.assignments_of(element));
-            while let Some((_, assignment)) = late.next_if(|(owner, _)| *owner == element) {
-                merged.push(assignment);
-            }
-            history.elements[element.0 as usize].first_assignment = first;
-        }
-        history.assignments = merged;
         Ok(history)
     }
 

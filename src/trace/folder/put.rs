@@ -14,9 +14,8 @@ pub type Values = Vec<(Symbol, Option<Value>)>;
 /// The present attributes of living elements, worked out only once a `put` asks for them.
 #[derive(Clone, Debug, Default)]
 pub struct Present {
-    values: FxHashMap<ElementId, FxHashMap<Symbol, Value>>,
-    /// How many of the folder's late assignments are in `values`.
-    late_seen: usize,
+    /// Each with how many of the element's assignments are in it.
+    values: FxHashMap<ElementId, (FxHashMap<Symbol, Value>, usize)>,
 }
 
 impl Present {
@@ -125,26 +124,15 @@ impl Folder {
     }
 
     fn present_values(&mut self, element: ElementId) -> &FxHashMap<Symbol, Value> {
-        // From now on all assignments to today's elements are late ones, so none is missed.
-        self.open_from = self.history.elements.len();
-        let (history, Present { values, late_seen }) = (&self.history, &mut self.present);
-        let assign = |values: &mut FxHashMap<Symbol, Value>, key, value: &Option<Value>| match value {
-            Some(value) => values.insert(key, value.clone()),
-            None => values.remove(&key),
-        };
-        let first_values = |element| {
-            let mut values = FxHashMap::default();
-            for first in history.assignments_of(element) {
-                assign(&mut values, first.key, &first.value);
-            }
-            values
-        };
-        for (owner, late) in &self.late[std::mem::replace(late_seen, self.late.len())..] {
-            if history.element(*owner).deleted.is_none() {
-                assign(values.entry(*owner).or_insert_with(|| first_values(*owner)), late.key, &late.value);
-            }
+        let (assignments, (values, seen)) =
+            (self.history.assignments_of(element), self.present.values.entry(element).or_default());
+        for assignment in &assignments[std::mem::replace(seen, assignments.len())..] {
+            match &assignment.value {
+                Some(value) => values.insert(assignment.key, value.clone()),
+                None => values.remove(&assignment.key),
+            };
         }
-        values.entry(element).or_insert_with(|| first_values(element))
+        values
     }
 
     /// Makes a node's outgoing edges of a type exactly those to `targets`.

@@ -166,7 +166,6 @@ impl Reader<'_, '_> {
             deleted,
             created_line: self.source_line(&members, "line")?,
             deleted_line: if deleted.is_some() { self.source_line(&members, "deleted_line")? } else { 0 },
-            first_assignment: self.built.assignments.len() as u32,
         };
         self.check_life(&element).map_err(|fault| self.reading.folder.error(fault))?;
         self.assign(&members, element.created)?;
@@ -181,7 +180,7 @@ impl Reader<'_, '_> {
             let rename = rename.members()?;
             last = self.change_time(&rename, last, deleted)?;
             let (to, line) = (self.built.ids.push(&rename.text("to")?), self.source_line(&rename, "line")?);
-            self.built.renames.push(Rename { element: id, moment: last, id: to, line });
+            self.built.renames.push(id.0, Rename { element: id, moment: last, id: to, line });
             Ok(())
         })?;
         self.built.elements.push(element);
@@ -227,7 +226,9 @@ impl Reader<'_, '_> {
         let folder = &mut self.reading.folder;
         for (key, given) in &batch.attributes {
             let (key, value) = (folder.symbol(batch.texts.get(*key)), folder.given(given, &batch.texts)?);
-            self.built.assignments.push(Assignment { key, moment, value, line });
+            self.built
+                .assignments
+                .push(self.built.elements.len() as u32, Assignment { key, moment, value, line });
         }
         Ok(())
     }

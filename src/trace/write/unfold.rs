@@ -33,7 +33,7 @@ pub fn unfold(history: &History, emit: &mut dyn FnMut(Moment, Step) -> io::Resul
         }
     }
     sets.sort_by_key(|(_, run)| run[0].moment);
-    let mut renames: Vec<_> = history.renames.iter().collect();
+    let mut renames: Vec<_> = history.element_ids().flat_map(|element| history.renames_of(element)).collect();
     renames.sort_by_key(|rename| rename.moment);
     // Edges come before nodes, so that what an edge's end takes with it is left for that to do.
     let deletions =

@@ -1,7 +1,7 @@
 //! A log of approvals and publications. Nothing is ever deleted, and only an attribute joins the two.
 
 use super::draft::{Draft, Violations, plant};
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 const PROPERTIES: &str = "# Each document was approved in the week before its publication.
 property Approved:
@@ -19,7 +19,7 @@ enum Fault {
 }
 
 /// Makes an instance.
-pub fn generate(request: &Request) -> Result<Instance, String> {
+pub fn generate(request: &Request) -> Result<Benchmark, String> {
     let (mut random, faults) =
         plant(request, request.size, &[Fault::Never, Fault::Expired, Fault::Afterwards])?;
     let (mut trace, mut violations) = (Draft::new(), Violations::default());

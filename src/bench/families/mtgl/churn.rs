@@ -1,7 +1,7 @@
 //! Replica sets and their pods, deleted and made again under the same few ids.
 
 use super::draft::{Draft, Violations, plant};
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 const PROPERTIES: &str = "# Pods go within 30 s of their owner.
 property Collected:
@@ -12,7 +12,7 @@ property Collected:
 const SLOTS: u64 = 4;
 
 /// Makes an instance.
-pub fn generate(request: &Request) -> Result<Instance, String> {
+pub fn generate(request: &Request) -> Result<Benchmark, String> {
     let (mut random, faults) = plant(request, request.size, &["a", "b"])?;
     let (mut trace, mut violations) = (Draft::new(), Violations::default());
     for (index, lingering) in faults {

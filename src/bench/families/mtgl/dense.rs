@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::draft::{Draft, Violations, plant};
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 const PROPERTIES: &str = "# No probe closes a cycle with five links.
 property NoCycle:
@@ -17,7 +17,7 @@ property NoCycle:
 ";
 
 /// Makes an instance.
-pub fn generate(request: &Request) -> Result<Instance, String> {
+pub fn generate(request: &Request) -> Result<Benchmark, String> {
     if !(3..=1000).contains(&request.size) {
         return Err("the size must be from 3 to 1000".to_owned());
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use serde_json::{Map, Value, json};
 
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 /// Lines with times. Those of one time keep the order in which they were written.
 #[derive(Default)]
@@ -74,9 +74,9 @@ impl Draft {
     }
 
     /// The instance that checks `properties` on this trace.
-    pub fn finish(mut self, properties: &str, expected: Vec<Value>) -> Instance {
+    pub fn finish(mut self, properties: &str, expected: Vec<Value>) -> Benchmark {
         let trace = self.0.sorted().flat_map(|(_, line)| [line, "\n"]).collect();
-        Instance {
+        Benchmark {
             files: vec![("properties.mtgl".into(), properties.into()), ("trace.jsonl".into(), trace)],
             arguments: ["check", "properties.mtgl", "trace.jsonl"].map(String::from).into(),
             expected,

@@ -1,7 +1,7 @@
 //! The paper's second example: antibiotics after dental procedures. Times are minutes.
 
 use super::draft::{Draft, Violations, plant};
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 const PROPERTIES: &str = r#"# The patient's only pump gives antibiotics within two hours of a dental procedure.
 property Antibiotics:
@@ -26,7 +26,7 @@ enum Fault {
 }
 
 /// Makes an instance.
-pub fn generate(request: &Request) -> Result<Instance, String> {
+pub fn generate(request: &Request) -> Result<Benchmark, String> {
     use Fault::*;
     let (mut random, faults) = plant(request, request.size, &[Late, WrongDrug, SecondPump, Detached])?;
     let (mut trace, mut violations) = (Draft::new(), Violations::default());

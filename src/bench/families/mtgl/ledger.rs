@@ -1,7 +1,7 @@
 //! Transfers between a few accounts, whose balances keep changing. Sums are kept in cents.
 
 use super::draft::{Draft, Violations, plant};
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 const PROPERTIES: &str = "# Within 5 s the amount has moved, and the sender has paid the fee.
 property Settled:
@@ -26,7 +26,7 @@ enum Fault {
 }
 
 /// Makes an instance.
-pub fn generate(request: &Request) -> Result<Instance, String> {
+pub fn generate(request: &Request) -> Result<Benchmark, String> {
     use Fault::*;
     let (mut random, faults) = plant(request, request.size, &[LostCent, Late, WrongFee])?;
     let (mut trace, mut unsettled, mut overcharged) =

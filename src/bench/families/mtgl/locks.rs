@@ -1,7 +1,7 @@
 //! Clients that lease a few locks, under two invariants.
 
 use super::draft::{Draft, plant, verdict};
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 const PROPERTIES: &str = "# A lock never has two holders.
 property Exclusive:
@@ -22,7 +22,7 @@ enum Fault {
 }
 
 /// Makes an instance.
-pub fn generate(request: &Request) -> Result<Instance, String> {
+pub fn generate(request: &Request) -> Result<Benchmark, String> {
     let (mut random, faults) = plant(request, request.size, &[Fault::Intruder, Fault::Slow])?;
     let is_free_of = |kind| faults.iter().all(|(_, fault)| *fault != Some(kind));
     let expected =

@@ -1,7 +1,7 @@
 //! Jobs that pass through stages, with one `until` for each stage, nested.
 
 use super::draft::{Draft, Violations, plant};
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 /// Each level costs the parser several of its own.
 const DEEPEST: usize = 40;
@@ -14,19 +14,19 @@ enum Fault {
 }
 
 /// The size counts jobs.
-pub fn with_many_jobs(request: &Request) -> Result<Instance, String> {
+pub fn with_many_jobs(request: &Request) -> Result<Benchmark, String> {
     generate(request, request.size, 4)
 }
 
 /// The size counts stages.
-pub fn with_many_stages(request: &Request) -> Result<Instance, String> {
+pub fn with_many_stages(request: &Request) -> Result<Benchmark, String> {
     if !(1..=DEEPEST).contains(&request.size) {
         return Err(format!("the size must be from 1 to {DEEPEST}"));
     }
     generate(request, 3, request.size as u64)
 }
 
-fn generate(request: &Request, jobs: usize, depth: u64) -> Result<Instance, String> {
+fn generate(request: &Request, jobs: usize, depth: u64) -> Result<Benchmark, String> {
     let (mut random, faults) = plant(request, jobs, &[Fault::Overstays, Fault::Gap])?;
     let (mut trace, mut violations) = (Draft::new(), Violations::default());
     for stage in 0..=depth {

@@ -4,7 +4,7 @@
 //! closed minute sees at most 700 bytes.
 
 use super::draft::{Draft, Violations, plant};
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 const PROPERTIES: &str = "# At most 4 requests are open.
 property Connections:
@@ -24,7 +24,7 @@ enum Fault {
 }
 
 /// Makes an instance.
-pub fn generate(request: &Request) -> Result<Instance, String> {
+pub fn generate(request: &Request) -> Result<Benchmark, String> {
     let (mut random, faults) = plant(request, request.size, &[Fault::Burst, Fault::Huge])?;
     let (mut trace, mut crowded, mut excessive) =
         (Draft::new(), Violations::default(), Violations::default());

@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use super::draft::{Draft, Timeline, Violations, plant};
-use crate::bench::families::{Instance, Request};
+use crate::bench::families::{Benchmark, Request};
 
 const PROPERTIES: &str = r#"node System
 node Task {id: int}
@@ -53,16 +53,16 @@ enum Fault {
 }
 
 /// Handlers are deleted with their tasks.
-pub fn with_passing_handlers(request: &Request) -> Result<Instance, String> {
+pub fn with_passing_handlers(request: &Request) -> Result<Benchmark, String> {
     generate(request, false)
 }
 
 /// Handlers pile up on the hub.
-pub fn with_kept_handlers(request: &Request) -> Result<Instance, String> {
+pub fn with_kept_handlers(request: &Request) -> Result<Benchmark, String> {
     generate(request, true)
 }
 
-fn generate(request: &Request, keeps_handlers: bool) -> Result<Instance, String> {
+fn generate(request: &Request, keeps_handlers: bool) -> Result<Benchmark, String> {
     use Fault::*;
     let (mut random, faults) = plant(request, request.size, &[Late, NoResult, SecondHandler, Failure])?;
     let (mut trace, mut violations) = (Draft::new(), Violations::default());

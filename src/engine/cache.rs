@@ -1,0 +1,72 @@
+//! The solver's answers, by the keys of the residuals that it was asked about.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use crate::residual::CacheKey;
+
+/// The keys of one table take at most about this much memory.
+const MAX_BYTES: usize = 64 << 20;
+
+/// The answers that all threads share. A key is a whole formula, so they hold for any property and trace.
+#[derive(Debug, Default)]
+pub struct SharedAnswers(Mutex<Table>);
+
+/// One thread's view of the shared answers, with a copy of those that it has used.
+pub struct Cache<'a> {
+    own: Table,
+    shared: &'a SharedAnswers,
+}
+
+/// An answer from the cache.
+#[derive(Clone, Copy, Debug)]
+pub struct Hit {
+    pub truth: bool,
+    /// Whether this thread takes it for the first time.
+    pub is_first: bool,
+}
+
+#[derive(Debug, Default)]
+struct Table {
+    hits: FxHashMap<CacheKey, Hit>,
+    bytes: usize,
+}
+
+impl Table {
+    fn insert(&mut self, key: &CacheKey, hit: Hit) {
+        self.bytes += key.bytes();
+        if self.bytes > MAX_BYTES {
+            *self = Table::default();
+        }
+        self.hits.insert(key.clone(), hit);
+    }
+}
+
+impl<'a> Cache<'a> {
+    /// A view that has used no answer yet.
+    pub fn new(shared: &'a SharedAnswers) -> Cache<'a> {
+        Cache { own: Table::default(), shared }
+    }
+
+    /// The answer for a key, if the solver has given one.
+    pub fn get(&mut self, key: &CacheKey) -> Option<Hit> {
+        if let Some(hit) = self.own.hits.get_mut(key) {
+            return Some(std::mem::replace(hit, Hit { is_first: false, ..*hit }));
+        }
+        let hit = *self.shared().hits.get(key)?;
+        self.own.insert(key, Hit { is_first: false, ..hit });
+        Some(hit)
+    }
+
+    /// Keeps an answer.
+    pub fn insert(&mut self, key: &CacheKey, truth: bool) {
+        let hit = Hit { truth, is_first: true };
+        self.own.insert(key, hit);
+        self.shared().insert(key, hit);
+    }
+
+    fn shared(&self) -> MutexGuard<'a, Table> {
+        self.shared.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,256 @@
+//! A condition tied to one history: its types, keys and indexes are looked up once.
+
+use std::sync::{Arc, OnceLock};
+
+use super::index::{Adjacency, Class, Incidence, Members, Types, ValueIndex};
+use super::{Assumptions, Index, Stretch, Timelines};
+use crate::base::{Number, Span};
+use crate::condition::{Condition, Equality, Key, Pattern, Piece, Reduction, Site, Term, Variable};
+use crate::graph::History;
+
+/// What properties are checked against: a history with its indexes, seen from one time.
+#[derive(Debug)]
+pub struct IndexedHistory<'a> {
+    pub index: Index<'a>,
+    /// The time of evaluation; `None` for the start.
+    pub at: Option<Number>,
+    pub assumptions: Assumptions,
+}
+
+/// A reduction, with the indexes through which each of its patterns is searched in one history.
+#[derive(Debug)]
+pub struct Plan<'a> {
+    pub indexed: &'a IndexedHistory<'a>,
+    pub reduction: &'a Reduction,
+    /// By site: the search of each pattern.
+    searches: Vec<Option<Search<'a>>>,
+    /// By site: where it is written.
+    spans: Vec<Span>,
+    is_concrete: bool,
+    /// By key slot.
+    timelines: Vec<Option<Arc<Timelines>>>,
+}
+
+/// A part of a property on which time or memory was spent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cost {
+    pub span: Span,
+    pub cause: Cause,
+}
+
+/// Why a part of a property can be costly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// It is a pattern with an element that no edge and no equality leads to, so every element is tried.
+    Untied,
+    /// It is a pattern whose elements are all found through indexes, so there must be many matches.
+    Matches,
+    /// It is an operand that reads many changes.
+    Changes,
+}
+
+/// The ways to find the elements of one pattern.
+#[derive(Debug)]
+pub struct Search<'a> {
+    pub pattern: &'a Pattern,
+    /// In the order of `Pattern::fresh`.
+    pub targets: Vec<Target<'a>>,
+    /// The type constraints on variables that are bound outside.
+    pub bound_types: Vec<(Variable, Types)>,
+    pub decisive: Vec<Variable>,
+    /// Whether it is the first pattern of the condition.
+    is_outermost: bool,
+    /// The terms by whose values its elements are looked up, as far as they read only what is bound outside.
+    pub outer_values: Vec<&'a Term>,
+}
+
+/// The ways to find the element of one fresh variable.
+#[derive(Debug)]
+pub struct Target<'a> {
+    pub variable: Variable,
+    pub class: Class,
+    members: OnceLock<Arc<Members>>,
+    /// For an edge, its lists by the node at an end.
+    pub by_end: Vec<Lazy<(Variable, Incidence), Adjacency>>,
+    /// Its lists by the value that an equality demands.
+    pub by_value: Vec<Lazy<Equality<'a>, ValueIndex>>,
+}
+
+/// An index that is fetched on first use, and what it is for.
+#[derive(Debug)]
+pub struct Lazy<For, T> {
+    pub purpose: For,
+    index: OnceLock<Arc<T>>,
+}
+
+impl<'a> IndexedHistory<'a> {
+    /// A history seen from `at`. With `skew`, each time but the start may be off by that much.
+    pub fn new(history: &'a History, at: Option<Number>, skew: Option<&Number>) -> IndexedHistory<'a> {
+        IndexedHistory {
+            index: Index::new(history, skew),
+            at,
+            assumptions: Assumptions::new(history, skew.is_some()),
+        }
+    }
+
+    /// Whether every time and value is known.
+    pub fn is_concrete(&self) -> bool {
+        self.index.history.is_concrete() && self.index.clock.is_exact()
+    }
+
+    /// The times that the time of evaluation can have.
+    pub fn origin(&self) -> Stretch {
+        self.at.clone().map_or_else(|| self.index.clock.stretch(History::START), Stretch::at)
+    }
+}
+
+impl<For, T> Lazy<For, T> {
+    fn new(purpose: For) -> Self {
+        Lazy { purpose, index: OnceLock::new() }
+    }
+
+    /// The index, which `fetch` gets the first time.
+    #[inline]
+    pub fn get(&self, fetch: impl FnOnce() -> Arc<T>) -> &T {
+        self.index.get_or_init(fetch)
+    }
+}
+
+impl Target<'_> {
+    /// The members of its class.
+    #[inline]
+    pub fn members(&self, index: &Index) -> &Members {
+        self.members.get_or_init(|| index.members(&self.class))
+    }
+}
+
+impl<'a> Plan<'a> {
+    /// Ties a reduction to a history.
+    pub fn new(indexed: &'a IndexedHistory<'a>, reduction: &'a Reduction) -> Plan<'a> {
+        let mut plan = Plan {
+            indexed,
+            reduction,
+            searches: (0..reduction.sites).map(|_| None).collect(),
+            spans: vec![Span::default(); reduction.sites],
+            is_concrete: indexed.is_concrete() && !reduction.is_parametric(),
+            timelines: vec![None; reduction.keys],
+        };
+        let mut is_outermost = true;
+        Piece::Condition(&reduction.condition).walk(&mut |piece| match piece {
+            Piece::Pattern(pattern) => {
+                plan.spans[pattern.site.0 as usize] = pattern.span;
+                plan.searches[pattern.site.0 as usize] =
+                    Some(Search::new(&indexed.index, pattern, std::mem::take(&mut is_outermost)));
+            }
+            Piece::Condition(Condition::Until(until)) => {
+                until.operands().for_each(|operand| plan.spans[operand.site.0 as usize] = operand.span)
+            }
+            Piece::Term(Term::Attribute { key, .. }) => {
+                plan.timelines[key.slot] = Some(indexed.index.timelines(key))
+            }
+            _ => {}
+        });
+        plan
+    }
+
+    /// The history.
+    #[inline]
+    pub fn history(&self) -> &'a History {
+        self.indexed.index.history
+    }
+
+    /// The search of one of the reduction's patterns.
+    #[inline]
+    pub fn search(&self, pattern: &Pattern) -> &Search<'a> {
+        self.searches[pattern.site.0 as usize].as_ref().expect("every pattern was visited")
+    }
+
+    /// The timelines of one of the reduction's keys.
+    #[inline]
+    pub fn timelines(&self, key: &Key) -> &Timelines {
+        self.timelines[key.slot].as_ref().expect("every key was visited")
+    }
+
+    /// Where a site is written, and why it can be costly.
+    pub fn cost_of(&self, site: Site) -> Cost {
+        let cause = match &self.searches[site.0 as usize] {
+            None => Cause::Changes,
+            Some(search) if search.is_tied() => Cause::Matches,
+            Some(_) => Cause::Untied,
+        };
+        Cost { span: self.spans[site.0 as usize], cause }
+    }
+
+    /// Whether every time, value and parameter is known.
+    pub fn is_concrete(&self) -> bool {
+        self.is_concrete
+    }
+}
+
+impl<'a> Search<'a> {
+    /// Whether edges and equalities lead to all its elements from those bound outside or, if nothing is, from the first.
+    fn is_tied(&self) -> bool {
+        let pattern = self.pattern;
+        let mut loose: Vec<Variable> =
+            pattern.fresh.iter().copied().skip(usize::from(self.is_outermost)).collect();
+        loop {
+            let is_placed = |variable: &Variable| !loose.contains(variable);
+            let links = pattern.links.iter().map(|link| [link.from, link.edge, link.to]);
+            let mut reached: Vec<Variable> =
+                links.filter(|link| link.iter().any(is_placed)).flatten().collect();
+            let joins = pattern.equalities().into_iter().filter(|equality| {
+                let read = Piece::Term(equality.other).free_variables();
+                !read.is_empty() && read.iter().all(is_placed)
+            });
+            reached.extend(joins.map(|equality| equality.element));
+            if reached.iter().all(is_placed) {
+                return loose.is_empty();
+            }
+            loose.retain(|variable| !reached.contains(variable));
+        }
+    }
+
+    fn new(index: &Index<'a>, pattern: &'a Pattern, is_outermost: bool) -> Search<'a> {
+        let types = |variable| index.types(pattern.types_of(variable));
+        let equalities = pattern.equalities();
+        let target = |variable: &Variable| {
+            let link = pattern.links.iter().find(|link| link.edge == *variable);
+            let class = index.class(pattern, *variable, link);
+            let ends = link.into_iter().flat_map(|link| match link.directed {
+                true => [(link.from, Incidence::Source), (link.to, Incidence::Target)],
+                false => [(link.from, Incidence::Both), (link.to, Incidence::Both)],
+            });
+            let is_usable = |equality: &&Equality| {
+                equality.element == *variable && !index.timelines(equality.key).has_unknowns
+            };
+            Target {
+                variable: *variable,
+                class,
+                members: OnceLock::new(),
+                by_end: ends.map(Lazy::new).collect(),
+                by_value: equalities.iter().filter(is_usable).copied().map(Lazy::new).collect(),
+            }
+        };
+        let bound =
+            pattern.types.iter().map(|(typed, _)| *typed).filter(|typed| !pattern.fresh.contains(typed));
+        let is_outer = |term: &&Term| {
+            !Piece::Term(term).contains(|piece| {
+                matches!(piece, Piece::Term(Term::Total { .. }))
+                    || piece.uses().iter().any(|used| pattern.fresh.contains(used))
+            })
+        };
+        let is_literal = |term: &&Term| matches!(term, Term::Literal(_));
+        Search {
+            pattern,
+            outer_values: equalities
+                .iter()
+                .map(|one| one.other)
+                .filter(|term| is_outer(term) && !is_literal(term))
+                .collect(),
+            targets: pattern.fresh.iter().map(target).collect(),
+            bound_types: bound.map(|typed| (typed, types(typed))).collect(),
+            decisive: pattern.decisive(),
+            is_outermost,
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! Patterns become their candidates: the bindings that may be a match at some time that matters.
+
+use std::ops::ControlFlow;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::windows::SteadyWindow;
+use super::{Evaluated, PartialEvaluator};
+use crate::condition::{Match, Pattern};
+use crate::graph::{History, Moment};
+use crate::plan::search::{self, Query};
+use crate::plan::{Side, Stretch};
+use crate::residual::Residual;
+
+/// Candidates are fetched in batches, each this many times as large as the last, since one of the first
+/// often settles the matter.
+const GROWTH: usize = 8;
+
+/// A binding of a pattern's variables, which is in force while it is visited.
+pub struct Candidate {
+    /// That it is a match, seen from now.
+    pub matches: Residual,
+    /// The moment of its birth or end, if what depends on it is read there rather than now.
+    pub anchor: Option<Moment>,
+    /// The times at which what depends on it can be read.
+    pub times: Stretch,
+}
+
+type Visit = Evaluated<ControlFlow<()>>;
+
+impl<'a> PartialEvaluator<'a> {
+    /// That some match meets the body.
+    pub(super) fn exists(&mut self, found: &'a Match, now: &Stretch) -> Evaluated {
+        let (mut cases, mut next_merge) = (SmallVec::<[Residual; 4]>::new(), GROWTH);
+        self.candidates(&found.pattern, now, GROWTH, |this, Candidate { matches, anchor, times }| {
+            let body = this.read_at(anchor, |this| this.condition(&found.body, &times))?;
+            let case = this.builder.all([matches, body]);
+            cases.extend((!case.is(false)).then_some(case));
+            // Several short-lived matches may cover all of now between them.
+            if cases.len() == next_merge {
+                next_merge *= GROWTH;
+                cases = smallvec![this.builder.any(cases.drain(..))];
+            }
+            Ok(if cases.last().is_some_and(|case| case.is(true)) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            })
+        })?;
+        Ok(self.builder.any(cases))
+    }
+
+    /// A residual that is read at a candidate's anchor, if it has one, and else now.
+    pub(super) fn read_at(
+        &mut self,
+        anchor: Option<Moment>,
+        inside: impl FnOnce(&mut Self) -> Evaluated,
+    ) -> Evaluated {
+        let Some(moment) = anchor else { return inside(self) };
+        let residual = self.anchored(anchor, inside)?;
+        Ok(if residual.facts().varies { self.builder.at(self.time_of(moment), residual) } else { residual })
+    }
+
+    /// Visits the candidates of a pattern for the times in `now`. The `first` few are fetched by themselves.
+    pub(super) fn candidates(
+        &mut self,
+        pattern: &'a Pattern,
+        now: &Stretch,
+        first: usize,
+        mut visit: impl FnMut(&mut Self, Candidate) -> Visit,
+    ) -> Evaluated<()> {
+        self.charging(pattern.site, |this| {
+            let windows = pattern.window().map(|window| this.steady_windows(window, now)).transpose()?;
+            let windows: SmallVec<[_; 1]> =
+                windows.as_ref().map_or(smallvec![None], |all| all.iter().map(Some).collect());
+            for window in windows {
+                let mut reach =
+                    window.map_or_else(|| now.clone(), |window| window.origins.reach(&window.offsets));
+                reach.start_by(this.bindings.clock.earliest(History::START));
+                for part in this.lookups(pattern, reach)? {
+                    let mut visit_bound =
+                        |this: &mut Self| match this.candidate(pattern, window, &part, now)? {
+                            Some(candidate) => visit(this, candidate),
+                            None => Ok(ControlFlow::Continue(())),
+                        };
+                    if this.each_binding(pattern, &part, first, &mut visit_bound)?.is_break() {
+                        return Ok(());
+                    }
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Cuts a stretch where a value changes by which the pattern's elements are looked up. Otherwise
+    /// `(other {address: h.address})` would try every element whenever `h` changes its address.
+    fn lookups(&mut self, pattern: &'a Pattern, reach: Stretch) -> Evaluated<SmallVec<[Stretch; 1]>> {
+        if reach.is_empty() {
+            return Ok(SmallVec::new());
+        }
+        if reach.single().is_none() && self.bindings.clock.is_exact() && !self.is_focus(pattern) {
+            for wanted in &self.bindings.plan.search(pattern).outer_values {
+                let steps = self.folded_term(wanted, &reach)?;
+                if !steps.later.is_empty() {
+                    return Ok(steps.pieces(&reach).map(|(piece, _)| piece).collect());
+                }
+            }
+        }
+        Ok(smallvec![reach])
+    }
+
+    /// Binds a pattern's variables to each tuple that the search finds for a stretch.
+    fn each_binding(
+        &mut self,
+        pattern: &'a Pattern,
+        stretch: &Stretch,
+        first: usize,
+        visit: &mut impl FnMut(&mut Self) -> Visit,
+    ) -> Visit {
+        if self.is_focus(pattern) {
+            self.bindings.bind(&pattern.fresh, &self.focus_tuple);
+            let focus = self.focus.take();
+            let flow = visit(self);
+            self.focus = focus;
+            return flow;
+        }
+        let (start, width) = (self.found.len(), pattern.fresh.len());
+        let (mut visited, mut limit) = (0, first);
+        loop {
+            let count = search::find(
+                &mut self.bindings,
+                &mut self.work,
+                pattern,
+                Query { stretch, limit },
+                &mut self.found,
+            )?;
+            let mut flow = ControlFlow::Continue(());
+            while visited < count && flow.is_continue() {
+                self.work.step()?;
+                self.bindings.bind(&pattern.fresh, &self.found[start + visited * width..][..width]);
+                flow = visit(self)?;
+                visited += 1;
+            }
+            self.found.truncate(start);
+            if count < limit || flow.is_break() {
+                return Ok(flow);
+            }
+            limit = limit.saturating_mul(GROWTH);
+        }
+    }
+
+    /// The bound candidate, unless it surely is no match. `part` is the stretch for which it was found.
+    fn candidate(
+        &mut self,
+        pattern: &'a Pattern,
+        window: Option<&SteadyWindow>,
+        part: &Stretch,
+        now: &Stretch,
+    ) -> Evaluated<Option<Candidate>> {
+        let (anchor, mut times, timing) = match window {
+            None if self.bindings.clock.is_exact() => (None, part.clone(), self.builder.during(part, now)),
+            None => (None, now.clone(), Residual::TRUE),
+            Some(window) => {
+                let Some((moment, _)) = search::anchor_of(&self.bindings, pattern) else { return Ok(None) };
+                let in_window = self.in_window(moment, window, &window.origins);
+                (
+                    Some(moment),
+                    self.bindings.clock.stretch(moment),
+                    self.builder.all([window.applies.clone(), in_window]),
+                )
+            }
+        };
+        if timing.is(false) {
+            return Ok(None);
+        }
+        let fits = self.read_at(anchor, |this| {
+            let alive = this.alive(&pattern.alive, Side::Before, &mut times);
+            let was_alive = this.alive(&pattern.alive_before, Side::After, &mut times);
+            if times.is_empty() {
+                return Ok(Residual::FALSE);
+            }
+            let filter = this.condition(&pattern.filter, &times)?;
+            this.leave_open(&mut times, &filter, false);
+            Ok(this.builder.all([alive, was_alive, filter]))
+        })?;
+        let matches = self.builder.all([timing, fits]);
+        Ok((!matches.is(false) && !times.is_empty()).then_some(Candidate { matches, anchor, times }))
+    }
+}

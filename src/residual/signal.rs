@@ -1,0 +1,113 @@
+//! Truth values that change over time, at known times.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+use std::rc::Rc;
+
+use crate::condition::Direction;
+use crate::plan::{Cut, Stretch};
+
+/// A truth value that flips at each of some cuts. Clones and clips share the cuts.
+#[derive(Clone, Debug)]
+pub struct Signal {
+    initially: bool,
+    shared: Rc<[Cut]>,
+    range: Range<u32>,
+}
+
+impl Signal {
+    /// The signal that starts as `initially` and flips at these cuts, which are finite and rise strictly.
+    pub fn new(initially: bool, flips: impl Into<Rc<[Cut]>>) -> Signal {
+        let shared = flips.into();
+        debug_assert!(shared.is_sorted_by(|a, b| a < b) && shared.iter().all(|cut| cut.time().is_some()));
+        Signal { initially, range: 0..shared.len() as u32, shared }
+    }
+
+    /// The signal that is true in some stretches, which may overlap, and false outside them.
+    pub fn union(mut stretches: Vec<Stretch>) -> Signal {
+        stretches.retain(|stretch| !stretch.is_empty());
+        stretches.sort_by(|a, b| a.from.cmp(&b.from));
+        let mut cuts: Vec<Cut> = Vec::new();
+        for Stretch { from, to } in stretches {
+            match cuts.last_mut() {
+                Some(end) if from <= *end => *end = to.max(end.clone()),
+                _ => cuts.extend([from, to]),
+            }
+        }
+        let initially = cuts.first() == Some(&Cut::MinusInfinity);
+        cuts.retain(|cut| cut.time().is_some());
+        Signal::new(initially, cuts)
+    }
+
+    /// Its value before the first flip.
+    pub fn initially(&self) -> bool {
+        self.initially
+    }
+
+    /// The cuts at which it flips.
+    #[inline]
+    pub fn flips(&self) -> &[Cut] {
+        &self.shared[self.range.start as usize..self.range.end as usize]
+    }
+
+    /// Its opposite.
+    pub fn negated(&self) -> Signal {
+        Signal { initially: !self.initially, ..self.clone() }
+    }
+
+    /// The signal with the fewest flips that agrees with it within a stretch.
+    pub fn clip(&self, stretch: &Stretch) -> Signal {
+        let first = self.flips().partition_point(|cut| *cut <= stretch.from);
+        let count = self.flips()[first..].partition_point(|cut| *cut < stretch.to);
+        let start = self.range.start + first as u32;
+        Signal {
+            initially: self.after(first),
+            shared: Rc::clone(&self.shared),
+            range: start..start + count as u32,
+        }
+    }
+
+    /// Its value after some flips.
+    fn after(&self, flips: usize) -> bool {
+        self.initially != (flips % 2 == 1)
+    }
+
+    /// The longest stretches in which it is true, in order.
+    pub fn stretches(&self) -> impl DoubleEndedIterator<Item = Stretch> {
+        let flips = self.flips();
+        (usize::from(!self.initially)..flips.len() + 1).step_by(2).map(move |index| Stretch {
+            from: index.checked_sub(1).map_or(Cut::MinusInfinity, |last| flips[last].clone()),
+            to: flips.get(index).cloned().unwrap_or(Cut::Infinity),
+        })
+    }
+
+    /// The first part of a stretch in which it is true, for someone who moves in a direction.
+    pub fn first_within(&self, stretch: &Stretch, direction: Direction) -> Option<Stretch> {
+        let clipped = self.clip(stretch);
+        let mut stretches = clipped.stretches();
+        let first = if direction == Direction::Later { stretches.next() } else { stretches.next_back() };
+        first.map(|first| first.intersection(stretch)).filter(|first| !first.is_empty())
+    }
+
+    /// The least stretch outside which it is false.
+    pub fn hull(&self) -> Stretch {
+        let ends = self.stretches().next().zip(self.stretches().next_back());
+        ends.map_or(Stretch::EMPTY, |(first, last)| Stretch { from: first.from, to: last.to })
+    }
+}
+
+impl PartialEq for Signal {
+    fn eq(&self, other: &Signal) -> bool {
+        self.initially == other.initially
+            && (std::ptr::eq(self.flips(), other.flips()) || self.flips() == other.flips())
+    }
+}
+
+impl Eq for Signal {}
+
+impl Hash for Signal {
+    /// Only the ends are hashed, so that a clip of a long signal stays cheap.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.initially, self.flips().len(), self.flips().first(), self.flips().last()).hash(state);
+    }
+}
