@@ -1,10 +1,14 @@
 //! Families for `tempograph check`. Each plants faults in a trace that is otherwise right by design.
 
+mod accounts;
 mod approvals;
 mod churn;
+mod claims;
 mod dense;
 mod draft;
+mod followers;
 mod hospital;
+mod hosts;
 mod ledger;
 mod locks;
 mod pipeline;
@@ -71,5 +75,25 @@ pub const FAMILIES: &[Family] = &[
         name: "locks",
         summary: "`always forall`: mutual exclusion and progress; size: leases",
         generate: locks::generate,
+    },
+    Family {
+        name: "hosts",
+        summary: "long lives with many changes; size: rounds of 20 reports",
+        generate: hosts::generate,
+    },
+    Family {
+        name: "accounts",
+        summary: "an endless `since` and a sliding `sum` on three hubs; size: withdrawals",
+        generate: accounts::generate,
+    },
+    Family {
+        name: "claims",
+        summary: "a process log with nested `new` and joins by value; size: claims",
+        generate: claims::generate,
+    },
+    Family {
+        name: "followers",
+        summary: "one hub whose edges stay for ever; size: users",
+        generate: followers::generate,
     },
 ];
