@@ -19,10 +19,27 @@ use super::limits::MAX_DIGITS;
 pub struct Number(Repr);
 
 /// Always in lowest terms, and `Small` whenever that fits, so that equality is structural.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64, u32),
     Big(Box<BigRational>),
+}
+
+// Here and below, all that concerns big numbers is kept out of line, so that the rest is inlined.
+impl Clone for Repr {
+    #[inline(always)]
+    fn clone(&self) -> Repr {
+        match self {
+            Repr::Small(top, bottom) => Repr::Small(*top, *bottom),
+            Repr::Big(big) => Repr::Big(rarely(|| big.clone())),
+        }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn rarely<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// Why a text is no number.
@@ -69,6 +86,19 @@ impl Number {
             Repr::Small(top, bottom) => BigRational::new_raw((*top).into(), (*bottom).into()),
             Repr::Big(value) => (**value).clone(),
         }
+    }
+
+    /// Its numerator and denominator, if they are as small as those of most values in a trace.
+    #[inline]
+    pub(crate) fn to_short(&self) -> Option<(i32, u16)> {
+        let Repr::Small(top, bottom) = self.0 else { return None };
+        top.try_into().ok().zip(bottom.try_into().ok())
+    }
+
+    /// The number for which [`Number::to_short`] gave these.
+    #[inline]
+    pub(crate) fn from_short(numerator: i32, denominator: u16) -> Number {
+        Number(Repr::Small(numerator.into(), denominator.into()))
     }
 
     /// The value, if it is whole and fits.
@@ -210,7 +240,7 @@ impl Ord for Number {
             (Repr::Small(a, b), Repr::Small(c, d)) => {
                 (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)))
             }
-            _ => self.to_big().cmp(&other.to_big()),
+            _ => rarely(|| self.to_big().cmp(&other.to_big())),
         }
     }
 }
@@ -223,28 +253,29 @@ impl PartialOrd for Number {
 }
 
 macro_rules! arithmetic {
-    ($operator:ident, $method:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $small:expr) => {
+    ($operator:ident, $method:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $top:expr, $is_reduced:expr) => {
         impl $operator for &Number {
             type Output = Number;
 
             #[inline]
             fn $method(self, other: &Number) -> Number {
-                match (&self.0, &other.0) {
-                    (Repr::Small($a, $b), Repr::Small($c, $d)) => {
-                        let ($a, $b) = (i128::from(*$a), i128::from(*$b));
-                        let ($c, $d) = (i128::from(*$c), i128::from(*$d));
-                        Number::ratio($small, $b * $d)
-                    }
-                    _ => Number::from_big(self.to_big().$method(other.to_big())),
+                let (Repr::Small($a, $b), Repr::Small($c, $d)) = (&self.0, &other.0) else {
+                    return rarely(|| Number::from_big(self.to_big().$method(other.to_big())));
+                };
+                let ($a, $b, $c, $d) = (i128::from(*$a), i128::from(*$b), i128::from(*$c), i128::from(*$d));
+                match i64::try_from($top) {
+                    Ok(top) if $is_reduced => Number(Repr::Small(top, ($b * $d) as u32)),
+                    _ => Number::ratio($top, $b * $d),
                 }
             }
         }
     };
 }
 
-arithmetic!(Add, add, |a, b, c, d| a * d + c * b);
-arithmetic!(Sub, sub, |a, b, c, d| a * d - c * b);
-arithmetic!(Mul, mul, |a, b, c, d| a * c);
+// A fraction that is moved by a whole number stays in lowest terms.
+arithmetic!(Add, add, |a, b, c, d| a * d + c * b, b == 1 || d == 1);
+arithmetic!(Sub, sub, |a, b, c, d| a * d - c * b, b == 1 || d == 1);
+arithmetic!(Mul, mul, |a, b, c, d| a * c, b == 1 && d == 1);
 
 impl Neg for &Number {
     type Output = Number;

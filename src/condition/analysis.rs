@@ -174,8 +174,13 @@ impl Pattern {
 
     /// The equalities that every match meets.
     pub fn equalities(&self) -> Vec<Equality<'_>> {
+        self.equalities_in(&self.filter)
+    }
+
+    /// Those that a part of its filter states.
+    pub fn equalities_in<'a>(&self, part: &'a Condition) -> Vec<Equality<'a>> {
         let mut equalities = Vec::new();
-        for conjunct in self.filter.conjuncts() {
+        for conjunct in part.conjuncts() {
             let Condition::Compare { left, comparison: Comparison::Equal, right } = conjunct else {
                 continue;
             };

@@ -5,10 +5,12 @@
 //! have two truth values.
 
 mod analysis;
+mod canonical;
 mod json;
 mod print;
 
 pub use analysis::{Equality, Piece};
+pub use canonical::Canonical;
 use serde::Serialize;
 
 use crate::base::{Comparison, DeclaredSort, Literal, Span, ValueSort};
@@ -74,7 +76,7 @@ pub struct Parameter {
 }
 
 /// A condition on the graph with history.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Condition {
     Constant(bool),
@@ -106,14 +108,14 @@ pub enum Condition {
 }
 
 /// Some match of a pattern meets `body`.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Match {
     pub pattern: Pattern,
     pub body: Condition,
 }
 
 /// Elements, their structure, and when they must be alive.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Pattern {
     #[serde(skip)]
     pub site: Site,
@@ -136,7 +138,7 @@ pub struct Pattern {
 }
 
 /// An edge and its ends.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Link {
     pub edge: Variable,
     pub from: Variable,
@@ -145,7 +147,7 @@ pub struct Link {
 }
 
 /// How a match is tied to time.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Anchor {
     /// The time is given.
@@ -160,7 +162,7 @@ pub enum Anchor {
 ///
 /// Looking `Earlier` it is `since`, and without `left` it is `eventually` or `once`. Times before the
 /// trace's start never count.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Until {
     pub window: Window,
     pub left: Option<Operand>,
@@ -172,7 +174,7 @@ pub struct Until {
 }
 
 /// One side of an [`Until`], with the variable for the times at which it is read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Operand {
     pub site: Site,
     pub span: Span,
@@ -182,7 +184,7 @@ pub struct Operand {
 
 /// The times whose distance from `origin` is not negative and lies between two bounds.
 /// It is empty if a bound is missing.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Window {
     pub origin: Variable,
     pub direction: Direction,
@@ -199,14 +201,14 @@ pub enum Direction {
 }
 
 /// One end of a window.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Bound {
     pub distance: Term,
     pub closed: bool,
 }
 
 /// A value, which may be missing.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Term {
     Literal(Literal),
@@ -231,7 +233,7 @@ pub enum Term {
 }
 
 /// An arithmetic operator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub enum Operator {
     #[serde(rename = "+")]
     Add,
@@ -242,7 +244,7 @@ pub enum Operator {
 }
 
 /// An attribute's key, and the sort of its values. A value of another sort counts as missing.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Key {
     pub name: String,
     pub sort: ValueSort,

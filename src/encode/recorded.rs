@@ -210,7 +210,7 @@ impl World for Recorded<'_> {
 
     fn timeline(&mut self, vocabulary: &mut Vocabulary, element: ElementId, key: &Key) -> Timeline {
         let (timelines, clock) = (self.indexed.index.timelines(key), &self.indexed.index.clock);
-        let (all, life) = (timelines.of(element), self.history.element(element));
+        let (all, life) = (timelines.of(self.history, element), self.history.element(element));
         let first = self.value(vocabulary, key, all.first().and_then(|(_, value)| value.as_ref()));
         let mut timeline = Timeline { first, changes: Vec::new() };
         for (moment, value) in all.iter().skip(1) {

@@ -171,10 +171,10 @@ impl<'a> Regions<'a> {
             }
             Piece::Term(Term::Attribute { element, key, at }) if *at == time => {
                 let timelines = self.plan.timelines(key);
-                let steps = self.domains[element.index()]
-                    .iter()
-                    .flat_map(|element| timelines.of(*element).iter().skip(1));
-                critical.extend(steps.map(|(moment, _)| self.time(*moment)));
+                for element in &self.domains[element.index()] {
+                    let steps = timelines.of(self.plan.history(), *element);
+                    critical.extend(steps.iter().skip(1).map(|(moment, _)| self.time(*moment)));
+                }
             }
             Piece::Pattern(pattern) if pattern.origin() == time => match &pattern.anchor {
                 Anchor::At => critical.extend(self.lives(&pattern.alive)),
@@ -211,7 +211,9 @@ impl<'a> Regions<'a> {
             Term::Created(element) => self.changes(&[*element], false),
             Term::Attribute { element, key, .. } => {
                 let timelines = self.plan.timelines(key);
-                let steps = self.domains[element.index()].iter().flat_map(|element| timelines.of(*element));
+                let steps = self.domains[element.index()]
+                    .iter()
+                    .flat_map(|element| timelines.of(self.plan.history(), *element).to_vec());
                 let number = |value: Option<&Value>| {
                     if let Value::Number(number) = value? { Some(number.clone()) } else { None }
                 };

@@ -1,17 +1,31 @@
 //! The solver's answers, by the keys of the residuals that it was asked about.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use crate::condition::{Canonical, Condition};
 use crate::residual::CacheKey;
 
 /// The keys of one table take at most about this much memory.
 const MAX_BYTES: usize = 64 << 20;
 
-/// The answers that all threads share. A key is a whole formula, so they hold for any property and trace.
+/// The answers that all threads and properties share, on one history.
 #[derive(Debug, Default)]
-pub struct SharedAnswers(Mutex<Table>);
+pub struct SharedAnswers {
+    residuals: Mutex<Table>,
+    quantifiers: Mutex<FxHashMap<Quantifier, Arc<Settled>>>,
+}
+
+/// An outermost quantifier, and whether all its slices were decided or only those up to a true one.
+pub type Quantifier = (Canonical<Condition>, bool);
+
+/// What is known of the slices of a quantifier without unknowns, by their numbers.
+#[derive(Debug)]
+pub struct Settled {
+    pub true_slices: Vec<usize>,
+    pub first_reuses: Vec<usize>,
+}
 
 /// One thread's view of the shared answers, with a copy of those that it has used.
 pub struct Cache<'a> {
@@ -31,6 +45,22 @@ pub struct Hit {
 struct Table {
     hits: FxHashMap<CacheKey, Hit>,
     bytes: usize,
+}
+
+impl SharedAnswers {
+    /// The slices of a quantifier, if an earlier rule had the same.
+    pub fn settled(&self, quantifier: &Quantifier) -> Option<Arc<Settled>> {
+        self.quantifiers.lock().unwrap_or_else(PoisonError::into_inner).get(quantifier).cloned()
+    }
+
+    /// Keeps the slices of a quantifier.
+    pub fn settle(&self, quantifier: Quantifier, settled: Settled) {
+        let mut all = self.quantifiers.lock().unwrap_or_else(PoisonError::into_inner);
+        if all.values().map(|one| size_of_val(&one.true_slices[..])).sum::<usize>() > MAX_BYTES {
+            all.clear();
+        }
+        all.insert(quantifier, Arc::new(settled));
+    }
 }
 
 impl Table {
@@ -67,6 +97,6 @@ impl<'a> Cache<'a> {
     }
 
     fn shared(&self) -> MutexGuard<'a, Table> {
-        self.shared.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.shared.residuals.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::cache::SharedAnswers;
+use super::cache::{Settled, SharedAnswers};
 use super::decider::{Allowance, Decider};
-use super::{Combined, Engine, Failure, Next, Part, Stage, Truth, Worker};
+use super::{Combined, Counter, Engine, Failure, Next, Part, Stage, Truth, Worker};
 use crate::base::{Budget, Reason};
 use crate::condition::{Condition, Outer};
 use crate::encode::{Encoding, ground};
@@ -145,7 +145,8 @@ impl<'a> Run<'a, '_> {
         let lists =
             outer.zip(root.leading_pattern()).is_some_and(|(outer, pattern)| outer.site == pattern.site);
         let slices = self.engine.slices(self.plan, root, self.encoding, self.budget);
-        let listing = slices.map(|slices| self.engine.stats.time(Stage::Decide, || self.list(slices, lists)));
+        let listing =
+            slices.map(|slices| self.engine.stats.time(Stage::Decide, || self.list_once(slices, lists)));
         let truth = match &listing {
             Ok(listing) => {
                 Combined::any(listing.findings.iter().map(|(_, truth)| Combined::Slice(truth.clone())))
@@ -156,6 +157,26 @@ impl<'a> Run<'a, '_> {
             self.listing = Some(listing);
         }
         truth
+    }
+
+    /// As [`Run::list`], unless an earlier rule had the same quantifier.
+    fn list_once(&self, slices: Arc<Slices<'a>>, all: bool) -> Listing<'a> {
+        if !(self.engine.settings.cache && self.encoding.takes_residuals() && self.plan.is_concrete()) {
+            return self.list(slices, all);
+        }
+        let quantifier = (slices.root.canonical(&[]), all);
+        if let Some(settled) = self.answers.settled(&quantifier) {
+            self.engine.stats.add(Counter::Reused, slices.count());
+            let findings = settled.true_slices.iter().map(|index| (*index, Truth::Always)).collect();
+            return Listing { slices, findings, first_reuses: settled.first_reuses.clone() };
+        }
+        let listing = self.list(slices, all);
+        if listing.findings.iter().all(|(_, truth)| matches!(truth, Truth::Always)) {
+            let true_slices = listing.findings.iter().map(|(index, _)| *index).collect();
+            self.answers
+                .settle(quantifier, Settled { true_slices, first_reuses: listing.first_reuses.clone() });
+        }
+        listing
     }
 
     /// Decides the slices: `all` of them, or until one is always true. Costly ones are put off to a later

@@ -23,6 +23,8 @@ const FEW_NODES: usize = 64;
 /// this carries its state along from one to the next.
 #[derive(Default)]
 pub struct Searches {
+    /// The disjuncts of each residual that has been searched for.
+    disjuncts: FxHashMap<Residual, Rc<[Residual]>>,
     goals: FxHashMap<Residual, Rc<Goal>>,
     /// By a goal's number and a range of its regions: whether it holds somewhere in there.
     answers: FxHashMap<(usize, u32, u32), bool>,
@@ -49,7 +51,7 @@ type Found = Result<Option<Stretch>, Failure>;
 
 impl Searches {
     pub fn clear(&mut self) {
-        if !self.goals.is_empty() {
+        if !self.disjuncts.is_empty() {
             *self = Searches::default();
         }
     }
@@ -83,9 +85,15 @@ impl Decider<'_, '_> {
     /// The truth at a time of a residual without unknowns.
     pub(super) fn truth(&mut self, residual: &Residual, now: &Number) -> Result<bool, Failure> {
         self.meter.step()?;
-        let local = self.evaluator.builder.narrow(residual, &Stretch::at(now.clone()));
         // Searches are remembered by their goal, so they go on with the whole residual where that is cheap.
-        let source = if residual.facts().size <= FEW_NODES { residual } else { &local };
+        let is_cheap = residual.facts().size <= FEW_NODES;
+        // The parts of a connective are narrowed when their turn comes.
+        let is_connective = matches!(residual.node(), Some(Node::Not(_) | Node::All(_) | Node::Any(_)));
+        let local = match is_cheap && is_connective && !self.is_small(residual) {
+            true => residual.clone(),
+            false => self.evaluator.builder.narrow(residual, &Stretch::at(now.clone())),
+        };
+        let source = if is_cheap { residual } else { &local };
         match source.node().filter(|_| !self.is_small(&local)) {
             Some(Node::Not(inner)) => self.truth(inner, now).map(|truth| !truth),
             Some(node @ (Node::All(parts) | Node::Any(parts))) => {
@@ -128,14 +136,17 @@ impl Decider<'_, '_> {
     /// A stretch in which a residual holds at some time.
     fn find(&mut self, residual: &Residual, search: Search) -> Found {
         let (mut found, mut within) = (None, search.within.clone());
-        for disjunct in self.evaluator.builder.disjuncts(residual) {
+        let split = || self.evaluator.builder.disjuncts(residual).into();
+        for disjunct in
+            Rc::clone(self.searches.disjuncts.entry(residual.clone()).or_insert_with(split)).iter()
+        {
             let possible = disjunct.undecided_within(false, &within);
             if possible.is_empty() {
                 continue;
             }
-            let goal = self.searches.goal(&disjunct);
+            let goal = self.searches.goal(disjunct);
             let Some(stretch) =
-                self.halve(&goal, &disjunct, (0, goal.regions()), Search { within: &possible, ..search })?
+                self.halve(&goal, disjunct, (0, goal.regions()), Search { within: &possible, ..search })?
             else {
                 continue;
             };

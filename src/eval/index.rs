@@ -172,7 +172,9 @@ impl Index {
                 }
                 (FiledBy::Attribute(key), _) => {
                     let assignments = history.assignments_of(id).iter().filter(|set| set.key == key);
-                    assignments.filter_map(|set| set.value.as_ref()).map(value_key).for_each(file);
+                    assignments
+                        .filter_map(|set| history.value_of(set))
+                        .for_each(|value| file(value_key(&value)));
                 }
                 _ => file(0),
             }

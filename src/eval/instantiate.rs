@@ -35,15 +35,19 @@ pub fn instantiate(history: &History, values: &[Literal]) -> Option<History> {
     }
     for element in history.element_ids() {
         concrete.renames.get_mut(element.0).iter_mut().for_each(|rename| merge(&mut rename.moment));
-        for assignment in concrete.assignments.get_mut(element.0) {
-            merge(&mut assignment.moment);
-            if let Some(Value::Unknown(unknown)) = assignment.value {
-                assignment.value = Some(match &values[unknown.0 as usize] {
+        for (position, assignment) in history.assignments_of(element).iter().enumerate() {
+            let value = history.value_of(assignment).map(|value| match value {
+                Value::Unknown(unknown) => match &values[unknown.0 as usize] {
                     Literal::Number(number) => Value::Number(number.clone()),
                     Literal::Text(text) => Value::Text(concrete.symbols.intern(text)),
                     Literal::Bool(truth) => Value::Bool(*truth),
-                });
-            }
+                },
+                known => known,
+            });
+            let stored = concrete.store(value);
+            let copy = &mut concrete.assignments.get_mut(element.0)[position];
+            copy.stored = stored;
+            merge(&mut copy.moment);
         }
     }
     Some(concrete)

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::Timeline;
 use super::index::{FiledBy, Index, Selection};
-use crate::base::Comparison;
+use crate::base::{Comparison, Literal};
+use crate::graph::{ElementId, History, Symbol, Value};
 use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind, Link, Pattern, Variable};
 
 /// What the matcher needs to know of a pattern, in the terms of one history.
@@ -28,6 +29,8 @@ pub(super) struct Slot<'a> {
     /// For an edge: the variables at its ends, each with the edges by that end.
     pub by_end: Vec<(Variable, Arc<Index>)>,
     pub by_value: Vec<Equality<'a>>,
+    /// The keys and constants of the tests `variable.key = constant`.
+    pub constants: Vec<(Symbol, Option<Value>)>,
 }
 
 /// A test `variable.key = term` that every match must pass.
@@ -77,7 +80,31 @@ impl<'a> Slot<'a> {
             Some(Equality { term, needs, index: index(FiledBy::Attribute(symbols.find(key)?)) })
         });
         let (by_type, by_end, by_value) = (index(FiledBy::Nothing), by_end.collect(), by_value.collect());
-        Slot { variable, selection, by_type, by_end, by_value }
+        let constants = equalities(&pattern.filter, variable).into_iter().filter_map(|(key, term)| {
+            let ExpressionKind::Literal(literal) = &term.kind else { return None };
+            Some((symbols.find(key)?, as_value(timeline.history(), literal.clone())))
+        });
+        Slot { variable, selection, by_type, by_end, by_value, constants: constants.collect() }
+    }
+
+    /// Whether an element can pass the tests against constants. Many assignments are not searched.
+    pub fn may_pass(&self, history: &History, element: ElementId) -> bool {
+        const MOST_SEARCHED: usize = 32;
+        let all = history.assignments_of(element);
+        let is_given = |(key, constant): &(Symbol, Option<Value>)| {
+            let mut values = all.iter().filter(|set| set.key == *key).map(|set| history.value_of(set));
+            values.any(|value| value == *constant || matches!(value, Some(Value::Unknown(_))))
+        };
+        all.len() > MOST_SEARCHED || self.constants.iter().all(is_given)
+    }
+}
+
+/// A constant as a value of a history, if that can have it.
+pub(super) fn as_value(history: &History, literal: Literal) -> Option<Value> {
+    match literal {
+        Literal::Number(number) => Some(Value::Number(number)),
+        Literal::Text(text) => history.symbols.find(&text).map(Value::Text),
+        Literal::Bool(truth) => Some(Value::Bool(truth)),
     }
 }
 

@@ -10,10 +10,9 @@ use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::index::{Index, Lifetimes, Scan, UNKNOWN_KEY, value_key};
-use super::lookups::{Equality, Lookups, Slot};
+use super::lookups::{Equality, Lookups, Slot, as_value};
 use super::{Binding, Evaluated, Evaluator, Stretch};
-use crate::base::Literal;
-use crate::graph::{ElementId, Value};
+use crate::graph::ElementId;
 use crate::mtgl::{Link, Mode, Pattern, Variable};
 
 /// With this few candidates for a variable, looking for a better one does not pay.
@@ -179,8 +178,10 @@ impl<'s, 'a> Matcher<'s, 'a> {
         if let Some(bound) = partial.binding.get(variable) {
             return bound == element;
         }
-        let life = self.evaluator.timeline.history().element(element);
+        let history = self.evaluator.timeline.history();
+        let life = history.element(element);
         let is_possible = self.lifetimes(partial, variable).admit(life)
+            && (self.search.with_misses || self.lookups.slot(variable).may_pass(history, element))
             && self.fits(&partial.binding, variable, element)
             && self.search.given.iter().all(|given| given.0 != variable || given.1 == element);
         partial.binding.push(variable, element);
@@ -266,12 +267,7 @@ impl<'s, 'a> Matcher<'s, 'a> {
         let history = self.evaluator.timeline.history();
         let mut keys = if history.is_concrete() { smallvec![] } else { smallvec![UNKNOWN_KEY] };
         for literal in self.evaluator.values(test.term, &partial.binding, self.search.window)? {
-            let value = match literal {
-                Literal::Number(number) => Some(Value::Number(number)),
-                Literal::Text(text) => history.symbols.find(&text).map(Value::Text),
-                Literal::Bool(truth) => Some(Value::Bool(truth)),
-            };
-            keys.extend(value.as_ref().map(value_key));
+            keys.extend(as_value(history, literal).as_ref().map(value_key));
         }
         keys.sort_unstable();
         keys.dedup();

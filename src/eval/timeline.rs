@@ -234,7 +234,7 @@ impl<'a> Timeline<'a> {
 
     /// The value of `element.key` at a time, unless it is missing.
     pub fn attribute(&self, element: ElementId, key: &str, at: &Number) -> Option<Literal> {
-        match self.assignment(element, key, at)?.value.as_ref()? {
+        match &self.history.value_of(self.assignment(element, key, at)?)? {
             Value::Unknown(unknown) => Some(self.values[unknown.0 as usize].clone()),
             known => self.history.literal(known),
         }

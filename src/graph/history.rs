@@ -1,6 +1,6 @@
 //! Every element that a trace ever had, with its lifetime and all its changes.
 
-use super::{Assumption, Symbol, Symbols, TextId, Texts, Unknown, UnknownId};
+use super::{Assumption, StoredValue, Symbol, Symbols, TextId, Texts, Unknown, UnknownId};
 use crate::base::{Lists, Literal, Number, ValueSort};
 
 /// A graph with history. It grows by one change at a time, and is whole after each.
@@ -17,6 +17,8 @@ pub struct History {
     pub elements: Vec<Element>,
     /// Every value given at a creation or by a `set`: by element, and for each in trace order.
     pub assignments: Lists<Assignment>,
+    /// The numbers that are too long for a [`StoredValue`].
+    pub long_numbers: Vec<Number>,
     /// By element, and for each in trace order.
     pub renames: Lists<Rename>,
     pub unknowns: Vec<Unknown>,
@@ -65,12 +67,12 @@ pub struct Element {
     pub deleted_line: u32,
 }
 
-/// From `moment` on, `key` has `value`; `None` removes it.
-#[derive(Clone, Debug)]
+/// From `moment` on, `key` has the value that [`History::value_of`] gives, or none.
+#[derive(Clone, Copy, Debug)]
 pub struct Assignment {
     pub key: Symbol,
     pub moment: Moment,
-    pub value: Option<Value>,
+    pub stored: StoredValue,
     pub line: u32,
 }
 

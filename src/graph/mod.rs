@@ -2,11 +2,13 @@
 
 mod history;
 mod restrict;
+mod stored;
 mod symbols;
 mod tally;
 mod unknowns;
 
 pub use history::{Assignment, Element, ElementId, History, Moment, Rename, Time, Value};
-pub use symbols::{Symbol, Symbols, TextId, Texts};
+pub use stored::StoredValue;
+pub use symbols::{Symbol, Symbols, TextId, Texts, hash_of, spread};
 pub use tally::{Tally, TypeTally};
 pub use unknowns::{Assumption, Quantity, Unknown, UnknownId};

@@ -34,12 +34,13 @@ impl History {
             });
             for assignment in self.assignments_of(old) {
                 let key = part.symbols.intern(self.symbols.text(assignment.key));
-                let value = assignment.value.clone().map(|value| match value {
+                let value = self.value_of(assignment).map(|value| match value {
                     Value::Text(text) => Value::Text(part.symbols.intern(self.symbols.text(text))),
                     other => other,
                 });
-                let moment = new_moment(assignment.moment);
-                part.assignments.push(index as u32, Assignment { key, moment, value, line: assignment.line });
+                let (moment, stored) = (new_moment(assignment.moment), part.store(value));
+                part.assignments
+                    .push(index as u32, Assignment { key, moment, stored, line: assignment.line });
             }
             for rename in self.renames_of(old) {
                 part.renames.push(

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 /// A string in a [`Texts`]. Equal strings may have different ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TextId(u32);
+pub struct TextId(pub u32);
 
 /// Strings stored back to back.
 #[derive(Clone, Debug, Default)]
@@ -24,11 +24,25 @@ pub struct Symbol(pub u32);
 #[derive(Clone, Debug, Default)]
 pub struct Symbols {
     texts: Texts,
-    table: HashTable<Symbol>,
+    /// Each with its hash, so that the table grows without reading the strings again.
+    table: HashTable<(u32, Symbol)>,
+}
+
+/// A short hash of a string, to keep beside it in a table.
+#[inline]
+pub fn hash_of(text: &str) -> u32 {
+    FxBuildHasher.hash_one(text) as u32
+}
+
+/// A short hash as a table wants it: that takes its slot from the low bits and its tag from the high ones.
+#[inline]
+pub fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Texts {
     /// Stores a string.
+    #[inline]
     pub fn push(&mut self, text: &str) -> TextId {
         self.all.push_str(text);
         self.ends.push(self.all.len());
@@ -38,31 +52,48 @@ impl Texts {
     /// A stored string.
     #[inline]
     pub fn get(&self, id: TextId) -> &str {
+        &self.all[self.range(id)]
+    }
+
+    #[inline]
+    fn range(&self, id: TextId) -> std::ops::Range<usize> {
         let index = id.0 as usize;
-        &self.all[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
+        index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]
     }
 }
 
 impl Symbols {
     /// The symbol of a string, which is added if it is new.
     pub fn intern(&mut self, text: &str) -> Symbol {
-        self.find(text).unwrap_or_else(|| {
+        let hash = hash_of(text);
+        self.find_hashed(text, hash).unwrap_or_else(|| {
             let symbol = Symbol(self.texts.push(text).0);
-            let rehash = |symbol: &Symbol| FxBuildHasher.hash_one(self.texts.get(TextId(symbol.0)));
-            self.table.insert_unique(FxBuildHasher.hash_one(text), symbol, rehash);
+            self.table.insert_unique(spread(hash), (hash, symbol), |(hash, _)| spread(*hash));
             symbol
         })
     }
 
     /// The symbol of a string, if it was interned.
     pub fn find(&self, text: &str) -> Option<Symbol> {
-        self.table.find(FxBuildHasher.hash_one(text), |symbol| self.text(*symbol) == text).copied()
+        self.find_hashed(text, hash_of(text))
+    }
+
+    #[inline]
+    fn find_hashed(&self, text: &str, hash: u32) -> Option<Symbol> {
+        let bytes = |symbol: &Symbol| &self.texts.all.as_bytes()[self.texts.range(TextId(symbol.0))];
+        let is_it = |(other, symbol): &(u32, Symbol)| *other == hash && bytes(symbol) == text.as_bytes();
+        self.table.find(spread(hash), is_it).map(|(_, symbol)| *symbol)
     }
 
     /// The string of a symbol.
     #[inline]
     pub fn text(&self, symbol: Symbol) -> &str {
         self.texts.get(TextId(symbol.0))
+    }
+
+    /// Its strings, numbered as the symbols are.
+    pub fn texts(&self) -> &Texts {
+        &self.texts
     }
 
     /// How many symbols there are. They are numbered from 0.

@@ -16,17 +16,17 @@ pub struct TypeTally<'a> {
     pub deleted: usize,
     /// For an edge type, by the types of source and target.
     pub shapes: FxHashMap<(&'a str, &'a str), usize>,
-    pub keys: FxHashMap<Symbol, KeyTally<'a>>,
+    pub keys: FxHashMap<Symbol, KeyTally>,
 }
 
 /// The counts of one key on one type.
 #[derive(Default)]
-pub struct KeyTally<'a> {
+pub struct KeyTally {
     /// How many elements ever have a value for it.
     pub elements: usize,
     last_element: Option<ElementId>,
     /// For each value, how often it is given, and how many others came before it.
-    values: FxHashMap<&'a Value, (usize, usize)>,
+    values: FxHashMap<Value, (usize, usize)>,
 }
 
 impl<'a> Tally<'a> {
@@ -42,7 +42,7 @@ impl<'a> Tally<'a> {
                 *tally.shapes.entry((history.type_of(from), history.type_of(to))).or_default() += 1;
             }
             for assignment in history.assignments_of(id) {
-                let Some(value) = &assignment.value else { continue };
+                let Some(value) = history.value_of(assignment) else { continue };
                 let key = tally.keys.entry(assignment.key).or_default();
                 key.elements += usize::from(key.last_element.replace(id) != Some(id));
                 let earlier = key.values.len();
@@ -58,11 +58,11 @@ impl<'a> Tally<'a> {
     }
 }
 
-impl<'a> KeyTally<'a> {
+impl KeyTally {
     /// The distinct values, the most frequent first.
-    pub fn values(&self) -> Vec<&'a Value> {
+    pub fn values(&self) -> Vec<&Value> {
         let mut values: Vec<_> = self.values.iter().collect();
         values.sort_unstable_by_key(|(_, (count, earlier))| (Reverse(*count), *earlier));
-        values.into_iter().map(|(value, _)| *value).collect()
+        values.into_iter().map(|(value, _)| value).collect()
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::DeclaredSort;
-use crate::graph::{History, Value};
+use crate::graph::{History, Symbol, Value};
 
 /// A summary of a history, made in one pass.
 #[derive(Clone, Debug, Default)]
@@ -49,7 +49,8 @@ impl Census {
         let mut census = Census::default();
         let (mut types, mut keys, mut joins) =
             (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
-        let mut type_of: Vec<u32> = Vec::with_capacity(history.elements.len());
+        // By type: the keys in order of appearance and the last join. Most elements repeat them, which spares a search.
+        let mut usual: Vec<(Vec<Symbol>, Option<[Symbol; 2]>)> = Vec::new();
         for id in history.element_ids() {
             let element = history.element(id);
             let (is_edge, line) = (element.ends.is_some(), element.created_line);
@@ -62,25 +63,33 @@ impl Census {
                     is_ever_deleted: false,
                     keys: Vec::new(),
                 });
+                usual.push(Default::default());
                 census.types.len() - 1
             });
-            type_of.push(index as u32);
-            if let Some((from, to)) = element.ends {
-                let (source, target) = (type_of[from.0 as usize] as usize, type_of[to.0 as usize] as usize);
+            let (usual_keys, last_join) = &mut usual[index];
+            if let Some(ends) =
+                element.ends.map(|(from, to)| [from, to].map(|end| history.element(end).type_name))
+                && last_join.replace(ends) != Some(ends)
+            {
+                let [source, target] = ends.map(|end| types[&(end, false)]);
                 let join = Join { edge: index, source, target, line };
                 joins.entry((index, source, target)).or_insert_with(|| census.joins.push(join));
             }
             let seen = &mut census.types[index];
             seen.is_ever_deleted |= element.deleted.is_some();
-            for assignment in history.assignments_of(id) {
-                let key = *keys.entry((index, assignment.key)).or_insert_with(|| {
-                    let name = history.symbols.text(assignment.key).to_owned();
-                    seen.keys.push(KeyCensus { name, first_lines: [None; 4], changed_line: None });
-                    seen.keys.len() - 1
-                });
+            for (position, assignment) in history.assignments_of(id).iter().enumerate() {
+                let key = match usual_keys.get(position) {
+                    Some(key) if *key == assignment.key => position,
+                    _ => *keys.entry((index, assignment.key)).or_insert_with(|| {
+                        let name = history.symbols.text(assignment.key).to_owned();
+                        seen.keys.push(KeyCensus { name, first_lines: [None; 4], changed_line: None });
+                        usual_keys.push(assignment.key);
+                        seen.keys.len() - 1
+                    }),
+                };
                 let key = &mut seen.keys[key];
-                if let Some(value) = &assignment.value {
-                    key.first_lines[narrowest_sort(history, value) as usize].get_or_insert(assignment.line);
+                if let Some(value) = history.value_of(assignment) {
+                    key.first_lines[narrowest_sort(history, &value) as usize].get_or_insert(assignment.line);
                 }
                 if assignment.moment > element.created {
                     key.changed_line.get_or_insert(assignment.line);

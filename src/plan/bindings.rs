@@ -1,5 +1,6 @@
 //! What the variables stand for at some point of a condition, and what that settles of terms and filters.
 
+use super::postings::LastCuts;
 use super::{Clock, Cut, Plan, Side, Stretch};
 use crate::base::{Comparison, Literal, Number};
 use crate::condition::{Condition, Direction, Key, Operator, Term, Variable, Window};
@@ -25,6 +26,18 @@ pub struct Bindings<'a> {
     pub clock: &'a Clock<'a>,
     pub elements: Vec<ElementId>,
     pub values: Vec<Option<Known<'a>>>,
+    pub(super) last_cuts: LastCuts,
+}
+
+impl<'a> From<&'a Literal> for Known<'a> {
+    #[inline]
+    fn from(literal: &'a Literal) -> Known<'a> {
+        match literal {
+            Literal::Number(number) => Known::Number(number.clone()),
+            Literal::Text(text) => Known::Text(text),
+            Literal::Bool(truth) => Known::Bool(*truth),
+        }
+    }
 }
 
 impl<'a> Known<'a> {
@@ -88,6 +101,7 @@ impl<'a> Bindings<'a> {
             clock: &plan.indexed.index.clock,
             elements: vec![UNBOUND; count],
             values: vec![None; count],
+            last_cuts: LastCuts::default(),
         }
     }
 
@@ -109,8 +123,7 @@ impl<'a> Bindings<'a> {
     /// The value of an attribute, if it is known and the same throughout a stretch.
     #[inline]
     pub fn attribute(&self, element: ElementId, key: &Key, now: &Stretch) -> Option<Known<'a>> {
-        let timelines = self.plan.timelines(key);
-        match &timelines.of(element)[timelines.during(self.history, self.clock, element, now)] {
+        match &self.plan.timelines(key).during(self.history, self.clock, element, now)[..] {
             [] => Some(Known::Missing),
             [(_, value)] => Known::of(self.history, value.as_ref()),
             _ => None,
@@ -122,9 +135,7 @@ impl<'a> Bindings<'a> {
         let bound =
             |variable: &Variable| Some(self.elements[variable.index()]).filter(|element| *element != UNBOUND);
         match term {
-            Term::Literal(Literal::Number(number)) => Some(Known::Number(number.clone())),
-            Term::Literal(Literal::Text(text)) => Some(Known::Text(text)),
-            Term::Literal(Literal::Bool(truth)) => Some(Known::Bool(*truth)),
+            Term::Literal(literal) => Some(literal.into()),
             Term::Variable(variable) => self.values[variable.index()].clone(),
             Term::Attribute { element, key, .. } => self.attribute(bound(element)?, key, now),
             Term::Created(element) => {

@@ -28,9 +28,12 @@ impl Plan<'_> {
             // A total lists its matches whatever is bound around it.
             Piece::Term(Term::Total { pattern, .. }) => {
                 let search = self.search(pattern);
+                let by_type = |target: &Target| {
+                    self.indexed.index.members(&target.class.by_type()).all().entries().len()
+                };
                 let decisive =
                     search.targets.iter().filter(|target| search.decisive.contains(&target.variable));
-                decisive.map(|target| self.size_of(target)).fold(inside + 1, usize::saturating_mul)
+                decisive.map(by_type).fold(inside + 1, usize::saturating_mul)
             }
             Piece::Term(Term::Attribute { key, .. }) => self.timelines(key).most_changes,
             _ => inside,

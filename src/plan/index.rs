@@ -3,12 +3,13 @@
 //! Each index has a method `take`, which brings it up to date with one element that is new, changed or deleted.
 //! An index is built by taking every element once, and can follow a growing history in the same way.
 
-use std::hash::Hash;
+use std::hash::{BuildHasher, Hash};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::postings::{Postings, Run};
+use super::slices::LeadingMatches;
 use super::timelines::Step;
 use super::{Clock, Timelines};
 use crate::base::{Number, ValueSort};
@@ -24,6 +25,10 @@ pub struct Index<'a> {
     adjacency: Shared<(Class, Incidence), Adjacency>,
     values: Shared<(Class, String, ValueSort), ValueIndex>,
     timelines: Shared<(String, ValueSort), Timelines>,
+    /// For each member of a class, a short hash of the value that a demand would test.
+    fingerprints: Shared<(Class, Option<usize>, (String, ValueSort)), Vec<u16>>,
+    /// The matches of the patterns that properties start with.
+    pub(super) leading_matches: LeadingMatches,
 }
 
 type Shared<K, V> = Mutex<FxHashMap<K, Arc<V>>>;
@@ -31,7 +36,7 @@ type Shared<K, V> = Mutex<FxHashMap<K, Arc<V>>>;
 /// The types that an element may have; `None` for any.
 pub type Types = Option<Vec<Symbol>>;
 
-/// The elements that a variable can stand for, judging by types alone.
+/// The elements that a variable can stand for, judging by types and by values that never change.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Class {
     pub kind: Kind,
@@ -40,6 +45,18 @@ pub struct Class {
     pub ends: [Types; 2],
     /// Whether the edge must run from the first of those to the second.
     pub directed: bool,
+    pub demands: Vec<Demand>,
+}
+
+/// That an element, or one end of an edge, has a value under a key that never changes. With these, the edges
+/// of `(:Event {activity: "pay"})-[:of]->(c)` are found without trying all of the case's other events.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Demand {
+    /// 0 for an edge's source and 1 for its target.
+    pub end: Option<usize>,
+    pub key: (String, ValueSort),
+    /// `None` for a string that the history does not have.
+    pub value: Option<Value>,
 }
 
 /// The ends at which an adjacency list files an edge.
@@ -61,6 +78,8 @@ pub struct Members {
 #[derive(Debug)]
 pub struct Adjacency {
     side: Incidence,
+    /// Where few nodes have such edges: the number of each one's list. Otherwise that is the node's own number.
+    lists: Option<FxHashMap<ElementId, u32>>,
     postings: Postings,
 }
 
@@ -78,12 +97,17 @@ pub fn admits(types: &Types, element: &Element) -> bool {
 }
 
 impl Class {
+    /// The class without its demands.
+    pub fn by_type(&self) -> Class {
+        Class { demands: Vec::new(), ..self.clone() }
+    }
+
     /// Whether two nodes have the types of its link's ends.
     pub fn joins(&self, history: &History, from: ElementId, to: ElementId) -> bool {
         admits(&self.ends[0], history.element(from)) && admits(&self.ends[1], history.element(to))
     }
 
-    /// Whether an element is a member.
+    /// Whether an element has its types.
     pub fn contains(&self, history: &History, element: &Element) -> bool {
         let fits = |from, to| self.joins(history, from, to);
         admits(&self.types, element)
@@ -127,26 +151,30 @@ impl Members {
 }
 
 impl Adjacency {
-    /// No edges yet.
-    pub fn new(side: Incidence) -> Adjacency {
-        Adjacency { side, postings: Postings::default() }
+    /// No edges yet. It `is_sparse` if most elements will have none.
+    pub fn new(side: Incidence, is_sparse: bool) -> Adjacency {
+        Adjacency { side, lists: is_sparse.then(FxHashMap::default), postings: Postings::default() }
     }
 
     /// Takes note of an edge that is new or has been deleted.
     pub fn take(&mut self, history: &History, edge: ElementId) {
         let Some((source, target)) = history.element(edge).ends else { return };
-        if self.side != Incidence::Target {
-            self.postings.take(history, source.0, edge);
-        }
-        if self.side != Incidence::Source {
-            self.postings.take(history, target.0, edge);
+        for (node, skipped_by) in [(source, Incidence::Target), (target, Incidence::Source)] {
+            if self.side != skipped_by {
+                let list = self.lists.as_mut().map_or(node.0, |lists| {
+                    let next = lists.len() as u32;
+                    *lists.entry(node).or_insert(next)
+                });
+                self.postings.take(history, list, edge);
+            }
         }
     }
 
     /// The edges at a node.
     #[inline]
     pub fn at(&self, node: ElementId) -> Run<'_> {
-        self.postings.list(node.0)
+        let list = self.lists.as_ref().map_or(Some(node.0), |lists| lists.get(&node).copied());
+        list.map_or_else(|| self.postings.nothing(), |list| self.postings.list(list))
     }
 
     /// The most edges at one node.
@@ -187,6 +215,8 @@ impl<'a> Index<'a> {
             adjacency: Shared::default(),
             values: Shared::default(),
             timelines: Shared::default(),
+            fingerprints: Shared::default(),
+            leading_matches: LeadingMatches::default(),
         }
     }
 
@@ -203,25 +233,65 @@ impl<'a> Index<'a> {
             types: types(variable),
             ends: link.map_or([None, None], |link| [types(link.from), types(link.to)]),
             directed: link.is_none_or(|link| link.directed),
+            demands: Vec::new(),
         }
     }
 
     /// The members of a class.
     pub fn members(&self, class: &Class) -> Arc<Members> {
         let history = self.history;
+        let by_type = (!class.demands.is_empty()).then(|| self.members(&class.by_type()));
         shared(&self.classes, class.clone(), || {
             let mut members = Members::default();
-            let all = history.element_ids().filter(|id| class.contains(history, history.element(*id)));
-            all.for_each(|member| members.take(history, member));
+            let take = |member| members.take(history, member);
+            match by_type {
+                Some(by_type) => {
+                    self.meeting_demands(class, by_type.all().entries()).into_iter().for_each(take)
+                }
+                None => history
+                    .element_ids()
+                    .filter(|id| class.contains(history, history.element(*id)))
+                    .for_each(take),
+            }
             members
         })
+    }
+
+    /// Those of the elements with a class's types that meet its demands. Many rules demand different values of one
+    /// key, so the history is read once, and each rule goes through the fingerprints.
+    fn meeting_demands(&self, class: &Class, by_type: &[ElementId]) -> Vec<ElementId> {
+        let history = self.history;
+        let fingerprint = |value: &Option<Value>| FxBuildHasher.hash_one(value) as u16;
+        let mut positions: Option<Vec<usize>> = None;
+        for Demand { end, key, value: wanted } in &class.demands {
+            let timelines = self.timelines_of(key.clone());
+            let value = |id: ElementId| {
+                let owner = end.zip(history.element(id).ends).map_or(id, |(end, (from, to))| [from, to][end]);
+                timelines.of(history, owner).first().and_then(|(_, value)| value.clone())
+            };
+            let build = || by_type.iter().map(|id| fingerprint(&value(*id))).collect();
+            let (fingerprints, sought) = (
+                shared(&self.fingerprints, (class.by_type(), *end, key.clone()), build),
+                fingerprint(wanted),
+            );
+            let meets = |position: &usize| {
+                fingerprints[*position] == sought && wanted.is_some() && value(by_type[*position]) == *wanted
+            };
+            positions = Some(match positions {
+                None => (0..by_type.len()).filter(meets).collect(),
+                Some(so_far) => so_far.into_iter().filter(meets).collect(),
+            });
+        }
+        positions.into_iter().flatten().map(|position| by_type[position]).collect()
     }
 
     /// The edges of a class, by the node at one side.
     pub fn adjacency(&self, class: &Class, side: Incidence) -> Arc<Adjacency> {
         shared(&self.adjacency, (class.clone(), side), || {
-            let mut adjacency = Adjacency::new(side);
-            self.members(class).all().for_each(|edge| adjacency.take(self.history, edge));
+            let edges = self.members(class);
+            let mut adjacency =
+                Adjacency::new(side, edges.all().entries().len() * 16 < self.history.elements.len());
+            edges.all().for_each(|edge| adjacency.take(self.history, edge));
             adjacency
         })
     }
@@ -232,16 +302,18 @@ impl<'a> Index<'a> {
             let (timelines, mut values) = (self.timelines(key), ValueIndex::default());
             self.members(class)
                 .all()
-                .for_each(|member| values.take(self.history, member, timelines.of(member)));
+                .for_each(|member| values.take(self.history, member, &timelines.of(self.history, member)));
             values
         })
     }
 
     /// The values of a key over time.
     pub fn timelines(&self, key: &Key) -> Arc<Timelines> {
-        shared(&self.timelines, (key.name.clone(), key.sort), || {
-            Timelines::new(self.history, &key.name, key.sort)
-        })
+        self.timelines_of((key.name.clone(), key.sort))
+    }
+
+    fn timelines_of(&self, key: (String, ValueSort)) -> Arc<Timelines> {
+        shared(&self.timelines, key.clone(), || Timelines::new(self.history, &key.0, key.1))
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::index::{Adjacency, Class, Incidence, Members, Types, ValueIndex};
-use super::{Assumptions, Index, Stretch, Timelines};
+use super::index::{Adjacency, Class, Demand, Incidence, Members, Types, ValueIndex};
+use super::{Assumptions, Index, Known, Stretch, Timelines};
 use crate::base::{Number, Span};
-use crate::condition::{Condition, Equality, Key, Pattern, Piece, Reduction, Site, Term, Variable};
+use crate::condition::{Condition, Equality, Key, Link, Pattern, Piece, Reduction, Site, Term, Variable};
 use crate::graph::History;
 
 /// What properties are checked against: a history with its indexes, seen from one time.
@@ -58,6 +58,10 @@ pub struct Search<'a> {
     /// The type constraints on variables that are bound outside.
     pub bound_types: Vec<(Variable, Types)>,
     pub decisive: Vec<Variable>,
+    /// The conjuncts of its filter, but for those that the demands of its classes settle.
+    pub tests: Vec<&'a Condition>,
+    /// Whether the search can work out the filter wherever all is known and the time is a single one.
+    pub decides_filter: bool,
     /// Whether it is the first pattern of the condition.
     is_outermost: bool,
     /// The terms by whose values its elements are looked up, as far as they read only what is bound outside.
@@ -213,15 +217,39 @@ impl<'a> Search<'a> {
     fn new(index: &Index<'a>, pattern: &'a Pattern, is_outermost: bool) -> Search<'a> {
         let types = |variable| index.types(pattern.types_of(variable));
         let equalities = pattern.equalities();
+        let demanded = |equality: &Equality<'a>| {
+            let (timelines, Term::Literal(literal)) = (index.timelines(equality.key), equality.other) else {
+                return None;
+            };
+            (timelines.most_changes == 0 && !timelines.has_unknowns)
+                .then(|| Known::from(literal).to_value(index.history))
+        };
         let target = |variable: &Variable| {
             let link = pattern.links.iter().find(|link| link.edge == *variable);
-            let class = index.class(pattern, *variable, link);
+            let mut class = index.class(pattern, *variable, link);
+            let ends = link
+                .filter(|link| link.directed)
+                .into_iter()
+                .flat_map(|link| [(link.from, Some(0)), (link.to, Some(1))]);
+            for (owner, end) in ends.chain([(*variable, None)]) {
+                class.demands.extend(
+                    equalities.iter().filter(|equality| equality.element == owner).filter_map(|equality| {
+                        Some(Demand {
+                            end,
+                            key: (equality.key.name.clone(), equality.key.sort),
+                            value: demanded(equality)?,
+                        })
+                    }),
+                );
+            }
             let ends = link.into_iter().flat_map(|link| match link.directed {
                 true => [(link.from, Incidence::Source), (link.to, Incidence::Target)],
                 false => [(link.from, Incidence::Both), (link.to, Incidence::Both)],
             });
-            let is_usable = |equality: &&Equality| {
-                equality.element == *variable && !index.timelines(equality.key).has_unknowns
+            let is_usable = |equality: &&Equality<'a>| {
+                equality.element == *variable
+                    && !index.timelines(equality.key).has_unknowns
+                    && demanded(equality).is_none()
             };
             Target {
                 variable: *variable,
@@ -240,8 +268,34 @@ impl<'a> Search<'a> {
             })
         };
         let is_literal = |term: &&Term| matches!(term, Term::Literal(_));
+        // A node comes from the lists of its own class, or is the end of an edge that came from those of the edge's.
+        let is_vouched_for = |element: Variable| {
+            let is_own =
+                |link: &Link| pattern.links.iter().filter(|other| other.edge == link.edge).count() == 1;
+            let mut links = pattern.links.iter().filter(|link| [link.from, link.to].contains(&element));
+            links.all(|link| link.directed && pattern.fresh.contains(&link.edge) && is_own(link))
+        };
+        let is_settled = |conjunct: &'a Condition| {
+            pattern
+                .equalities_in(conjunct)
+                .iter()
+                .any(|one| demanded(one).is_some() && is_vouched_for(one.element))
+        };
+        let is_plain = |piece: Piece| {
+            use Condition::{All, Any, Compare, Constant, Not, Same};
+            match piece {
+                Piece::Condition(part) => {
+                    matches!(part, Constant(_) | Not(_) | All(_) | Any(_) | Compare { .. } | Same(..))
+                }
+                Piece::Term(_) => true,
+                // A total.
+                Piece::Pattern(_) => false,
+            }
+        };
         Search {
             pattern,
+            decides_filter: !Piece::Condition(&pattern.filter).contains(|piece| !is_plain(piece)),
+            tests: pattern.filter.conjuncts().into_iter().filter(|conjunct| !is_settled(conjunct)).collect(),
             outer_values: equalities
                 .iter()
                 .map(|one| one.other)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Clock, Stretch};
 use crate::base::Lists;
-use crate::graph::{ElementId, History};
+use crate::graph::{ElementId, History, Moment};
 
 /// Each summary covers this many entries of the level below it.
 const FAN_OUT: usize = 16;
@@ -15,11 +15,23 @@ const LEVELS: usize = 5;
 /// Stands for "never deleted" among moments.
 const NEVER: u32 = u32::MAX;
 
+/// A list this short is cut by the times of its own elements.
+const SHORT: usize = 16;
+
+/// Where one thread has last cut the history. Slices come in order of time, so the next cut is mostly near.
+#[derive(Debug, Default)]
+pub struct LastCuts {
+    first_born: u32,
+    first_unborn: u32,
+    first_moment: u32,
+}
+
 /// Numbered lists of elements.
 #[derive(Debug, Default)]
 pub struct Postings {
     lists: Lists<ElementId>,
     /// Level 0 has each entry's deletion, and each further level the latest one in each block below.
+    /// What lies beyond the end of a level is never deleted, so a log needs none of this.
     deletions: [Vec<u32>; LEVELS],
 }
 
@@ -66,15 +78,18 @@ impl Postings {
         let mut latest =
             history.element(self.lists.storage()[position]).deleted.map_or(NEVER, |moment| moment.0);
         for level in &mut self.deletions {
-            if position >= level.len() {
-                level.resize((position + 1).next_multiple_of(FAN_OUT), 0);
-            }
-            let before = std::mem::replace(&mut level[position], latest);
-            if before == latest {
+            if level.get(position).copied().unwrap_or(NEVER) == latest {
                 return;
             }
+            if position >= level.len() {
+                level.resize((position + 1).next_multiple_of(FAN_OUT), NEVER);
+            }
+            level[position] = latest;
             position /= FAN_OUT;
-            latest = level[position * FAN_OUT..][..FAN_OUT].iter().copied().max().unwrap_or(0);
+            let block = &level[position * FAN_OUT..][..FAN_OUT];
+            // A block that is still being filled needs no scan.
+            latest =
+                if block[FAN_OUT - 1] == NEVER { NEVER } else { block.iter().copied().fold(0, u32::max) };
         }
     }
 
@@ -102,6 +117,13 @@ impl<'a> Run<'a> {
         &self.postings.lists.storage()[self.range.clone()]
     }
 
+    /// How many elements it yields at most. A number below `counted` is exact.
+    #[inline]
+    pub fn length(&self, counted: usize) -> usize {
+        let found = if self.deleted_from > 0 { self.clone().take(counted).count() } else { counted };
+        if found < counted { found } else { self.range.len() }
+    }
+
     /// Keeps only the entries from the first that passes `from` to just before the first that passes `to`.
     pub fn cut(&mut self, from: impl Fn(ElementId) -> bool, to: impl Fn(ElementId) -> bool) {
         self.range.end = self.range.start + self.entries().partition_point(|element| !to(*element));
@@ -109,14 +131,30 @@ impl<'a> Run<'a> {
     }
 
     /// Keeps what can be alive in a stretch or have ended in it, or with `born` what can be created in it.
-    pub fn cut_to(&mut self, history: &History, clock: &Clock, stretch: &Stretch, born: bool) {
-        let created = |element| history.element(element).created;
-        self.cut(
-            |element| !born || clock.latest(created(element)) > stretch.from,
-            |element| clock.earliest(created(element)) >= stretch.to,
-        );
-        if !born {
-            self.deleted_from = clock.first_moment(|moment| clock.latest(moment) > stretch.from);
+    pub fn cut_to(
+        &mut self,
+        history: &History,
+        clock: &Clock,
+        stretch: &Stretch,
+        born: bool,
+        last: &mut LastCuts,
+    ) {
+        let is_after_start = |moment| clock.latest(moment) > stretch.from;
+        let from = |element| !born || is_after_start(history.element(element).created);
+        let to = |element| clock.earliest(history.element(element).created) >= stretch.to;
+        if self.range.len() <= SHORT {
+            self.cut(from, to);
+        } else {
+            // Elements are numbered in order of creation, so two numbers cut any list without a look at its elements.
+            let count = history.elements.len() as u32;
+            let first =
+                if born { first_near(&mut last.first_born, count, |id| from(ElementId(id))) } else { 0 };
+            let end = first_near(&mut last.first_unborn, count, |id| to(ElementId(id)));
+            self.cut(|element| element.0 >= first, |element| element.0 >= end);
+        }
+        if !born && !self.postings.deletions[0].is_empty() {
+            self.deleted_from =
+                first_near(&mut last.first_moment, clock.moments(), |it| is_after_start(Moment(it)));
         }
     }
 
@@ -126,7 +164,7 @@ impl<'a> Run<'a> {
         let (mut dead, mut size) = (0, 1);
         for level in &self.postings.deletions {
             if !position.is_multiple_of(size)
-                || level.get(position / size).copied().unwrap_or(0) >= self.deleted_from
+                || level.get(position / size).copied().unwrap_or(NEVER) >= self.deleted_from
             {
                 break;
             }
@@ -148,5 +186,41 @@ impl Iterator for Run<'_> {
             }
         }
         None
+    }
+}
+
+/// The first number below `count` that passes a test which, once passed, stays passed; else `count`.
+/// It searches outwards from `last`, and leaves its result there.
+#[inline]
+fn first_near(last: &mut u32, count: u32, test: impl Fn(u32) -> bool) -> u32 {
+    let (mut low, mut high, mut step) = ((*last).min(count), (*last).min(count), 1_u32);
+    while high < count && !test(high) {
+        (low, high, step) = (high + 1, count.min(high.saturating_add(step)), step.saturating_mul(2));
+    }
+    let has_risen = step > 1;
+    while !has_risen && low > 0 && test(low - 1) {
+        (high, low, step) = (low - 1, low.saturating_sub(step), step.saturating_mul(2));
+    }
+    while low < high {
+        let middle = low.midpoint(high);
+        if test(middle) { high = middle } else { low = middle + 1 }
+    }
+    *last = low;
+    low
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_search_finds_the_first_from_wherever_it_starts() {
+        for (count, first, start) in
+            (0..20).flat_map(|n| (0..=n).flat_map(move |a| (0..22).map(move |b| (n, a, b))))
+        {
+            let passes = |number| {
+                assert!(number < count);
+                number >= first
+            };
+            assert_eq!(super::first_near(&mut { start }, count, passes), first);
+        }
     }
 }

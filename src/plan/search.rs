@@ -123,7 +123,11 @@ impl<'a> Matcher<'_, 'a> {
             [link.from, link.to].into_iter().zip(nodes).all(|(end, node)| match self.element_of(end) {
                 UNBOUND => {
                     let target = self.search.targets.iter().find(|target| target.variable == end);
-                    target.is_some_and(|target| self.bind(target, node, &mut stretch))
+                    // An edge lives within the lives of its ends, so after a fresh one these narrow nothing.
+                    target.is_some_and(|target| match self.search.decisive.contains(&end) {
+                        true => self.bind(target, node, &mut stretch),
+                        false => self.bind_at_any_time(target, node),
+                    })
                 }
                 bound => bound == node,
             });
@@ -144,8 +148,15 @@ impl<'a> Matcher<'_, 'a> {
             stretch.start_by(clock.earliest(moment));
             stretch.end_by(clock.latest(moment));
         }
-        let fits = admits(&target.class.types, element)
-            && clock.narrow_to_life(stretch, element, is_end)
+        clock.narrow_to_life(stretch, element, is_end) && self.bind_at_any_time(target, id)
+    }
+
+    /// Binds a variable if the element has its types, and no other variable has the element.
+    #[inline]
+    fn bind_at_any_time(&mut self, target: &Target, id: ElementId) -> bool {
+        let pattern = self.search.pattern;
+        let fits = (target.class.types.is_none()
+            || admits(&target.class.types, self.bindings.history.element(id)))
             && !pattern.fresh.iter().chain(&pattern.apart_from).any(|other| self.element_of(*other) == id);
         if fits {
             self.bindings.elements[target.variable.index()] = id;
@@ -155,8 +166,7 @@ impl<'a> Matcher<'_, 'a> {
 
     /// Binds the variable with the shortest list to each of its entries, or reports a whole match.
     fn extend(&mut self, stretch: &Stretch) -> Flow {
-        let pattern = self.search.pattern;
-        if self.bindings.truth(&pattern.filter, stretch) == Some(false) {
+        if self.search.tests.iter().any(|test| self.bindings.truth(test, stretch) == Some(false)) {
             return Flow::Continue(());
         }
         let Some((target, run)) = self.shortest_list(stretch) else { return self.report() };
@@ -184,7 +194,7 @@ impl<'a> Matcher<'_, 'a> {
         if self.count < self.query.limit { Flow::Continue(()) } else { Flow::Break(None) }
     }
 
-    fn shortest_list(&self, stretch: &Stretch) -> Option<(&'a Target<'a>, Run<'a>)> {
+    fn shortest_list(&mut self, stretch: &Stretch) -> Option<(&'a Target<'a>, Run<'a>)> {
         let (history, index) = (self.bindings.history, &self.bindings.plan.indexed.index);
         let unbound =
             || self.search.targets.iter().filter(|target| self.element_of(target.variable) == UNBOUND);
@@ -214,12 +224,16 @@ impl<'a> Matcher<'_, 'a> {
         }
         let joined = lists.len();
         for target in unbound() {
+            let is_decisive = self.search.decisive.contains(&target.variable);
+            if !is_decisive && target.class.types.is_none() && target.class.demands.is_empty() {
+                continue;
+            }
             let run = target.members(index).all();
             if run.entries().len() <= 1 {
                 return Some((target, run));
             }
             // A short list of nodes can hide long lists of their edges, and would make a product with those.
-            if self.search.decisive.contains(&target.variable) {
+            if is_decisive {
                 lists.push((target, run));
             }
         }
@@ -229,7 +243,7 @@ impl<'a> Matcher<'_, 'a> {
     /// The list that is shortest once cut to the stretch. Of equals the first wins, and the first `joined`
     /// lists, which follow from what is bound, count half.
     fn shortest_in(
-        &self,
+        &mut self,
         stretch: &Stretch,
         lists: impl IntoIterator<Item = (&'a Target<'a>, Run<'a>)>,
         joined: usize,
@@ -238,6 +252,9 @@ impl<'a> Matcher<'_, 'a> {
         let is_end = matches!(self.search.pattern.anchor, Anchor::End(_));
         let mut best: Option<(usize, &Target, Run)> = None;
         for (position, (target, mut run)) in lists.into_iter().enumerate() {
+            if position >= joined && best.as_ref().is_some_and(|(least, ..)| *least < COUNTED / 2) {
+                break;
+            }
             let is_pivot = self.pivot == Some(target.variable);
             if is_pivot && is_end && position >= joined {
                 let deleted = |member| history.element(member).deleted.unwrap_or(history.end());
@@ -247,10 +264,9 @@ impl<'a> Matcher<'_, 'a> {
                     |member| clock.earliest(deleted(member)) >= stretch.to,
                 );
             } else {
-                run.cut_to(history, clock, stretch, is_pivot && !is_end);
+                run.cut_to(history, clock, stretch, is_pivot && !is_end, &mut self.bindings.last_cuts);
             }
-            let counted = run.clone().take(COUNTED).count();
-            let length = if counted < COUNTED { counted } else { run.entries().len() };
+            let length = run.length(COUNTED);
             if length == 0 || position < joined && length <= SHORT {
                 return Some((target, run));
             }

@@ -1,12 +1,18 @@
 //! Splits an outermost quantifier into slices. It is true exactly if one of its slices is.
 
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 use super::search::{self, Query};
 use super::{Bindings, Cut, Plan, Stop, Stretch, Work};
 use crate::base::{Budget, Exhausted};
-use crate::condition::{Condition, Pattern, Piece, Until};
+use crate::condition::{Canonical, Condition, Pattern, Piece, Until};
 use crate::graph::{ElementId, Moment};
+
+/// The lists of leading matches are dropped when they have this many elements between them.
+const MAX_KEPT: usize = 8 << 20;
 
 /// A closed condition, perhaps confined to one match of its leading pattern or to a stretch of time.
 #[derive(Clone, Debug)]
@@ -25,6 +31,12 @@ struct Tuples {
     count: usize,
 }
 
+/// The matches of leading patterns within stretches of one history. Rules that start alike share them.
+#[derive(Debug, Default)]
+pub struct LeadingMatches(Mutex<FxHashMap<PatternWithin, Arc<Tuples>>>);
+
+type PatternWithin = (Canonical<Pattern>, Stretch);
+
 /// The slices of one closed condition.
 #[derive(Debug)]
 pub struct Slices<'a> {
@@ -36,7 +48,7 @@ pub struct Slices<'a> {
 #[derive(Debug)]
 enum Parts<'a> {
     Whole,
-    Matches(&'a Pattern, Tuples),
+    Matches(&'a Pattern, Arc<Tuples>),
     /// Time is cut at each of these moments.
     Stretches(Range<u32>),
 }
@@ -53,6 +65,24 @@ impl Tuples {
     fn get(&self, indices: Range<usize>) -> &[ElementId] {
         let width = self.elements.len() / self.count;
         &self.elements[indices.start * width..indices.end * width]
+    }
+}
+
+impl LeadingMatches {
+    fn get(
+        &self,
+        key: PatternWithin,
+        find: impl FnOnce() -> Result<Arc<Tuples>, Exhausted>,
+    ) -> Result<Arc<Tuples>, Exhausted> {
+        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = all().get(&key) {
+            return Ok(Arc::clone(known));
+        }
+        let (found, mut all) = (find()?, all());
+        if all.values().map(|tuples| tuples.elements.len()).sum::<usize>() > MAX_KEPT {
+            all.clear();
+        }
+        Ok(Arc::clone(all.entry(key).or_insert(found)))
     }
 }
 
@@ -93,10 +123,19 @@ impl<'a> Slices<'a> {
         let reach = window.map_or_else(|| origin.clone(), |window| bindings.reach(window, &origin));
         let parts = match (root.leading_pattern(), root) {
             (Some(pattern), _) => {
-                let (query, mut elements) = (Query { stretch: &reach, limit }, Vec::new());
-                let found =
-                    search::find(&mut bindings, &mut Work::new(budget), pattern, query, &mut elements);
-                Parts::Matches(pattern, Tuples { count: found.map_err(Stop::limit)?, elements })
+                let mut find = || {
+                    let (query, mut elements) = (Query { stretch: &reach, limit }, Vec::new());
+                    let found =
+                        search::find(&mut bindings, &mut Work::new(budget), pattern, query, &mut elements);
+                    Ok(Arc::new(Tuples { count: found.map_err(Stop::limit)?, elements }))
+                };
+                let known = &plan.indexed.index.leading_matches;
+                let tuples = if limit < usize::MAX {
+                    find()
+                } else {
+                    known.get((pattern.canonical(), reach.clone()), find)
+                };
+                Parts::Matches(pattern, tuples?)
             }
             (None, Condition::Until(until)) if by_time && splits_by_time(until) && !reach.is_empty() => {
                 Parts::Stretches(bindings.clock.inside(&reach))

@@ -4,11 +4,13 @@
 //! before 5, and the single time 3 from just before 3 to just after it. Cuts are ordered, so intersecting
 //! stretches needs no cases for open and closed ends.
 
+use std::cmp::Ordering;
+
 use crate::base::Number;
 use crate::condition::Direction;
 
 /// A place that splits time into an earlier and a later part.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Cut {
     MinusInfinity,
     At(Number, Side),
@@ -27,6 +29,26 @@ pub enum Side {
 pub struct Stretch {
     pub from: Cut,
     pub to: Cut,
+}
+
+// Matching compares cuts more than it does anything else, and the derived order is not inlined.
+impl Ord for Cut {
+    #[inline(always)]
+    fn cmp(&self, other: &Cut) -> Ordering {
+        match (self, other) {
+            (Cut::At(time, side), Cut::At(other, other_side)) => time.cmp(other).then(side.cmp(other_side)),
+            (Cut::MinusInfinity, Cut::MinusInfinity) | (Cut::Infinity, Cut::Infinity) => Ordering::Equal,
+            (Cut::MinusInfinity, _) | (_, Cut::Infinity) => Ordering::Less,
+            _ => Ordering::Greater,
+        }
+    }
+}
+
+impl PartialOrd for Cut {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Cut) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Cut {

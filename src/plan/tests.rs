@@ -8,7 +8,7 @@ use crate::testing::{load, random_long_lived_trace, random_trace, rounds};
 /// The entries of a list that have not been deleted before the history's end.
 fn living(history: &History, mut run: Run) -> Vec<ElementId> {
     let clock = Clock::new(history, None);
-    run.cut_to(history, &clock, &clock.stretch(history.end()), false);
+    run.cut_to(history, &clock, &clock.stretch(history.end()), false, &mut Default::default());
     run.collect()
 }
 
@@ -24,7 +24,7 @@ fn indexes_that_take_one_change_at_a_time_say_what_the_history_does() {
         let ends = trace.match_indices('\n').map(|(end, _)| end);
         let mut before = load("property p: true", "@0").1;
         let (mut members, mut edges, mut values) =
-            (Members::default(), Adjacency::new(Incidence::Both), ValueIndex::default());
+            (Members::default(), Adjacency::new(Incidence::Both, round % 3 == 0), ValueIndex::default());
         let mut timelines = Timelines::new(&before, "x", ValueSort::Number);
         members.deleted(&before);
         for history in ends.map(|end| load("property p: true", &trace[..end]).1) {
@@ -35,7 +35,7 @@ fn indexes_that_take_one_change_at_a_time_say_what_the_history_does() {
             };
             for id in history.element_ids().filter(is_touched) {
                 timelines.take(&history, id, history.end());
-                values.take(&history, id, timelines.of(id));
+                values.take(&history, id, &timelines.of(&history, id));
                 members.take(&history, id);
                 edges.take(&history, id);
             }
@@ -57,7 +57,7 @@ fn indexes_that_take_one_change_at_a_time_say_what_the_history_does() {
                 assert_eq!(living(&history, edges.at(id)), all(&has_end));
                 let changes = |timelines: &Timelines| {
                     timelines
-                        .of(id)
+                        .of(&history, id)
                         .iter()
                         .skip_while(|(_, value)| value.is_none())
                         .cloned()
@@ -69,7 +69,7 @@ fn indexes_that_take_one_change_at_a_time_say_what_the_history_does() {
             let listed = living(&history, values.with(Some(&one)));
             assert!(listed.is_sorted());
             assert!(
-                all(&|id| fresh.of(id).iter().any(|(_, value)| value.as_ref() == Some(&one)))
+                all(&|id| fresh.of(&history, id).iter().any(|(_, value)| value.as_ref() == Some(&one)))
                     .iter()
                     .all(|id| listed.contains(id))
             );

@@ -67,7 +67,7 @@ fn adapt(history: &History, id: ElementId) -> Adapted {
     let element = history.element(id);
     let attrs = history.assignments_of(id).iter().map(|assignment| Attribute {
         key: history.symbols.text(assignment.key).to_owned(),
-        value: match &assignment.value {
+        value: match &history.value_of(assignment) {
             Some(Value::Unknown(id)) => unknown(id),
             value => json!(value.as_ref().and_then(|value| history.literal(value))),
         },

@@ -14,7 +14,7 @@ use super::{Node, Residual, Signal, Until, Value};
 use crate::condition::Direction;
 use crate::plan::{Cut, Stretch};
 
-/// The table of nodes is emptied when it has this many. Residuals that are in use stay valid.
+/// The table of nodes is emptied when it has this many.
 const MAX_NODES: usize = 1 << 16;
 
 /// Makes residuals. Equal nodes become the same node, so comparing two takes one step.
@@ -29,6 +29,12 @@ impl Builder {
     /// A builder that `folds` signals, or keeps each as it is.
     pub fn new(folds: bool) -> Builder {
         Builder { nodes: HashTable::new(), folds }
+    }
+
+    /// Forgets its nodes. Residuals that are in use stay valid.
+    pub fn clear(&mut self) {
+        // Clearing a table costs as much as it has ever held.
+        if self.nodes.capacity() > 64 { self.nodes = HashTable::new() } else { self.nodes.clear() }
     }
 
     /// Whether it folds signals.
@@ -48,7 +54,7 @@ impl Builder {
             return Residual::Node(known.clone());
         }
         if self.nodes.len() >= MAX_NODES {
-            self.nodes.clear();
+            self.clear();
         }
         let new = Shared::new(node);
         self.nodes.insert_unique(hash, (hash, new.clone()), |(hash, _)| *hash);
@@ -107,23 +113,33 @@ impl Builder {
     /// The junction that has the value `decisive` as soon as one of its parts has.
     #[inline]
     pub fn junction(&mut self, decisive: bool, parts: impl IntoIterator<Item = Residual>) -> Residual {
-        let mut open: SmallVec<[Residual; 4]> = SmallVec::new();
+        // Most junctions have at most one part that is open, and need no list.
+        let (mut last, mut earlier) = (None, None::<SmallVec<[Residual; 4]>>);
         for part in parts {
             match part {
                 Residual::Constant(truth) if truth == decisive => return part,
                 Residual::Constant(_) => {}
-                _ => open.push(part),
+                _ => {
+                    if let Some(before) = last.replace(part) {
+                        earlier.get_or_insert_default().push(before);
+                    }
+                }
             }
         }
-        if open.len() > 1 {
-            self.join(decisive, &open)
-        } else {
-            open.pop().unwrap_or(Residual::Constant(!decisive))
+        match (earlier, last) {
+            (Some(mut open), Some(last)) => {
+                open.push(last);
+                self.join(decisive, &open)
+            }
+            (_, only) => only.unwrap_or(Residual::Constant(!decisive)),
         }
     }
 
     /// A junction of several parts: flat, without repeats, and with its signals merged into the first part.
     fn join(&mut self, decisive: bool, parts: &[Residual]) -> Residual {
+        if let ([Residual::During(first), Residual::During(second)], true) = (parts, self.folds) {
+            return leaf(first.join(second, decisive));
+        }
         let flat = parts.iter().flat_map(|part| match (part.node(), decisive) {
             (Some(Node::Any(inner)), true) | (Some(Node::All(inner)), false) => &inner[..],
             _ => std::slice::from_ref(part),
@@ -157,7 +173,10 @@ impl Builder {
     /// An `Until` for origins in `now`. Its operands are cut down to the times that can still matter.
     pub fn until(&mut self, mut until: Until, now: &Stretch) -> Residual {
         let reach = now.reach(&until.offsets);
-        let needed = if self.folds { until.needed(now, &reach) } else { reach.clone() };
+        // Operands with a flip or two are as small as they get.
+        let is_tiny = [&until.left, &until.right].iter().all(|one| one.node().is_none())
+            && until.left.facts().weight + until.right.facts().weight <= 2;
+        let needed = if self.folds && !is_tiny { until.needed(now, &reach) } else { reach.clone() };
         if needed.is_empty() {
             return Residual::FALSE;
         }

@@ -30,7 +30,7 @@ enum Tag {
 }
 
 /// The times that are ranked together, because they are compared with the same fixed time.
-type Group = SmallVec<[Number; 16]>;
+type Group = SmallVec<[Number; 6]>;
 
 /// How now relates to the fixed time of its group.
 #[derive(Clone, Copy)]
@@ -107,7 +107,7 @@ impl CacheKey {
 
     /// Adds for each time of a group how many different ones lie before it.
     fn add_ranks(&mut self, times: &[Number]) {
-        let mut order: SmallVec<[u32; 32]> = (0..times.len() as u32).collect();
+        let mut order: SmallVec<[u32; 16]> = (0..times.len() as u32).collect();
         order.sort_unstable_by_key(|position| &times[*position as usize]);
         let (first, mut rank) = (self.0.len(), 0);
         self.0.resize(first + times.len(), 0);

@@ -4,6 +4,8 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use crate::condition::Direction;
 use crate::plan::{Cut, Stretch};
 
@@ -37,6 +39,22 @@ impl Signal {
         let initially = cuts.first() == Some(&Cut::MinusInfinity);
         cuts.retain(|cut| cut.time().is_some());
         Signal::new(initially, cuts)
+    }
+
+    /// The signal that is `decisive` wherever this one or the other is.
+    pub fn join(&self, other: &Signal, decisive: bool) -> Signal {
+        let (mut values, mut waiting) = ([self.initially, other.initially], [self.flips(), other.flips()]);
+        let (initially, mut flips) = (values.contains(&decisive) == decisive, SmallVec::<[Cut; 4]>::new());
+        while let Some(cut) = waiting.iter().filter_map(|flips| flips.first()).min() {
+            let before = values.contains(&decisive);
+            for (value, flips) in
+                values.iter_mut().zip(&mut waiting).filter(|(_, flips)| flips.first() == Some(cut))
+            {
+                (*value, *flips) = (!*value, &flips[1..]);
+            }
+            flips.extend((values.contains(&decisive) != before).then(|| cut.clone()));
+        }
+        Signal::new(initially, &flips[..])
     }
 
     /// Its value before the first flip.

@@ -48,7 +48,7 @@ fn what_is_left_of_each_construct() {
         ("exists new (t:Task) { exists new[0, 60) (:Result)-[:of]->(t) }", "false"),
         (
             "exists new (t:Task) { t.limit = 5 until(0, 99) t.limit = 50 }",
-            "at 10: (during (-inf, 30) until(0, 99) during [30, 30])",
+            "at 10: (during (-inf, 30) until(0, 99) during [30, inf))",
         ),
         ("eventually exists (h:Host) { h.load > 5 }", "at 0: eventually[0, inf) during [20, 40)"),
         ("eventually (count((:Result)) + count((:Task)) = 2)", "at 0: eventually[0, inf) during [70, 90)"),

@@ -74,6 +74,43 @@ pub fn parse(text: &str, order: Option<Order>) -> Result<Number, DateError> {
 
 /// The same, where a date without a zone of its own is in `usual_zone`.
 pub fn parse_in(text: &str, order: Option<Order>, usual_zone: &str) -> Result<Number, DateError> {
+    parse_rfc_3339(text, usual_zone).map_or_else(|| parse_any(text, order, usual_zone), Ok)
+}
+
+/// A quick way for what machines write by the million: `2024-03-14T15:09:00.123Z`, or with an offset or no zone.
+fn parse_rfc_3339(text: &str, usual_zone: &str) -> Option<Number> {
+    let (bytes, mut rest) = (text.as_bytes().first_chunk::<19>()?, text.get(19..)?);
+    let [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', _, _, b':', _, _] = bytes else {
+        return None;
+    };
+    let value = |digits: &[u8]| {
+        digits
+            .iter()
+            .try_fold(0, |sum, digit| digit.is_ascii_digit().then(|| 10 * sum + i64::from(digit - b'0')))
+    };
+    let pair = |at: usize, below: i64| value(&bytes[at..at + 2]).filter(|value| *value < below);
+    let date = Date::new(value(&bytes[..4])? as i16, pair(5, 13)? as i8, pair(8, 32)? as i8).ok()?;
+    let local = seconds_at(date) + pair(11, 24)? * 3600 + pair(14, 60)? * 60 + pair(17, 60)?;
+    let mut fraction = "";
+    if let Some(after) = rest.strip_prefix('.') {
+        rest = after;
+        fraction =
+            Some(take_while(&mut rest, u8::is_ascii_digit)).filter(|it| (1..=9).contains(&it.len()))?;
+    }
+    let offset = match rest.as_bytes() {
+        [b'Z'] => 0,
+        [] => offset(usual_zone, &local.into())?,
+        [b'+' | b'-', _, _, b':', _, _] => offset(rest, &local.into())?,
+        _ => return None,
+    };
+    let per_second = 10_i128.pow(fraction.len() as u32);
+    Some(Number::ratio(
+        i128::from(local - offset) * per_second + i128::from(value(fraction.as_bytes())?),
+        per_second,
+    ))
+}
+
+fn parse_any(text: &str, order: Option<Order>, usual_zone: &str) -> Result<Number, DateError> {
     if let Some(extended) = from_basic_format(text) {
         return parse_in(&extended, order, usual_zone);
     }
@@ -308,6 +345,28 @@ mod tests {
         ] {
             assert_eq!(parse(text, None), Ok(1_710_428_940.into()), "{text}");
         }
+    }
+
+    #[test]
+    fn the_quick_way_agrees_with_the_general_one() {
+        let (mut random, mut taken) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..5000 {
+            let [month, day, hour, minute, second] = [14, 33, 26, 62, 62].map(|below| random.u8(..below));
+            let year = random.u16(..3000);
+            let mut pick = |choices: &[&'static str]| *random.choice(choices).unwrap();
+            let (gap, fraction) =
+                (pick(&["T", " "]), pick(&["", ".", ".5", ".250", ".123456789", ".1234567891"]));
+            let zone = pick(&["", "Z", "+01:00", "-05:30", "+25:00", " pm", "é"]);
+            let text = format!(
+                "{year:04}-{month:02}-{day:02}{gap}{hour:02}:{minute:02}:{second:02}{fraction}{zone}"
+            );
+            let usual_zone = pick(&["", "+02:00", "Europe/Berlin"]);
+            if let Some(quick) = parse_rfc_3339(&text, usual_zone) {
+                assert_eq!(Ok(quick), parse_any(&text, None, usual_zone), "{text}");
+                taken += 1;
+            }
+        }
+        assert!(taken > 1000, "{taken}");
     }
 
     #[test]

@@ -83,7 +83,7 @@ pub fn changes_of(history: &History) -> Changes {
             Step::Delete { id } => (0, Operation::Delete { id: text(id) }, &[][..]),
         };
         for assignment in attributes {
-            let given = match &assignment.value {
+            let given = match &history.value_of(assignment) {
                 None => Given::Nothing,
                 Some(Value::Number(number)) => Given::Number(number.clone()),
                 Some(Value::Text(text)) => Given::Text(changes.text(history.symbols.text(*text))),

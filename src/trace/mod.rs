@@ -13,6 +13,7 @@ mod merge;
 mod native;
 mod opened;
 mod packing;
+mod pipeline;
 mod reading;
 mod several;
 mod table;

@@ -146,7 +146,8 @@ impl Spelling {
             let date = pattern.parse(text, &self.zone);
             return date.map(Stamp::Date).ok_or_else(|| self.explain(text, DateError::Malformed));
         }
-        match text.parse() {
+        let starts_as_date = matches!(text.as_bytes(), [_, _, _, _, b'-', b'0'..=b'9', _, b'-', ..]);
+        match if starts_as_date { Err(NumberError::Malformed) } else { text.parse() } {
             Ok(number) => Ok(self.stamp_of_number(number)),
             Err(cause @ NumberError::TooLong) => Err(Diagnostic::error(cause.to_string())),
             _ => self.date(text).map(Stamp::Date).map_err(|cause| self.explain(text, cause)),

@@ -99,7 +99,7 @@ impl Guarded<'_> {
             );
             let list = |id| {
                 values
-                    .with(timelines.of(id).first().and_then(|step| step.1.as_ref()))
+                    .with(timelines.of(index.history, id).first().and_then(|step| step.1.as_ref()))
                     .take(MAX_LOOKED_UP + 1)
                     .collect()
             };

@@ -238,7 +238,7 @@ impl<'a> Clock<'a> {
     fn life(&mut self, id: ElementId, degree: usize) -> Life<'a> {
         let (history, element) = (self.history, self.history.element(id));
         let values = history.assignments_of(id).iter().map(|assignment| {
-            let value = assignment.value.as_ref().map(|value| spell_value(history, Some(value)));
+            let value = history.value_of(assignment).map(|value| spell_value(history, Some(&value)));
             (self.moment(assignment.moment), history.symbols.text(assignment.key), value)
         });
         let values = values.collect();

@@ -26,6 +26,14 @@ pub struct Candidate {
     pub times: Stretch,
 }
 
+/// What the search has made sure of about the bindings that it finds, and so need not be worked out again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Vouched {
+    Nothing,
+    AllButTiming,
+    Everything,
+}
+
 type Visit = Evaluated<ControlFlow<()>>;
 
 impl<'a> PartialEvaluator<'a> {
@@ -78,8 +86,9 @@ impl<'a> PartialEvaluator<'a> {
                     window.map_or_else(|| now.clone(), |window| window.origins.reach(&window.offsets));
                 reach.start_by(this.bindings.clock.earliest(History::START));
                 for part in this.lookups(pattern, reach)? {
+                    let vouched = this.vouched(pattern, window, &part);
                     let mut visit_bound =
-                        |this: &mut Self| match this.candidate(pattern, window, &part, now)? {
+                        |this: &mut Self| match this.candidate(pattern, window, &part, now, vouched)? {
                             Some(candidate) => visit(this, candidate),
                             None => Ok(ControlFlow::Continue(())),
                         };
@@ -90,6 +99,21 @@ impl<'a> PartialEvaluator<'a> {
             }
             Ok(())
         })
+    }
+
+    /// What a search within a stretch makes sure of. Where all is known, it tests lives and filter at a birth, an
+    /// end, or the single time of the stretch. The focus was found for a stretch of its own.
+    fn vouched(&self, pattern: &Pattern, window: Option<&SteadyWindow>, stretch: &Stretch) -> Vouched {
+        let (plan, is_focus) = (self.bindings.plan, self.is_focus(pattern));
+        if !(plan.is_concrete() && self.builder.folds() && plan.search(pattern).decides_filter) {
+            return Vouched::Nothing;
+        }
+        match window {
+            Some(window) if window.origins.single().is_some() && !is_focus => Vouched::Everything,
+            Some(_) => Vouched::AllButTiming,
+            None if stretch.single().is_some() && !is_focus => Vouched::AllButTiming,
+            None => Vouched::Nothing,
+        }
     }
 
     /// Cuts a stretch where a value changes by which the pattern's elements are looked up. Otherwise
@@ -156,13 +180,16 @@ impl<'a> PartialEvaluator<'a> {
         window: Option<&SteadyWindow>,
         part: &Stretch,
         now: &Stretch,
+        vouched: Vouched,
     ) -> Evaluated<Option<Candidate>> {
         let (anchor, mut times, timing) = match window {
             None if self.bindings.clock.is_exact() => (None, part.clone(), self.builder.during(part, now)),
             None => (None, now.clone(), Residual::TRUE),
             Some(window) => {
                 let Some((moment, _)) = search::anchor_of(&self.bindings, pattern) else { return Ok(None) };
-                let in_window = self.in_window(moment, window, &window.origins);
+                let is_inside = vouched == Vouched::Everything;
+                let in_window =
+                    if is_inside { Residual::TRUE } else { self.in_window(moment, window, &window.origins) };
                 (
                     Some(moment),
                     self.bindings.clock.stretch(moment),
@@ -170,8 +197,8 @@ impl<'a> PartialEvaluator<'a> {
                 )
             }
         };
-        if timing.is(false) {
-            return Ok(None);
+        if timing.is(false) || vouched != Vouched::Nothing {
+            return Ok((!timing.is(false)).then_some(Candidate { matches: timing, anchor, times }));
         }
         let fits = self.read_at(anchor, |this| {
             let alive = this.alive(&pattern.alive, Side::Before, &mut times);
@@ -179,7 +206,12 @@ impl<'a> PartialEvaluator<'a> {
             if times.is_empty() {
                 return Ok(Residual::FALSE);
             }
-            let filter = this.condition(&pattern.filter, &times)?;
+            let filter = match this.builder.folds() {
+                true => {
+                    this.junction(false, this.bindings.plan.search(pattern).tests.iter().copied(), &times)?
+                }
+                false => this.condition(&pattern.filter, &times)?,
+            };
             this.leave_open(&mut times, &filter, false);
             Ok(this.builder.all([alive, was_alive, filter]))
         })?;

@@ -8,6 +8,7 @@ mod steps;
 mod tables;
 mod terms;
 mod totals;
+mod twins;
 mod until;
 mod windows;
 
@@ -44,6 +45,7 @@ pub struct PartialEvaluator<'a> {
     /// A stack of the candidates that the enclosing patterns are working through.
     found: Vec<ElementId>,
     tables: tables::Tables<'a>,
+    twins: twins::Twins,
     /// By site: the steps that it has taken itself in this slice.
     costs: Vec<u64>,
     /// The steps that have been charged to some site.
@@ -66,6 +68,7 @@ impl<'a> PartialEvaluator<'a> {
             focus_tuple: Vec::new(),
             found: Vec::new(),
             tables: tables::Tables::new(plan),
+            twins: twins::Twins::new(plan.reduction),
             costs: vec![0; plan.reduction.sites],
             charged: 0,
         }
@@ -73,6 +76,8 @@ impl<'a> PartialEvaluator<'a> {
 
     /// The residual of a slice of `root`, which does not depend on now. It gives up after `allowance` steps.
     pub fn evaluate(&mut self, root: &'a Condition, slice: &Slice, allowance: u64) -> Evaluated {
+        self.builder.clear();
+        self.twins.forget();
         self.found.clear();
         self.costs.fill(0);
         self.work.ceiling = self.work.done.saturating_add(allowance);
@@ -117,10 +122,12 @@ impl<'a> PartialEvaluator<'a> {
             ),
             Condition::Alive { element, .. } => self.alive(&[*element], Side::Before, &mut now.clone()),
             Condition::Observed(_) => self.observed(now),
-            Condition::Match(found) => {
-                self.tabled(found.pattern.site, now, |this, now| this.exists(found, now))?
+            Condition::Match(found) => self.once_for_twins(found.pattern.site, now, |this| {
+                this.tabled(found.pattern.site, now, |this, now| this.exists(found, now))
+            })?,
+            Condition::Until(until) => {
+                self.once_for_twins(until.right.site, now, |this| this.until(until, now, &Stretch::ALL))?
             }
-            Condition::Until(until) => self.until(until, now, &Stretch::ALL)?,
             Condition::Let { variable, value, body } => {
                 let mut cases = Vec::new();
                 for (piece, value) in self.folded_term(value, now)?.pieces(now) {
@@ -133,7 +140,12 @@ impl<'a> PartialEvaluator<'a> {
     }
 
     /// Each part is needed only where those before it leave the outcome open.
-    fn junction(&mut self, decisive: bool, parts: &'a [Condition], now: &Stretch) -> Evaluated {
+    fn junction(
+        &mut self,
+        decisive: bool,
+        parts: impl IntoIterator<Item = &'a Condition>,
+        now: &Stretch,
+    ) -> Evaluated {
         let (mut open, mut residuals) = (now.clone(), smallvec::SmallVec::<[Residual; 4]>::new());
         for part in parts {
             let residual = self.condition(part, &open)?;

@@ -140,7 +140,7 @@ impl<'a> PartialEvaluator<'a> {
             Some(graph::Value::Unknown(unknown)) => TermValue::open(Value::Unknown(*unknown)),
             _ => TermValue::Known(Known::of(history, value).unwrap_or(Known::Missing)),
         };
-        let steps = &timelines.of(element)[timelines.during(history, clock, element, now)];
+        let steps = timelines.during(history, clock, element, now);
         let mut values = Steps::constant(operand(steps.first().and_then(|(_, value)| value.as_ref())));
         let (life, mut uncertain) = (history.element(element), Vec::new());
         for (moment, value) in steps.iter().skip(1) {

@@ -30,6 +30,13 @@ impl<'a> PartialEvaluator<'a> {
     ) -> Evaluated<Steps<TermValue<'a>>> {
         let mut sum = Sum { initial: Number::ZERO, changes: Vec::new(), open: Vec::new() };
         self.candidates(pattern, now, usize::MAX, |this, Candidate { matches, anchor, times }| {
+            if matches.is(true)
+                && this.builder.folds()
+                && let Some(Known::Number(amount)) = this.bindings.value(summand, &times)
+            {
+                sum.initial = &sum.initial + &amount;
+                return Ok(ControlFlow::Continue(()));
+            }
             let amounts = this.anchored(anchor.or(this.anchor), |this| this.term(summand, &times))?;
             for (piece, amount) in amounts.pieces(&times) {
                 let (present, value) = match amount {

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::terms::TermValue;
 use super::{Evaluated, PartialEvaluator};
-use crate::condition::{Direction, Operator, Window};
+use crate::condition::{self, Direction, Operator, Window};
 use crate::graph::Moment;
 use crate::plan::{self, Cut, Known, Side, Stretch};
 use crate::residual::{Bound, Node, Operation, Residual, Value};
@@ -27,6 +27,26 @@ impl<'a> PartialEvaluator<'a> {
         window: &'a Window,
         now: &Stretch,
     ) -> Evaluated<SmallVec<[SteadyWindow; 1]>> {
+        let number =
+            |bound: &'a condition::Bound| self.bindings.value(&bound.distance, now)?.number().cloned();
+        if let (Some(near), far @ (None | Some(Some(_)))) =
+            (number(&window.near), window.far.as_ref().map(number))
+        {
+            let (origins, offsets) =
+                (now.clone(), plan::offsets(window, Some(&near), far.flatten().as_ref()));
+            let window = SteadyWindow {
+                origins,
+                applies: Residual::TRUE,
+                direction: window.direction,
+                offsets,
+                bounds: Vec::new(),
+            };
+            return Ok(if window.offsets.is_empty() {
+                SmallVec::new()
+            } else {
+                SmallVec::from_buf([window])
+            });
+        }
         let near = self.folded_term(&window.near.distance, now)?;
         let far = window.far.as_ref().map(|far| self.folded_term(&far.distance, now)).transpose()?;
         let ends = near.zip(far.as_ref().unwrap_or(&near), |near, far| [near.clone(), far.clone()]);

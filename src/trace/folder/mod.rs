@@ -6,10 +6,8 @@ mod put;
 mod waiting;
 
 use std::borrow::Cow;
-use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
 
 pub use put::edge_id;
 
@@ -17,7 +15,7 @@ use super::show_time;
 use crate::base::{DeclaredSort, Diagnostic, Literal, Number, ValueSort};
 use crate::graph::{
     Assignment, Assumption, Element, ElementId, History, Moment, Rename, Symbol, TextId, Time, Unknown,
-    UnknownId, Value,
+    UnknownId, Value, hash_of, spread,
 };
 
 /// Builds a [`History`] from changes. Call [`Folder::clock`] first: each change happens at the last time given.
@@ -47,15 +45,6 @@ struct Links {
 }
 
 const NO_EDGE: u32 = u32::MAX;
-
-fn hash_of(id: &str) -> u32 {
-    FxBuildHasher.hash_one(id) as u32
-}
-
-/// The table takes its slot from the low bits and its tag from the high ones.
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
 
 impl Folder {
     /// An empty trace that messages call `source`.
@@ -162,16 +151,42 @@ impl Folder {
                 .map(|(end, list)| std::mem::replace(&mut self.links[end.0 as usize].edges[list], element.0));
         }
         self.links.push(Links { id, edges });
+        let type_name = self.symbol(type_name);
+        Ok(self.push(id, type_name, ends, created))
+    }
+
+    /// The same without the tables by which later changes find an element. It is for a trace that has only such
+    /// elements, and whose reader knows that their ids differ.
+    #[inline]
+    pub fn add_final(
+        &mut self,
+        id: &str,
+        type_name: Symbol,
+        ends: Option<(ElementId, ElementId)>,
+    ) -> Result<ElementId, Diagnostic> {
+        let (created, id) = (self.now()?, self.history.ids.push(id));
+        Ok(self.push(id, type_name, ends, created))
+    }
+
+    #[inline]
+    fn push(
+        &mut self,
+        id: TextId,
+        type_name: Symbol,
+        ends: Option<(ElementId, ElementId)>,
+        created: Moment,
+    ) -> ElementId {
+        let created_line = self.line;
         self.history.elements.push(Element {
             id,
-            type_name: self.history.symbols.intern(type_name),
+            type_name,
             ends,
             created,
             deleted: None,
-            created_line: self.line,
+            created_line,
             deleted_line: 0,
         });
-        Ok(element)
+        ElementId(self.history.elements.len() as u32 - 1)
     }
 
     /// Gives an attribute of the element `id` a constant; `None` removes it.
@@ -183,8 +198,10 @@ impl Folder {
     }
 
     /// Gives an attribute of an element that is alive any value; `None` removes it.
+    #[inline]
     pub fn assign(&mut self, element: ElementId, key: Symbol, value: Option<Value>) {
-        let assignment = Assignment { key, moment: self.history.end(), value, line: self.line };
+        let (moment, stored) = (self.history.end(), self.history.store(value));
+        let assignment = Assignment { key, moment, stored, line: self.line };
         self.history.assignments.push(element.0, assignment);
     }
 

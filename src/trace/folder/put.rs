@@ -127,8 +127,8 @@ impl Folder {
         let (assignments, (values, seen)) =
             (self.history.assignments_of(element), self.present.values.entry(element).or_default());
         for assignment in &assignments[std::mem::replace(seen, assignments.len())..] {
-            match &assignment.value {
-                Some(value) => values.insert(assignment.key, value.clone()),
+            match self.history.value_of(assignment) {
+                Some(value) => values.insert(assignment.key, value),
                 None => values.remove(&assignment.key),
             };
         }

@@ -1,12 +1,13 @@
 //! Logs whose events belong to cases, as XES, MXML and tables have them.
 
+use std::fmt::Write;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mapping::{Attributes, EVENT};
 use crate::base::{Diagnostic, Number};
-use crate::graph::{ElementId, Symbol, Value};
+use crate::graph::{ElementId, History, Symbol, Value};
 use crate::trace::reading::Reading;
 
 /// The cases and events of a log, in the file's order.
@@ -14,6 +15,8 @@ use crate::trace::reading::Reading;
 pub struct CaseLog {
     pub cases: Vec<Case>,
     events: Vec<Event>,
+    /// The ids that the log gives its events, by their positions in the file.
+    ids: FxHashMap<u32, Box<str>>,
     /// Keys with values. Events that have the same may share one.
     stored: Attributes,
     /// The attributes of all events. Those after the last event's belong to the one that is pushed next.
@@ -32,12 +35,11 @@ pub struct Case {
 }
 
 struct Event {
-    /// The id that the log gives it, if any.
-    id: Option<Box<str>>,
+    position: u32,
     time: Number,
     /// An index into the cases.
     case: Option<u32>,
-    attributes: Range<usize>,
+    attributes: Range<u32>,
     line: u32,
 }
 
@@ -71,9 +73,11 @@ impl CaseLog {
 
     /// Appends an event. `case` is an index into the cases.
     pub fn push(&mut self, id: Option<&str>, time: Number, case: Option<usize>, line: usize) {
-        let attributes = self.events.last().map_or(0, |last| last.attributes.end)..self.given.len();
+        let attributes = self.events.last().map_or(0, |last| last.attributes.end)..self.given.len() as u32;
         let (case, line) = (case.map(|case| case as u32), u32::try_from(line).unwrap_or(0));
-        self.events.push(Event { id: id.map(Into::into), time, case, attributes, line });
+        let position = self.events.len() as u32;
+        self.ids.extend(id.map(|id| (position, id.into())));
+        self.events.push(Event { position, time, case, attributes, line });
     }
 
     /// Adds the log of another file. Its cases go on with those here that have the same ids.
@@ -92,10 +96,13 @@ impl CaseLog {
                 None => self.cases.push(case),
             }
         }
-        let (stored, given) = (self.stored.len() as u32, self.given.len());
+        let (stored, given, earlier) =
+            (self.stored.len() as u32, self.given.len() as u32, self.events.len() as u32);
+        self.ids.extend(other.ids.into_iter().map(|(position, id)| (earlier + position, id)));
         self.stored.extend(other.stored);
         self.given.extend(other.given.into_iter().map(|attribute| Attribute(attribute.0 + stored)));
         self.events.extend(other.events.into_iter().map(|event| Event {
+            position: earlier + event.position,
             case: event.case.map(|case| positions[case as usize]),
             attributes: event.attributes.start + given..event.attributes.end + given,
             ..event
@@ -109,29 +116,59 @@ impl CaseLog {
         }
         self.events.sort_by(|a, b| a.time.cmp(&b.time));
         let mut progress: Vec<Option<Progress>> = vec![None; self.cases.len()];
-        let index_key = reading.folder.symbol("index");
+        let may_clash = self.may_ids_clash();
+        let [index_key, id_key, case_type, event_type, of, next] =
+            ["index", "id", "Case", EVENT, "of", "next"].map(|name| reading.folder.symbol(name));
+        let add = |reading: &mut Reading, id: &str, type_name: Symbol, ends| match may_clash {
+            true => reading.add_uniquely(
+                id,
+                &String::from(reading.folder.so_far().symbols.text(type_name)),
+                ends,
+                [],
+            ),
+            false => reading.folder.add_final(id, type_name, ends),
+        };
+        let mut id = String::new();
         for (index, event) in self.events.into_iter().enumerate() {
             reading.folder.clock(event.time)?;
-            let case = event.case.map(|case| case as usize);
-            if let Some(case) = case {
-                let mut so_far = progress[case].map_or_else(|| self.cases[case].begin(reading), Ok)?;
-                so_far.events += 1;
-                progress[case] = Some(so_far);
+            let mut case =
+                event.case.map(|case| (&mut self.cases[case as usize], &mut progress[case as usize]));
+            if let Some((case, progress @ None)) = &mut case {
+                reading.folder.at_line(case.line);
+                let node = add(reading, &case.id, case_type, None)?;
+                let own_id = (id_key, Value::Text(reading.folder.symbol(&case.id)));
+                for (key, value) in [own_id].into_iter().chain(case.attributes.drain(..)) {
+                    reading.folder.assign(node, key, Some(value));
+                }
+                // Its events are named after the id that it really got.
+                reading.folder.so_far().id_at(node, History::START).clone_into(&mut case.id);
+                **progress = Some(Progress { node, last_event: None, events: 0 });
             }
-            let case = case.and_then(|case| progress[case].as_mut());
-            let history = reading.folder.so_far();
-            let id = event.id.map(String::from).unwrap_or_else(|| match &case {
-                Some(case) => format!("{}#{}", history.ids.get(history.element(case.node).id), case.events),
-                None => format!("#{index}"),
+            let mut case = case.and_then(|(case, progress)| Some((&case.id, progress.as_mut()?)));
+            let (prefix, number) = case.as_mut().map_or(("", index), |(id, progress)| {
+                progress.events += 1;
+                (id, progress.events)
             });
-            let attributes = self.given[event.attributes].iter().map(|it| self.stored[it.0 as usize].clone());
-            let attributes = attributes.chain([(index_key, Value::Number((index as i64).into()))]);
+            id.clear();
+            match self.ids.get(&event.position) {
+                Some(given) => id.push_str(given),
+                None => _ = write!(id, "{prefix}#{number}"),
+            }
             reading.folder.at_line(event.line as usize);
-            let node = reading.add_uniquely(&id, EVENT, None, attributes)?;
-            let Some(case) = case else { continue };
-            reading.add_uniquely(&format!("{id}:of"), "of", Some((node, case.node)), [])?;
+            let node = add(reading, &id, event_type, None)?;
+            for attribute in &self.given[event.attributes.start as usize..event.attributes.end as usize] {
+                let (key, value) = self.stored[attribute.0 as usize].clone();
+                reading.folder.assign(node, key, Some(value));
+            }
+            reading.folder.assign(node, index_key, Some(Value::Number((index as i64).into())));
+            let Some((_, case)) = case else { continue };
+            let length = id.len();
+            id.push_str(":of");
+            add(reading, &id, of, Some((node, case.node)))?;
             if let Some(previous) = case.last_event.replace(node) {
-                reading.add_uniquely(&format!("{id}:next"), "next", Some((previous, node)), [])?;
+                id.truncate(length);
+                id.push_str(":next");
+                add(reading, &id, next, Some((previous, node)))?;
             }
         }
         for (case, _) in self.cases.iter().zip(progress).filter(|(_, progress)| progress.is_none()) {
@@ -139,6 +176,12 @@ impl CaseLog {
             reading.count("cases without events are left out");
         }
         Ok(())
+    }
+
+    /// Whether two elements may get the same id. Those that are made up for events and edges all have a `#`.
+    fn may_ids_clash(&self) -> bool {
+        let mut seen = FxHashSet::from_iter([""]);
+        !self.ids.is_empty() || self.cases.iter().any(|case| case.id.contains('#') || !seen.insert(&case.id))
     }
 }
 
@@ -150,13 +193,5 @@ impl Case {
             Some((_, first)) if *first == value => {}
             Some(_) => reading.count("values of a case that differ from its first are left out"),
         }
-    }
-
-    fn begin(&mut self, reading: &mut Reading) -> Result<Progress, Diagnostic> {
-        reading.folder.at_line(self.line);
-        let attributes =
-            [reading.text_attribute("id", &self.id)].into_iter().chain(self.attributes.drain(..));
-        let node = reading.add_uniquely(&self.id, "Case", None, attributes)?;
-        Ok(Progress { node, last_event: None, events: 0 })
     }
 }

@@ -54,11 +54,14 @@ pub fn read(text: &str, mut reading: Reading) -> Result<Trace, Diagnostic> {
         }
     }
     document.need("elements")?.array(|element| reader.element(element))?;
-    let Reader { built: History { elements, assignments, renames, ids, .. }, own_lines, .. } = reader;
+    let Reader {
+        built: History { elements, assignments, long_numbers, renames, ids, .. }, own_lines, ..
+    } = reader;
     let Trace { history: frame, warnings, .. } = reading.finish()?;
     let history = History {
         elements,
         assignments,
+        long_numbers,
         renames,
         ids,
         source: source.map_or(name.clone(), Into::into),
@@ -226,9 +229,10 @@ impl Reader<'_, '_> {
         let folder = &mut self.reading.folder;
         for (key, given) in &batch.attributes {
             let (key, value) = (folder.symbol(batch.texts.get(*key)), folder.given(given, &batch.texts)?);
+            let stored = self.built.store(value);
             self.built
                 .assignments
-                .push(self.built.elements.len() as u32, Assignment { key, moment, value, line });
+                .push(self.built.elements.len() as u32, Assignment { key, moment, stored, line });
         }
         Ok(())
     }

@@ -1,20 +1,16 @@
 //! JSON Lines of changes. One thread parses blocks of lines while another folds them.
 
-use std::sync::mpsc;
-use std::thread;
-
 use super::fields::Fields;
 use crate::base::{DeclaredSort, Diagnostic};
 use crate::trace::change::{Changes, Operation, When};
 use crate::trace::input::{Input, LineCounter, Lines, content_lines};
 use crate::trace::json::Scanner;
+use crate::trace::pipeline::{self, Sink};
 use crate::trace::reading::Reading;
 use crate::trace::time::{Spelling, Stamp};
 
 /// The fields of a change.
 pub const FIELDS: [&str; 10] = ["time", "op", "id", "type", "from", "to", "attrs", "replace", "edges", "for"];
-const BATCHES_IN_FLIGHT: usize = 16;
-const PARSER_STACK_BYTES: usize = 16 << 20;
 
 /// Reads changes: one a line, or laid out in any other way, or in one array.
 pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
@@ -23,20 +19,14 @@ pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
         let (batch, outcome) = parser.document(&input.into_text()?);
         reading.take(batch)?;
         outcome?;
-    } else if reading.options.threads == Some(1) || input.head().len() < 1 << 16 {
-        parser.stream(&mut input, |batch| reading.take(batch))?;
     } else {
-        thread::scope(|scope| {
-            let (sender, batches) = mpsc::sync_channel(BATCHES_IN_FLIGHT);
-            let (parser, input) = (&mut parser, &mut input);
-            let send = move |batch| sender.send(batch).map_err(|_| Diagnostic::error("folding has failed"));
-            let parsing = thread::Builder::new()
-                .stack_size(PARSER_STACK_BYTES)
-                .spawn_scoped(scope, move || parser.stream(input, send))
-                .map_err(|cause| Diagnostic::error(format!("cannot start a thread: {cause}")))?;
-            batches.into_iter().try_for_each(|batch: Changes| reading.take(batch))?;
-            parsing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })?;
+        let threads = reading.options.threads;
+        pipeline::run(
+            &mut input,
+            threads,
+            |input, sink| parser.stream(input, sink),
+            |batch| reading.take(batch),
+        )?;
     }
     parser.finish(reading);
     Ok(())
@@ -81,11 +71,7 @@ impl Parser {
     }
 
     /// Hands on the changes before a faulty line too, so that the first error in the file is the one reported.
-    fn stream(
-        &mut self,
-        input: &mut Input,
-        mut fold: impl FnMut(Changes) -> Result<(), Diagnostic>,
-    ) -> Result<(), Diagnostic> {
+    fn stream(&mut self, input: &mut Input, fold: Sink<Changes>) -> Result<(), Diagnostic> {
         while let Some(lines) = input.next_lines()? {
             let mut batch = Changes::default();
             let outcome = self.lines(&lines, &mut batch);

@@ -1,9 +1,11 @@
 //! A table in memory. Logs repeat themselves, so each column stores each of its different cells once.
 
+use std::borrow::Cow;
+
 use super::header::Header;
 use super::rows::Row;
 use crate::base::Diagnostic;
-use crate::graph::{Symbol, Symbols};
+use crate::graph::{Symbols, TextId, Texts};
 use crate::trace::input::is_comment;
 use crate::trace::reading::Reading;
 
@@ -29,35 +31,81 @@ pub enum Stored {
     Date,
 }
 
+/// A column with this many different cells may stop looking for repeats.
+const MANY_CELLS: usize = 1 << 14;
+
 /// The cells of a column.
+#[derive(Clone)]
 pub struct Cells {
     /// The different cells, of which the first is the empty one.
-    distinct: Symbols,
+    distinct: Distinct,
     stored: Vec<Stored>,
     /// Each row's position among those, up to the last row that has a cell.
     rows: Vec<u32>,
+}
+
+#[derive(Clone)]
+enum Distinct {
+    Exactly(Symbols),
+    /// In a column such as that of times, repeats are too rare to be worth a search. So a cell may be here twice.
+    Mostly(Texts),
 }
 
 impl Default for Cells {
     fn default() -> Cells {
         let mut distinct = Symbols::default();
         distinct.intern("");
-        Cells { distinct, stored: vec![Stored::Spelled], rows: Vec::new() }
+        Cells { distinct: Distinct::Exactly(distinct), stored: vec![Stored::Spelled], rows: Vec::new() }
     }
 }
 
 impl Cells {
     /// Sets the cell of a row that comes after all earlier ones.
+    #[inline]
     pub fn set(&mut self, row: usize, text: &str, stored: Stored) {
+        if let Distinct::Exactly(symbols) = &self.distinct
+            && symbols.count() == MANY_CELLS
+            && row < MANY_CELLS + MANY_CELLS / 8
+        {
+            self.distinct = Distinct::Mostly(symbols.texts().clone());
+        }
+        self.put(row, text, stored);
+    }
+
+    #[inline]
+    fn put(&mut self, row: usize, text: &str, stored: Stored) {
         if text.is_empty() {
             return;
         }
-        let code = self.distinct.intern(text).0;
+        let code = match &mut self.distinct {
+            Distinct::Exactly(symbols) => symbols.intern(text).0,
+            Distinct::Mostly(texts) => texts.push(text).0,
+        };
         if code as usize == self.stored.len() {
             self.stored.push(stored);
         }
-        self.rows.resize(row, 0);
+        if self.rows.len() < row {
+            self.rows.resize(row, 0);
+        }
         self.rows.push(code);
+    }
+
+    /// The same cells, of which equal ones surely have the same [`Cells::code`].
+    pub fn without_repeats(&self) -> Cow<'_, Cells> {
+        if let Distinct::Exactly(_) = self.distinct {
+            return Cow::Borrowed(self);
+        }
+        let mut cells = Cells::default();
+        (0..self.rows.len()).for_each(|row| cells.put(row, self.text(row), self.stored(row)));
+        Cow::Owned(cells)
+    }
+
+    #[inline]
+    fn text_of(&self, code: usize) -> &str {
+        match &self.distinct {
+            Distinct::Exactly(symbols) => symbols.texts().get(TextId(code as u32)),
+            Distinct::Mostly(texts) => texts.get(TextId(code as u32)),
+        }
     }
 
     /// The position of a row's cell among the [`Cells::distinct`] ones; 0 if it is empty.
@@ -67,7 +115,7 @@ impl Cells {
 
     /// A row's cell.
     pub fn text(&self, row: usize) -> &str {
-        self.distinct.text(Symbol(self.code(row) as u32))
+        self.text_of(self.code(row))
     }
 
     /// How a row's cell was stored.
@@ -80,9 +128,9 @@ impl Cells {
         self.stored.contains(&stored)
     }
 
-    /// The different cells in order of appearance, after the empty one.
+    /// The different cells in order of appearance, after the empty one. Where nearly all differ, some may repeat.
     pub fn distinct(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
-        (0..self.stored.len() as u32).map(|code| self.distinct.text(Symbol(code)))
+        (0..self.stored.len()).map(|code| self.text_of(code))
     }
 
     /// The same, each with how it was stored.
@@ -176,5 +224,20 @@ impl Table {
             }
         }
         Ok(columns)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_column_that_stops_looking_for_repeats_can_still_number_them() {
+        let (mut cells, text) = (Cells::default(), |row: usize| (row % (2 * MANY_CELLS)).to_string());
+        (0..3 * MANY_CELLS).for_each(|row| cells.set(row, &text(row), Stored::Spelled));
+        assert!((0..3 * MANY_CELLS).all(|row| cells.text(row) == text(row)));
+        assert_ne!(cells.code(5), cells.code(5 + 2 * MANY_CELLS));
+        let exact = cells.without_repeats();
+        assert!((0..3 * MANY_CELLS).all(|row| exact.code(row) == 1 + row % (2 * MANY_CELLS)));
     }
 }

@@ -38,7 +38,11 @@ enum Sort {
 }
 
 /// Whether a cell is what R, pandas, SQL or a spreadsheet writes for a missing value.
+#[inline]
 pub fn is_missing(cell: &str) -> bool {
+    if cell.starts_with(|first: char| first.is_ascii_digit()) {
+        return false;
+    }
     ["na", "n/a", "#n/a", "<na>", "nat", "null", "none", "\\n", "-"]
         .iter()
         .any(|it| it.eq_ignore_ascii_case(cell))
@@ -126,7 +130,10 @@ impl Table {
             cells,
             meanings: cells.distinct_as_stored().map(meaning).collect::<Result<_, Diagnostic>>()?,
         };
-        for (row, line) in self.lines.iter().enumerate().filter(|(row, _)| cells.code(*row) > 0) {
+        let has_gaps = column.meanings[1..].iter().any(|meaning| matches!(meaning, Meaning::Missing));
+        for (row, line) in
+            self.lines.iter().enumerate().take_while(|_| has_gaps).filter(|(row, _)| cells.code(*row) > 0)
+        {
             if matches!(column.meaning(row), Meaning::Missing) && Some(cells.text(row)) != expected {
                 reading.folder.at_line(*line);
                 reading.count("cells such as NA among numbers, dates or Booleans are read as missing");

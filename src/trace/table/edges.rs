@@ -33,7 +33,8 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<(), Diagnostic> {
     // Sorting the rows here tells which is a node's first.
     let mut rows: Vec<usize> = (0..table.lines.len()).collect();
     rows.sort_by_key(|row| times.stamps[*row].number());
-    let mut is_born = ends.map(|end| vec![false; table.columns[end].distinct().len()]);
+    let names = ends.map(|end| table.columns[end].without_repeats());
+    let mut is_born = names.each_ref().map(|names| vec![false; names.distinct().len()]);
     let mut changes = Changes::default();
     for row in rows {
         let (line, birth) = (table.lines[row], &times.stamps[row]);
@@ -53,7 +54,7 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<(), Diagnostic> {
         }
         let nodes = [from, to].map(|id| changes.text(id));
         for side in 0..2 {
-            if !std::mem::replace(&mut is_born[side][table.columns[ends[side]].code(row)], true) {
+            if !std::mem::replace(&mut is_born[side][names[side].code(row)], true) {
                 changes.give("id", Given::Text(nodes[side]));
                 let node = put(nodes[side], "Node", None, None, &mut changes);
                 changes.push(line, now(), node);

@@ -22,7 +22,7 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<CaseLog, Diagnostic>
     );
     let used = [&times.columns[..], &[case_column, activity]].concat();
     let [event_columns, case_columns] = attribute_columns(table, activity, used, reading)?;
-    let (mut log, ids) = (CaseLog::default(), &table.columns[case_column]);
+    let (mut log, ids) = (CaseLog::default(), table.columns[case_column].without_repeats());
     // For each different cell of each column, what the log has stored for it.
     let mut stored: Vec<_> =
         event_columns.iter().map(|(_, it)| vec![None; it.cells.distinct().len()]).collect();

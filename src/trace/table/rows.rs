@@ -43,27 +43,32 @@ impl<'a> Rows<'a> {
         Rows { file, rest: text, separator, line }
     }
 
-    fn row(&mut self) -> Result<Row<'a>, Diagnostic> {
-        let (mut cells, line) = (Vec::new(), self.line);
-        loop {
-            cells.push(self.cell()?);
-            let end = self.rest.bytes().next();
-            self.rest = self.rest.get(1..).unwrap_or_default();
-            if end.is_none_or(|end| end == b'\n') {
-                self.line += 1;
-                let width = cells.len();
-                cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-                return Ok(Row {
-                    width: if self.separator == b' ' { cells.len() } else { width },
-                    cells,
-                    stored: Vec::new(),
-                    line,
-                });
+    /// Reads the next row into `row`, whose room is used again. Tells whether there was one.
+    pub fn next_into(&mut self, row: &mut Row<'a>) -> Result<bool, Diagnostic> {
+        while !self.rest.is_empty() {
+            row.cells.clear();
+            row.line = self.line;
+            loop {
+                row.cells.push(self.cell()?);
+                let end = self.rest.bytes().next();
+                self.rest = self.rest.get(1..).unwrap_or_default();
+                if end.is_none_or(|end| end == b'\n') {
+                    break;
+                }
+            }
+            self.line += 1;
+            let filled = row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+            row.width = if self.separator == b' ' { filled } else { row.cells.len() };
+            row.cells.truncate(filled);
+            if filled > 0 {
+                return Ok(true);
             }
         }
+        Ok(false)
     }
 
     /// Takes a cell, up to the separator or line break after it.
+    #[inline]
     fn cell(&mut self) -> Result<Cow<'a, str>, Diagnostic> {
         let separator = self.separator;
         let other_separator = if separator == b' ' { b'\t' } else { separator };
@@ -71,11 +76,16 @@ impl<'a> Rows<'a> {
             self.rest = self.rest.trim_start_matches([' ', '\t']);
         }
         let length = |text: &str| {
-            text.bytes()
-                .position(|byte| byte == separator || byte == other_separator || byte == b'\n')
-                .unwrap_or(text.len())
+            memchr::memchr3(separator, other_separator, b'\n', text.as_bytes()).unwrap_or(text.len())
         };
         let (plain, after_plain) = self.rest.split_at(length(self.rest));
+        // Most cells have neither quotes nor spaces around them.
+        if let (Some(b'#'..=b'<' | b'A'..=b'z'), Some(b'!'..=b'~')) =
+            (plain.bytes().next(), plain.bytes().next_back())
+        {
+            self.rest = after_plain;
+            return Ok(plain.into());
+        }
         // Spreadsheets keep the zeros of `="007"`.
         let opened = self.rest.trim_start_matches(' ');
         if let Some(inside) = opened.strip_prefix('"').or_else(|| opened.strip_prefix("=\"")) {
@@ -121,7 +131,7 @@ impl<'a> Iterator for Rows<'a> {
     type Item = Result<Row<'a>, Diagnostic>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let mut rows = std::iter::from_fn(|| (!self.rest.is_empty()).then(|| self.row()));
-        rows.find(|row| !row.as_ref().is_ok_and(|row| row.cells.is_empty()))
+        let mut row = Row::default();
+        self.next_into(&mut row).map(|is_there| is_there.then_some(row)).transpose()
     }
 }

@@ -53,11 +53,11 @@ impl Table {
             let flag = format!("`--time-column '{}'`", names.join(","));
             error.with_help(format!("if it is unfinished, time all rows by their start with {flag}"))
         };
-        let mut stamps = Vec::with_capacity(self.lines.len());
-        for (row, stamp) in self.stamps(columns, reading)?.into_iter().enumerate() {
-            stamps.push(stamp.ok_or_else(|| missing(row).in_file(reading.name(), Some(self.lines[row])))?);
-        }
-        Ok(Times { columns: columns.positions(), stamps })
+        let stamps = self.stamps(columns, reading)?.into_iter().enumerate();
+        let stamps = stamps.map(|(row, stamp)| {
+            stamp.ok_or_else(|| missing(row).in_file(reading.name(), Some(self.lines[row])))
+        });
+        Ok(Times { columns: columns.positions(), stamps: stamps.collect::<Result<_, _>>()? })
     }
 
     /// The likeliest columns for the start or the end of the rows.

@@ -24,7 +24,7 @@ fn a_restriction_agrees_with_the_whole_on_what_it_keeps() {
             (
                 history.symbols.text(it.key),
                 time(it.moment),
-                it.value.as_ref().map(|it| history.literal(it)),
+                history.value_of(it).as_ref().map(|it| history.literal(it)),
                 it.line,
             )
         });

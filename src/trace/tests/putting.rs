@@ -108,7 +108,7 @@ fn picture(history: &History, now: Moment) -> Picture {
         let (values, _) = picture.entry(id_of(id)).or_default();
         for assignment in history.assignments_of(id).iter().filter(|it| it.moment <= now) {
             let key = history.symbols.text(assignment.key).to_owned();
-            match &assignment.value {
+            match &history.value_of(assignment) {
                 Some(Value::Number(number)) => values.insert(key, Number::to_i128(number).unwrap() as i64),
                 _ => values.remove(&key),
             };

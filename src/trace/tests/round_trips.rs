@@ -12,7 +12,8 @@ fn essence(history: &History) -> String {
     let lives = history.element_ids().map(|id| {
         let element = history.element(id);
         let assignments = history.assignments_of(id).iter().map(|it| {
-            let value = it.value.as_ref().map(|value| history.literal(value).ok_or(value.clone()));
+            let value =
+                history.value_of(it).as_ref().map(|value| history.literal(value).ok_or(value.clone()));
             (it.moment, history.symbols.text(it.key), value)
         });
         let names = (history.ids.get(element.id), history.type_of(id));

@@ -61,7 +61,7 @@ pub fn graph_at(history: &History, moment: Moment) -> Graph {
         let mut attributes = BTreeMap::new();
         for assignment in history.assignments_of(id).iter().filter(|it| it.moment <= moment) {
             let key = history.symbols.text(assignment.key).to_owned();
-            match &assignment.value {
+            match &history.value_of(assignment) {
                 Some(value) => attributes.insert(key, history.literal(value).unwrap()),
                 None => attributes.remove(&key),
             };

@@ -31,8 +31,10 @@ fn label(history: &History, id: ElementId) -> String {
         format!("[{}, {})", time(element.created), element.deleted.map_or("inf".to_owned(), time)),
     ];
     lines.extend(history.assignments_of(id).iter().map(|assignment| {
-        let (key, value) =
-            (history.symbols.text(assignment.key), spell_value(history, assignment.value.as_ref()));
+        let (key, value) = (
+            history.symbols.text(assignment.key),
+            spell_value(history, history.value_of(assignment).as_ref()),
+        );
         format!("{}{key} = {value}", since(assignment.moment))
     }));
     let renames = history.renames_of(id).iter();

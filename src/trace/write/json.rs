@@ -33,7 +33,7 @@ pub fn attributes(history: &History, assignments: &[Assignment]) -> impl fmt::Di
                 if index > 0 { ", " } else { "" },
                 string(history.symbols.text(assignment.key))
             )?;
-            match &assignment.value {
+            match &history.value_of(assignment) {
                 None => f.write_str("null"),
                 Some(Value::Number(value)) => f.write_str(&number(value)),
                 Some(Value::Text(text)) => write!(f, "{}", string(history.symbols.text(*text))),

@@ -66,7 +66,7 @@ pub fn spell_value(history: &History, value: Option<&Value>) -> String {
 fn spell_attributes(history: &History, assignments: &[Assignment]) -> String {
     let spell = |assignment: &Assignment| {
         let key = spell_name(history.symbols.text(assignment.key));
-        format!("{key}: {}", spell_value(history, assignment.value.as_ref()))
+        format!("{key}: {}", spell_value(history, history.value_of(assignment).as_ref()))
     };
     let pairs: Vec<_> = assignments.iter().map(spell).collect();
     if pairs.is_empty() { String::new() } else { format!(" {{{}}}", pairs.join(", ")) }
