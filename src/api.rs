@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use crate::ask::check::{self, Detail, When};
+use crate::ask::check::{self, Detail, Measured, When};
 use crate::ask::export::{self, Export};
 use crate::ask::{Problem, View};
 use crate::base::budget::default_memory_bytes;
@@ -86,9 +86,8 @@ impl Properties {
     pub fn check(&self, trace: &Trace, options: &Options) -> Result<Vec<Outcome>, Diagnostic> {
         self.ask(trace, options, |problem, properties| {
             let mut outcomes = Vec::new();
-            check::check(problem, properties, Detail::default(), |outcome| {
-                outcomes.push(Outcome::new(outcome))
-            })?;
+            let detail = Detail { measured: Measured::All, ..Detail::default() };
+            check::check(problem, properties, detail, |outcome| outcomes.push(Outcome::new(outcome)))?;
             Ok(outcomes)
         })
     }

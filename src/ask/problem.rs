@@ -29,6 +29,8 @@ pub struct Problem<'a> {
     pub timeline: Timeline<'a>,
     pub indexed: IndexedHistory<'a>,
     pub open: bool,
+    /// By how much each time but the start may be off, if at all.
+    pub skew: Option<Number>,
     pub engine: Engine<'a>,
     /// What the solver has said about residuals so far, for all properties.
     pub answers: SharedAnswers,
@@ -67,6 +69,7 @@ impl<'a> Problem<'a> {
             timeline: Timeline::new(history),
             indexed,
             open: view.open,
+            skew: skew.cloned(),
             engine,
             answers: SharedAnswers::default(),
             limits,

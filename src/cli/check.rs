@@ -11,14 +11,20 @@ use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions, ViewOption
 use super::results::{Format, Results};
 use super::setup::Setup;
 use super::{Exit, Outcome, output};
-use crate::ask::check::{self, Detail, Explainer, Unabridged};
+use crate::ask::Problem;
+use crate::ask::check::{self, Detail, Explainer, Measured, Unabridged};
 use crate::base::{Diagnostic, Exhausted, files};
+use crate::eval::Timeline;
 use crate::report::stats::Cost;
 use crate::report::text::{self, Style};
-use crate::report::{html, junit};
+use crate::report::{html, junit, table};
 
 /// How long `--stats` waits for the solver's version, when the time for the properties may be used up.
 const VERSION_TIME: Duration = Duration::from_secs(1);
+
+/// For text and JUnit, the properties share this many measurements, but none has more than half or under the least.
+const MEASURED_FOR_TEXT: usize = 40_000;
+const LEAST_MEASURED: usize = 2_000;
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
@@ -42,9 +48,18 @@ pub struct Arguments {
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// Also write a web page that draws each violation
+    /// Also write a table with a row for each violation, worst first
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Also write a web page that sums up, lists and draws the violations
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Show elements by this attribute instead of their id; may be repeated, and the first that one has counts
+    #[arg(long = "label", value_name = "KEY")]
+    labels: Vec<String>,
+    /// Exit with 1 if a property has a warning, such as that it is vacuous or names a type that never occurs
+    #[arg(long)]
+    deny_warnings: bool,
     /// Show the time of each stage, slices, solver calls and peak memory
     #[arg(long)]
     stats: bool,
@@ -87,8 +102,11 @@ pub fn run(arguments: Arguments) -> Outcome {
         audit: arguments.audit,
         explained: arguments.shown(),
         explains_later: arguments.json,
+        measured: arguments.measured(setup.names().len()),
+        keeps_unlisted: arguments.report.is_some(),
     };
     setup.run(&arguments.parameters.settings, |problem, view, properties| {
+        let problem = labelled(problem, &arguments.labels)?;
         let colour = output::wants_colour(&io::stdout());
         let style = Style { colour, dates: problem.history.has_dates, unabridged: detail.all_instances };
         check::check(&problem, &properties, detail, |mut outcome| {
@@ -102,7 +120,14 @@ pub fn run(arguments: Arguments) -> Outcome {
         })?;
         let (results, printed) = results.finish();
         if let Some(path) = &arguments.junit {
-            output::write_to(Some(path), |out| junit::write(&problem, &results, style, out))?;
+            output::write_to(Some(path), |out| {
+                junit::write(&problem, &results, style, arguments.deny_warnings, out)
+            })?;
+        }
+        let checked: Vec<_> = properties.iter().copied().zip(&results).collect();
+        if let Some(path) = &arguments.csv {
+            let is_file = !files::is_standard_stream(path);
+            output::write_to(Some(path), |out| table::write_csv(&problem, &checked, is_file, out))?;
         }
         if let Some(path) = &arguments.report {
             output::write_to(Some(path), |out| html::write(&problem, view, &results, out))?;
@@ -121,8 +146,33 @@ pub fn run(arguments: Arguments) -> Outcome {
         } else if let Some(cost) = stats {
             output::note(cost());
         }
+        let warned = results.iter().filter(|outcome| arguments.deny_warnings && !outcome.warnings.is_empty());
+        let warned: Vec<_> = warned.map(|outcome| format!("`{}`", outcome.name)).collect();
+        if !warned.is_empty() {
+            let message =
+                format!("`--deny-warnings` fails this run, for the warnings on {}", warned.join(", "));
+            output::report(&Diagnostic::error(message));
+            return Ok(Exit::Violated);
+        }
         Ok(Exit::of(results.iter().map(|outcome| outcome.verdict)))
     })
+}
+
+/// The problem with its elements labelled by these keys, each of which the trace must have.
+fn labelled<'a>(problem: Problem<'a>, keys: &[String]) -> Result<Problem<'a>, Diagnostic> {
+    let (history, census) = (problem.history, problem.specification.census.as_deref());
+    let known =
+        || census.iter().flat_map(|census| &census.types).flat_map(|seen| &seen.keys).map(|key| &*key.name);
+    let symbol = |key: &String| {
+        history.symbols.find(key).filter(|_| known().any(|known| known == key)).ok_or_else(|| {
+            Diagnostic::error(format!("`--label {key}`: the trace has no such key"))
+                .in_file(&history.source, None)
+                .with_help("`tempograph inspect` lists its keys")
+                .suggesting(key, known())
+        })
+    };
+    let timeline = Timeline::labelled(history, keys.iter().map(symbol).collect::<Result<_, _>>()?);
+    Ok(Problem { timeline, ..problem })
 }
 
 impl Arguments {
@@ -132,11 +182,19 @@ impl Arguments {
         (!is_unabridged).then_some(if self.report.is_some() { html::MOST_FINDINGS } else { text::SHOWN })
     }
 
+    /// Which violations the outputs need measured. Text shows only a few, so it must not pay for very many.
+    fn measured(&self, properties: usize) -> Measured {
+        match self.json || self.csv.is_some() || self.report.is_some() || self.instances == Instances::All {
+            true => Measured::All,
+            false => Measured::Some((MEASURED_FOR_TEXT / properties.max(2)).max(LEAST_MEASURED)),
+        }
+    }
+
     /// Fails unless all outputs can be written. Tells what standard output is for.
     fn check_outputs(&self) -> Result<Format, Diagnostic> {
         let (mut taken, mut printing) =
             (Vec::from_iter(self.view.files().chain([&*self.properties.file])), usize::from(self.json));
-        for path in self.junit.iter().chain(&self.report) {
+        for path in self.junit.iter().chain(&self.csv).chain(&self.report) {
             ensure_writable(path, &taken)?;
             taken.push(path);
             printing += usize::from(files::is_standard_stream(path));
@@ -145,7 +203,7 @@ impl Arguments {
             0 => Ok(Format::Text),
             1 => Ok(if self.json { Format::Json } else { Format::Other }),
             _ => Err(Diagnostic::error(
-                "only one of `--json`, `--junit` and `--report` can use standard output",
+                "only one of `--json`, `--junit`, `--csv` and `--report` can use standard output",
             )),
         }
     }

@@ -3,16 +3,22 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::trace_options::TraceOptions;
 use super::{Exit, Outcome, output};
 use crate::base::{DeclaredSort, Number};
-use crate::graph::{History, Tally, TypeTally, Value};
+use crate::explain::in_units;
+use crate::graph::{History, Tally, Time, TypeTally, Value};
 use crate::mtgl::Census;
 use crate::trace::{Ending, Trace, spell_name, spell_time, spell_value};
 
 /// The room for the sample values of a key, and for a declaration on one line, in characters.
 const SAMPLE_WIDTH: usize = 60;
 const LINE_WIDTH: usize = 100;
+
+/// How many of a key's most frequent values JSON has.
+const JSON_SAMPLES: usize = 20;
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
@@ -23,6 +29,9 @@ pub struct Arguments {
     /// Print a type graph to start a property file with
     #[arg(long)]
     types: bool,
+    /// Print the summary as JSON
+    #[arg(long, conflicts_with = "types")]
+    json: bool,
     #[command(flatten)]
     reading: TraceOptions,
 }
@@ -33,6 +42,10 @@ pub fn run(arguments: Arguments) -> Outcome {
         arguments.reading.read_all(&arguments.traces, None, Ending::Complete)?;
     columns.dedup();
     let types = types_of(&history);
+    if arguments.json {
+        output::print_json(&as_json(&history, &columns, &types))?;
+        return Ok(Exit::Success);
+    }
     output::print_with(|out| match arguments.types {
         true => types.iter().try_for_each(|found| declare(found, out)),
         false => summarise(&history, &columns, &types, out),
@@ -178,9 +191,7 @@ fn list_keys(history: &History, found: &Type, tally: &TypeTally, out: &mut dyn W
 
 /// The range of many numbers, or else as many values as fit.
 fn samples(history: &History, values: &[&Value]) -> String {
-    let numbers =
-        values.iter().map(|value| if let Value::Number(number) = value { Some(number) } else { None });
-    let numbers: Vec<_> = numbers.collect::<Option<_>>().unwrap_or_default();
+    let numbers = as_numbers(values);
     if let Some((least, greatest)) =
         numbers.iter().min().zip(numbers.iter().max()).filter(|_| numbers.len() > 3)
     {
@@ -202,20 +213,59 @@ fn samples(history: &History, values: &[&Value]) -> String {
     shown.join(", ")
 }
 
+/// The values, if all are numbers.
+fn as_numbers<'v>(values: &[&'v Value]) -> Vec<&'v Number> {
+    let number = |value: &&'v Value| if let Value::Number(number) = value { Some(number) } else { None };
+    values.iter().map(number).collect::<Option<_>>().unwrap_or_default()
+}
+
+fn as_json(history: &History, columns: &[String], types: &[Type]) -> serde_json::Value {
+    let tally = Tally::of(history);
+    let key = |key: &Key, tally: &TypeTally| {
+        let counts = tally.keys.get(&history.symbols.find(&key.name)?)?;
+        let (values, sorts) = (counts.values(), Vec::from_iter(key.sorts.iter().map(|sort| sort.name())));
+        let samples =
+            Vec::from_iter(values.iter().filter_map(|value| history.literal(value)).take(JSON_SAMPLES));
+        let numbers = as_numbers(&values);
+        Some(json!({
+            "name": key.name, "sorts": sorts, "elements": counts.elements, "changes": key.changes,
+            "distinct": values.len(), "samples": samples, "min": numbers.iter().min(), "max": numbers.iter().max(),
+        }))
+    };
+    let of_type = |found: &Type| {
+        let tally = tally.of_type(&found.name, found.is_edge);
+        let shape = |(from, to): &(String, String)| json!({"from": from, "to": to, "elements": tally.shapes[&(from.as_str(), to.as_str())]});
+        json!({
+            "name": found.name, "kind": if found.is_edge { "edge" } else { "node" },
+            "elements": tally.elements, "deleted": tally.deleted,
+            "shapes": Vec::from_iter(found.shapes.iter().map(shape)),
+            "keys": Vec::from_iter(found.keys.iter().filter_map(|one| key(one, tally))),
+        })
+    };
+    let [start, end] = [History::START, history.end()].map(|moment| match history.time(moment) {
+        Time::Known(time) => json!(time),
+        Time::Unknown(unknown) => json!(history.unknowns[unknown.0 as usize].name),
+    });
+    let count = |is_edge| -> usize {
+        let of_kind = types.iter().filter(|found| found.is_edge == is_edge);
+        of_kind.map(|found| tally.of_type(&found.name, is_edge).elements).sum()
+    };
+    let unknowns =
+        history.unknowns.iter().map(|unknown| json!({"name": unknown.name, "sort": unknown.sort.name()}));
+    json!({
+        "start": start, "end": end, "dates": history.has_dates, "times": history.end().0 + 1,
+        "nodes": count(false), "edges": count(true), "columns": columns,
+        "unknowns": Vec::from_iter(unknowns), "types": Vec::from_iter(types.iter().map(of_type)),
+    })
+}
+
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Seconds in the units of the property language.
 fn duration(seconds: &Number) -> String {
-    let (mut rest, mut parts) = (seconds.clone(), Vec::new());
-    for (unit, length) in [("d", 86_400), ("h", 3600), ("min", 60)] {
-        let count = (&rest * &Number::ratio(1, length)).floor();
-        rest = &rest - &(&count * &Number::ratio(length, 1));
-        parts.extend((!count.is_zero()).then(|| format!("{count}{unit}")));
-    }
-    parts.extend((parts.is_empty() || !rest.is_zero()).then(|| format!("{rest}s")));
-    parts.join(" ")
+    Vec::from_iter(in_units(seconds, true).iter().map(|(count, unit)| format!("{count}{unit}"))).join(" ")
 }
 
 #[cfg(test)]

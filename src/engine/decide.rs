@@ -57,6 +57,11 @@ impl<'a> Listing<'a> {
         self.findings.iter().map(|(index, truth)| (self.slices.elements(*index), truth))
     }
 
+    /// All slices: one for each candidate of the outer pattern.
+    pub fn slices(&self) -> Arc<Slices<'a>> {
+        self.slices.clone()
+    }
+
     /// Up to `count` of the other matches: half of them for different answers from the cache, and the rest
     /// spread evenly.
     pub fn sample(&self, count: usize) -> Vec<&[ElementId]> {

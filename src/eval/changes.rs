@@ -37,6 +37,36 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// The first region of a stretch, in a direction, in which a formula holds and the held elements are alive.
+    pub fn first_holding(
+        &self,
+        formula: &'a Formula,
+        binding: &Binding,
+        stretch: &Stretch,
+        direction: Direction,
+    ) -> Evaluated<Option<Stretch>> {
+        self.first_region(formula, binding, stretch, direction, |truth| truth == Truth::Holds)
+    }
+
+    /// The same for a region in which the formula has any truth that `fits`.
+    pub fn first_region(
+        &self,
+        formula: &'a Formula,
+        binding: &Binding,
+        stretch: &Stretch,
+        direction: Direction,
+        fits: impl Fn(Truth) -> bool,
+    ) -> Evaluated<Option<Stretch>> {
+        let stretch = stretch.intersection(&self.judgeable(binding));
+        for region in self.regions(vec![formula], binding, stretch, direction) {
+            let region = region?;
+            if fits(self.truth(formula, binding, &region.sample())?) {
+                return Ok(Some(region));
+            }
+        }
+        Ok(None)
+    }
+
     /// The times in a stretch at which a match of a quantifier without a window is alive and passes the filter,
     /// with the truth of the body. Stretches that adjoin have different truths.
     pub fn truth_over_time(
@@ -64,7 +94,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The times at which the held elements are alive and the graph is known.
-    pub(super) fn judgeable(&self, binding: &Binding) -> Stretch {
+    pub fn judgeable(&self, binding: &Binding) -> Stretch {
         let known =
             Stretch { from: None, to: self.options.open.then(|| End::closed(self.timeline.end().clone())) };
         self.timeline.lifetime(binding.held().map(|(_, element)| element)).intersection(&known)

@@ -4,7 +4,7 @@ use super::matcher::{Flow, stop_if};
 use super::{Binding, Evaluated, Evaluator, Occurrence, Quantifier, Search, Stretch, Truth, Until};
 use crate::base::{Number, Span};
 use crate::graph::ElementId;
-use crate::mtgl::{Direction, Mode, Property, Variable};
+use crate::mtgl::{Direction, ExpressionKind, Mode, Property, Variable};
 
 /// The quantifier that a property begins with, if that is under `new` or `ended`, or is an `always forall`.
 #[derive(Clone, Copy)]
@@ -55,6 +55,39 @@ impl<'a> Evaluator<'a> {
         Ok(self.judged_match(at, elements, None)?.map(|(truth, _)| truth))
     }
 
+    /// Whether the property at `at` judges some elements that fit the types and edges of its outer pattern.
+    /// That costs only their filter.
+    pub fn judges(&self, at: &Number, elements: &[ElementId]) -> Evaluated<bool> {
+        let Some(outer) = OuterQuantifier::of(self.property) else { return Ok(false) };
+        let Some(window) = self.outer_window(outer, at)? else { return Ok(false) };
+        let (pattern, mut has_total) = (outer.quantifier.pattern, false);
+        let given = pattern.fresh.iter().copied().zip(elements.iter().copied());
+        pattern
+            .filter
+            .each_expression(&mut |term| has_total |= matches!(term.kind, ExpressionKind::Total { .. }));
+        if outer.always.is_none() || has_total {
+            let mut is_found = false;
+            self.each_outer_match(outer, &window, &Vec::from_iter(given), &mut |_| {
+                is_found = true;
+                stop_if(true)
+            })?;
+            return Ok(is_found);
+        }
+        // Such a filter can turn true only where an attribute of the match is set.
+        let (timeline, mut binding) = (&self.timeline, Binding::default());
+        given.for_each(|(variable, element)| binding.push(variable, element));
+        let life = window.intersection(&timeline.lifetime(elements.iter().copied()));
+        let first = timeline.nearest_time(&life, Direction::Future);
+        let sets = elements.iter().flat_map(|element| timeline.history().assignments_of(*element));
+        let later = sets.map(|set| timeline.time(set.moment)).filter(|time| **time > first);
+        for time in std::iter::once(&first).chain(later).filter(|time| life.contains(time)) {
+            if self.truth(&pattern.filter, &binding, time)? == Truth::Holds {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// As [`Evaluator::truth_of_match`], but `None` unless the match is judged at `time`, and the truth is that then.
     #[cfg(test)]
     pub fn truth_of_match_at(
@@ -66,7 +99,8 @@ impl<'a> Evaluator<'a> {
         Ok(self.judged_match(at, elements, Some(time))?.map(|(truth, _)| truth))
     }
 
-    fn judged_match(
+    /// As [`Evaluator::truth_of_match`], with the first occurrence that has this truth. With `time`, only then.
+    pub fn judged_match(
         &self,
         at: &Number,
         elements: &[ElementId],

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::matcher::{Flow, stop_if};
-use super::{Binding, Evaluated, Evaluator, Search, Stretch, Truth};
+use super::{Binding, Evaluated, Evaluator, Search, Stretch, Timing, Truth};
 use crate::base::Number;
 use crate::mtgl::{Direction, Formula, FormulaKind, Mode, Pattern};
 
@@ -146,6 +146,43 @@ impl<'a> Evaluator<'a> {
             }
         }
         Ok(first)
+    }
+
+    /// The last match of a pattern that was born before a window and passed its filter then. Unlike a quantifier's
+    /// matches, it may be older than the held elements.
+    pub fn last_born_before(
+        &self,
+        pattern: &'a Pattern,
+        binding: &Binding,
+        window: &Stretch,
+    ) -> Evaluated<Option<Occurrence>> {
+        let Some(before) = window.beyond(Direction::Past) else { return Ok(None) };
+        let before =
+            before.intersection(&self.timeline.lifetime(pattern.bound.iter().map(|it| binding.element(*it))));
+        let mut last: Option<Occurrence> = None;
+        for part in self.timeline.growing_parts(before, Direction::Past, self.first_part) {
+            let search = Search { timing: Timing::Born, ..Search::new(&Mode::Now, pattern, binding, &part) };
+            let _ = self.each_match(search, &mut |found| {
+                let Some(time) = self.birth(pattern, &found).cloned() else { return stop_if(false) };
+                let is_fit = |variable: &_| {
+                    let element = found.element(*variable);
+                    self.timeline.is_alive(element, &time) && binding.held().all(|(_, held)| held != element)
+                };
+                let is_fit = part.contains(&time) && pattern.fresh.iter().all(is_fit);
+                let found = Occurrence { time, binding: found };
+                if is_fit
+                    && last.as_ref().is_none_or(|last| found.order(last).is_gt())
+                    && self.passes(pattern, &found)?
+                {
+                    last = Some(found);
+                }
+                stop_if(false)
+            })?;
+            if last.is_some() {
+                break;
+            }
+        }
+        Ok(last)
     }
 
     /// Visits the matches whose new elements are not held already, each as its filter and body see it.

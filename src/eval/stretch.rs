@@ -102,6 +102,12 @@ impl Stretch {
         Some(Stretch::towards(direction, self.ends(direction).1?.adjoining(), None))
     }
 
+    /// The times from an origin up to its near end in a direction, if it has one.
+    pub fn approach(&self, direction: Direction, origin: &Number) -> Option<Stretch> {
+        let near = self.ends(direction).0?;
+        Some(Stretch::towards(direction, End::closed(origin.clone()), Some(near.adjoining())))
+    }
+
     /// The times of its finite ends.
     pub fn end_times(&self) -> impl Iterator<Item = Number> {
         self.from.iter().chain(&self.to).map(|end| end.time.clone())

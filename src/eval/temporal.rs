@@ -55,11 +55,10 @@ impl<'a> Evaluator<'a> {
         at: &Number,
     ) -> impl Iterator<Item = Evaluated<Stretch>> {
         // Without a left operand, nothing before the window matters.
-        let near = window.ends(until.direction).0.filter(|_| !window.is_empty());
-        let approach = until.left.zip(near).map(|(left, near)| {
-            let approach = Stretch::towards(until.direction, End::closed(at.clone()), Some(near.adjoining()));
-            (vec![left], approach)
-        });
+        let approach = until
+            .left
+            .filter(|_| !window.is_empty())
+            .and_then(|left| Some((vec![left], window.approach(until.direction, at)?)));
         let legs = approach.into_iter().chain([(until.operands(), window.clone())]);
         legs.flat_map(move |(operands, leg)| self.regions(operands, binding, leg, until.direction))
     }

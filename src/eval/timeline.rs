@@ -1,5 +1,6 @@
 //! Looks at a history by time: who is alive, and with which values.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -36,12 +37,19 @@ struct Shared {
     /// For elements with many assignments, the positions among them of those to each key.
     assignments: OnceLock<FxHashMap<(ElementId, Symbol), Vec<u32>>>,
     unknown_times: OnceLock<Vec<Moment>>,
+    /// The keys by which elements are shown, in order of preference.
+    label_keys: Vec<Symbol>,
 }
 
 impl<'a> Timeline<'a> {
     /// If the history has unknowns, only [`Timeline::given`] makes of this something to evaluate on.
     pub fn new(history: &'a History) -> Timeline<'a> {
         Timeline { history, values: &[], moved: None, shared: Arc::default() }
+    }
+
+    /// As [`Timeline::new`], with each element labelled by the first of these keys that it has.
+    pub fn labelled(history: &'a History, label_keys: Vec<Symbol>) -> Timeline<'a> {
+        Timeline { shared: Arc::new(Shared { label_keys, ..Shared::default() }), ..Timeline::new(history) }
     }
 
     /// The same history with a value for each unknown, and with other times for the `moved` moments.
@@ -220,16 +228,46 @@ impl<'a> Timeline<'a> {
         is_early_enough: impl Fn(&Number) -> bool,
     ) -> impl DoubleEndedIterator<Item = &'a Assignment> {
         let (all, key) = (self.history.assignments_of(element), self.history.symbols.find(key));
-        let positions: &[u32] = if all.len() <= FEW_ASSIGNMENTS {
-            &ALL_POSITIONS[..all.len()]
-        } else {
-            let listed = self.shared.assignments.get_or_init(|| positions_by_key(self.history));
-            key.and_then(|key| listed.get(&(element, key))).map_or(&[], Vec::as_slice)
-        };
+        let positions = self.positions(element, key);
         let time = |position: &u32| self.time(all[*position as usize].moment);
         let positions = &positions[..positions.partition_point(|position| is_early_enough(time(position)))];
         let positions = &positions[positions.partition_point(|position| is_too_early(time(position)))..];
         positions.iter().map(move |position| &all[*position as usize]).filter(move |set| Some(set.key) == key)
+    }
+
+    /// Positions among an element's assignments, in order. Among them are all those to a key.
+    fn positions(&self, element: ElementId, key: Option<Symbol>) -> &[u32] {
+        let count = self.history.assignments_of(element).len();
+        if count <= FEW_ASSIGNMENTS {
+            return &ALL_POSITIONS[..count];
+        }
+        let listed = self.shared.assignments.get_or_init(|| positions_by_key(self.history));
+        key.and_then(|key| listed.get(&(element, key))).map_or(&[], Vec::as_slice)
+    }
+
+    /// The assignment that is in force once the changes of a moment are made. It reads no time, so those may be unknown.
+    pub fn assignment_at(&self, element: ElementId, key: Symbol, moment: Moment) -> Option<&'a Assignment> {
+        let (all, positions) = (self.history.assignments_of(element), self.positions(element, Some(key)));
+        let life = self.history.element(element);
+        let last_alive = life.deleted.map_or(moment, |deleted| Moment(deleted.0.saturating_sub(1)));
+        let moment = moment.min(last_alive).max(life.created);
+        let made = positions.partition_point(|position| all[*position as usize].moment <= moment);
+        positions[..made].iter().map(|position| &all[*position as usize]).rfind(|set| set.key == key)
+    }
+
+    /// Whether elements are shown by an attribute.
+    pub fn has_labels(&self) -> bool {
+        !self.shared.label_keys.is_empty()
+    }
+
+    /// What an element is shown as at a moment: its value for the first label key that it has, or else its id.
+    pub fn label_at(&self, element: ElementId, moment: Moment) -> Cow<'a, str> {
+        let label = |key: &Symbol| match self.assignment_at(element, *key, moment)?.value.as_ref()? {
+            Value::Text(text) => Some(Cow::Borrowed(self.history.symbols.text(*text))),
+            other => Some(self.history.literal(other)?.to_string().into()),
+        };
+        let mut labels = self.shared.label_keys.iter().filter_map(label);
+        labels.find(|label| !label.is_empty()).unwrap_or_else(|| self.history.id_at(element, moment).into())
     }
 
     /// The value of `element.key` at a time, unless it is missing.
@@ -242,10 +280,19 @@ impl<'a> Timeline<'a> {
 
     /// An element's id at a time; once it is deleted, the last that it had while alive.
     pub fn id(&self, element: ElementId, at: &Number) -> &'a str {
+        self.history.id_at(element, self.moment_in_life(element, at))
+    }
+
+    /// The same for its label.
+    pub fn label(&self, element: ElementId, at: &Number) -> Cow<'a, str> {
+        self.label_at(element, self.moment_in_life(element, at))
+    }
+
+    /// The moment of an element's life that is nearest to a time.
+    fn moment_in_life(&self, element: ElementId, at: &Number) -> Moment {
         let (at, deleted) = (at.max(self.created(element)), self.deleted(element));
         let passed = self.count_while(|time| time <= at && deleted.is_none_or(|end| time < end));
-        let moment = Moment(passed.saturating_sub(1)).max(self.history.element(element).created);
-        self.history.id_at(element, moment)
+        Moment(passed.saturating_sub(1)).max(self.history.element(element).created)
     }
 
     /// An element's id just before a time.

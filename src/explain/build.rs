@@ -119,7 +119,6 @@ impl<'a> Builder<'a> {
     /// A claim that has no reason yet.
     pub fn claim(&self, formula: &'a Formula, binding: &Binding, at: &Number) -> Evaluated<Claim> {
         self.claims.set(self.claims.get() + 1);
-        let subformula = self.subformulas.iter().position(|known| std::ptr::eq(*known, formula));
         Ok(Claim {
             text: String::new(),
             reason: Reason::Fact,
@@ -131,13 +130,27 @@ impl<'a> Builder<'a> {
             window: None,
             event: None,
             fails_during: Vec::new(),
+            outages: Vec::new(),
             beyond_end: false,
             children: Vec::new(),
-            subformula: subformula.expect("claims are about parts of the property"),
+            reads: Vec::new(),
+            subformula: self.position(formula),
+            awaited: None,
             binding: binding.clone(),
             matched: None,
             is_aside: false,
         })
+    }
+
+    /// The place of a formula among those of the property.
+    pub fn position(&self, formula: &'a Formula) -> usize {
+        let position = self.subformulas.iter().position(|known| std::ptr::eq(*known, formula));
+        position.expect("claims are about parts of the property")
+    }
+
+    /// The formula that a claim is about.
+    pub fn subformula(&self, claim: &Claim) -> &'a Formula {
+        self.subformulas[claim.subformula]
     }
 
     /// How many examples to show at most, so that nested quantifiers do not multiply them without end.

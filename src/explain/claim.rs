@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::base::{Diagnostic, Number, Verdict};
 use crate::eval::{Binding, Stretch, Truth};
-use crate::graph::ElementId;
+use crate::graph::{ElementId, Symbol};
 
 /// Why a property, or one of its instances, has its verdict. In JSON it is its root.
 #[derive(Clone, Debug, Serialize)]
@@ -42,14 +42,23 @@ pub struct Claim {
     /// For a match of an outer `always forall`, when it fails.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub fails_during: Vec<Stretch>,
+    /// If that is because an `eventually` fails: the stretches in which its goal is false.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub outages: Vec<Stretch>,
     /// Whether it is false only because a window that reaches past the trace's end counts as missed.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub beyond_end: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub children: Vec<Claim>,
+    /// The attributes on whose values it turns.
+    #[serde(skip)]
+    pub reads: Vec<(ElementId, Symbol)>,
     /// The subformula's place among those of the property.
     #[serde(skip)]
     pub(super) subformula: usize,
+    /// That of the goal of `outages`.
+    #[serde(skip)]
+    pub(super) awaited: Option<usize>,
     #[serde(skip)]
     pub(super) binding: Binding,
     /// The match that the text speaks of, as it is judged at the time of `event`.
@@ -130,6 +139,11 @@ impl Explanation {
         self.claims().map(line).collect()
     }
 
+    /// The time by which all that the verdict rests on has happened.
+    pub fn decisive_time(&self) -> &Number {
+        self.root.decisive_time()
+    }
+
     /// Every claim with its depth, each before its children.
     pub fn claims(&self) -> impl Iterator<Item = (usize, &Claim)> {
         let mut waiting = vec![(0, &self.root)];
@@ -142,6 +156,14 @@ impl Explanation {
 }
 
 impl Claim {
+    fn decisive_time(&self) -> &Number {
+        let event = self.event.as_ref().map(|event| &event.time);
+        let window = self.window.as_ref().filter(|_| self.reason == Reason::Absent && !self.beyond_end);
+        let children = self.children.iter().filter(|child| !child.is_aside).map(Claim::decisive_time);
+        let deadline = window.and_then(|window| Some(&window.to.as_ref()?.time));
+        children.chain(event).chain(deadline).fold(&self.time, Ord::max)
+    }
+
     pub(super) fn because(self, reason: Reason, text: String) -> Claim {
         Claim { reason, text, ..self }
     }

@@ -3,9 +3,9 @@
 use super::build::Builder;
 use super::wording::{printable, trace_line};
 use super::{Claim, Event, Reason};
-use crate::base::Number;
+use crate::base::{Comparison, Literal, Number};
 use crate::eval::{Binding, Evaluated, Occurrence, Truth, stop_if};
-use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind};
+use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind, Pattern};
 
 /// The most counted matches that a claim lists.
 const MOST_LISTED: usize = 6;
@@ -39,16 +39,89 @@ impl<'a> Builder<'a> {
         Ok(claim.because(Reason::Fact, text))
     }
 
+    /// The attributes that let a match pass its filter, but for those that it only tests for a written value.
+    pub(super) fn tested_values(
+        &self,
+        filter: &'a Formula,
+        found: &Occurrence,
+        claim: &mut Claim,
+    ) -> Evaluated<String> {
+        let (mut tests, mut values) = (vec![filter], Vec::new());
+        while let Some(test) = tests.pop() {
+            tests.extend(test.children().into_iter().rev());
+            let FormulaKind::Compare { left, comparison, right } = &test.kind else { continue };
+            let is_written = |side: &Expression| matches!(side.kind, ExpressionKind::Literal(_));
+            let is_evident = *comparison == Comparison::Equal && (is_written(left) || is_written(right));
+            for side in [left, right] {
+                let ExpressionKind::Attribute { element, key, .. } = &side.kind else { continue };
+                let element = found.binding.element(*element);
+                claim.reads.extend(self.history.symbols.find(key).map(|key| (element, key)));
+                let value = self.spell(side, &found.binding, &found.time)?;
+                let value = format!("{}.{} is {value}", self.id(element, &found.time), printable(key));
+                values.extend(Some(value).filter(|value| !is_evident && !values.contains(value)));
+            }
+        }
+        Ok(if values.is_empty() { String::new() } else { format!("; {}", values.join(", ")) })
+    }
+
+    fn spell(&self, term: &'a Expression, binding: &Binding, at: &Number) -> Evaluated<String> {
+        let value = self.evaluator.value(term, binding, at)?;
+        Ok(value.map_or("missing".to_owned(), |value| printable(&value.to_string())))
+    }
+
+    /// Lists the matches behind a total: of a count the first, and of a sum those with the largest terms.
+    fn counted(
+        &self,
+        total: &'a Expression,
+        summand: Option<&'a Expression>,
+        pattern: &Pattern,
+        claim: &mut Claim,
+    ) -> Evaluated<String> {
+        let (mut counted, mut count) = (Vec::<(Number, Occurrence)>::new(), 0);
+        self.evaluator.each_counted(total, &claim.binding, &claim.time, &mut |found| {
+            let size = match summand.map(|term| self.evaluator.value(term, &found.binding, &found.time)) {
+                Some(Ok(Some(Literal::Number(term)))) => (-&term).max(term),
+                Some(Err(limit)) => return Err(limit),
+                _ => Number::ZERO,
+            };
+            let is_before = |(other_size, other): &(Number, Occurrence)| {
+                size.cmp(other_size)
+                    .then_with(|| other.binding.elements().cmp(found.binding.elements()))
+                    .is_lt()
+            };
+            counted.insert(counted.partition_point(is_before), (size, found));
+            counted.truncate(MOST_LISTED);
+            count += 1;
+            stop_if(false)
+        })?;
+        let mut listed = Vec::new();
+        for (_, Occurrence { time, binding }) in &counted {
+            let term = summand.map(|term| self.spell(term, binding, time)).transpose()?;
+            listed.push(
+                self.names(pattern, binding, time)
+                    + &term.map_or_else(String::new, |term| format!(": {term}")),
+            );
+            claim.elements.extend(self.involve(&pattern.fresh, binding, time));
+            summand.into_iter().for_each(|summand| {
+                summand.each_part(&mut |part| {
+                    if let ExpressionKind::Attribute { element, key, .. } = &part.kind {
+                        claim.reads.extend(binding.get(*element).zip(self.history.symbols.find(key)));
+                    }
+                });
+            });
+        }
+        listed.extend((count > MOST_LISTED).then(|| format!("and {} more", count - MOST_LISTED)));
+        Ok(if listed.is_empty() { String::new() } else { format!(" ({})", listed.join("; ")) })
+    }
+
     /// Says what each part of a term is that the text does not show.
     fn ground(&self, term: &'a Expression, claim: &mut Claim, grounds: &mut Vec<String>) -> Evaluated<()> {
         let (binding, at) = (claim.binding.clone(), claim.time.clone());
-        let value = || {
-            let value = self.evaluator.value(term, &binding, &at);
-            value.map(|value| value.map_or("missing".to_owned(), |value| printable(&value.to_string())))
-        };
+        let value = || self.spell(term, &binding, &at);
         match &term.kind {
             ExpressionKind::Attribute { element, key, .. } => {
                 let element = binding.element(*element);
+                claim.reads.extend(self.history.symbols.find(key).map(|key| (element, key)));
                 let assignment = self.timeline().assignment(element, key, &at);
                 let line = trace_line(assignment.map_or(0, |assignment| assignment.line));
                 grounds.push(format!("{}.{} is {}{line}", self.id(element, &at), printable(key), value()?));
@@ -70,23 +143,7 @@ impl<'a> Builder<'a> {
                 ));
             }
             ExpressionKind::Total { summand, pattern, .. } => {
-                let (mut counted, mut count) = (Vec::new(), 0);
-                self.evaluator.each_counted(term, &binding, &at, &mut |found| {
-                    let is_before =
-                        |other: &Occurrence| other.binding.elements().lt(found.binding.elements());
-                    counted.insert(counted.partition_point(is_before), found);
-                    counted.truncate(MOST_LISTED);
-                    count += 1;
-                    stop_if(false)
-                })?;
-                let mut listed = Vec::new();
-                for found in &counted {
-                    listed.push(self.names(pattern, &found.binding, &found.time));
-                    claim.elements.extend(self.involve(&pattern.fresh, &found.binding, &found.time));
-                }
-                listed.extend((count > MOST_LISTED).then(|| format!("and {} more", count - MOST_LISTED)));
-                let listed =
-                    if listed.is_empty() { String::new() } else { format!(" ({})", listed.join("; ")) };
+                let listed = self.counted(term, summand.as_deref(), pattern, claim)?;
                 grounds.push(format!(
                     "the {} is {}{listed}",
                     if summand.is_some() { "sum" } else { "count" },

@@ -1,11 +1,15 @@
 //! Why a property is violated, holds or is pending, in the terms of its author.
 //!
 //! An explanation is a tree of claims. The evaluator guides its building, and `replay` checks it afresh.
+//! A [`Breach`] is the short form: only the figures by which violations are counted and ranked.
 
+mod breach;
 mod build;
 mod claim;
 mod facts;
+mod measure;
 mod near_misses;
+mod outages;
 mod quantifier;
 mod replay;
 mod root;
@@ -17,8 +21,11 @@ mod wording;
 
 use std::fmt;
 
+pub use breach::{Breach, BreachKind};
 pub use claim::{Claim, Event, Explanation, Involved, Reason};
+pub use measure::measure;
 pub use shrink::shrink;
+pub use wording::{duration, in_units};
 
 use crate::base::{Exhausted, Number};
 use crate::eval::{self, Evaluator, Timeline};
@@ -43,6 +50,8 @@ pub struct Focus {
     pub elements: Vec<(Variable, ElementId)>,
     /// Its birth or end. `always forall` ignores it.
     pub time: Option<Number>,
+    /// For `always forall`, the part of its life to explain, if not all of it.
+    pub during: Option<eval::Stretch>,
 }
 
 /// Why there is no explanation.

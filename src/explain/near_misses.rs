@@ -3,7 +3,7 @@
 use super::build::Builder;
 use super::{Claim, Reason};
 use crate::eval::{Binding, Evaluated, Occurrence, Quantifier, Search, Stretch, Truth, stop_if};
-use crate::mtgl::{Direction, FormulaKind, Mode};
+use crate::mtgl::{Direction, FormulaKind, Mode, Pattern};
 
 /// The most candidates that are compared to find the one that comes closest.
 const MOST_COMPARED: usize = 100;
@@ -30,6 +30,28 @@ impl<'a> Builder<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// A remark, if what is awaited in a window had come before it. That match joins the claim's elements.
+    pub(super) fn came_before(
+        &self,
+        pattern: &'a Pattern,
+        claim: &mut Claim,
+        window: &Stretch,
+    ) -> Evaluated<String> {
+        let last = self.if_cheap(|| self.evaluator.last_born_before(pattern, &claim.binding, window))?;
+        let Some(Occurrence { time, binding }) = last else { return Ok(String::new()) };
+        claim.elements.extend(self.involve(&pattern.fresh, &binding, &time));
+        let elements = pattern.fresh.iter().map(|fresh| binding.element(*fresh));
+        // Of the elements that come at one time, a node says more than its edges.
+        let newest = elements.max_by_key(|element| {
+            let life = self.history.element(*element);
+            (life.created, life.ends.is_none())
+        });
+        Ok(newest.map_or_else(String::new, |newest| {
+            let (element, event) = (self.element(newest, &time), self.event(&self.created(newest)));
+            format!("; it had come before: {element} appeared at {event}")
+        }))
     }
 
     /// Why the candidate that fails the fewest parts of the filter is no match.

@@ -101,7 +101,8 @@ impl<'a> Builder<'a> {
         if !matches!(body.kind, FormulaKind::Constant(_)) {
             claim.children.push(self.why(body, &found.binding, &found.time)?);
         }
-        let text = format!("{names} matches {}{outcome}: {arrival}", self.quote_pattern(pattern));
+        let values = self.tested_values(&pattern.filter, &found, &mut claim)?;
+        let text = format!("{names} matches {}{outcome}: {arrival}{values}", self.quote_pattern(pattern));
         Ok(claim.because(Reason::Match, text))
     }
 
@@ -164,8 +165,16 @@ impl<'a> Builder<'a> {
             };
             claim = claim.because(reason, text);
         } else {
-            claim.children.extend(self.nearest_miss(quantifier, &binding, window)?);
-            let text = absence + &self.shut_out_by_holding(quantifier, &binding, window)?;
+            let before = match quantifier.mode {
+                Mode::New(_) if !quantifier.universal => {
+                    self.came_before(quantifier.pattern, &mut claim, window)?
+                }
+                _ => String::new(),
+            };
+            if before.is_empty() {
+                claim.children.extend(self.nearest_miss(quantifier, &binding, window)?);
+            }
+            let text = absence + &self.shut_out_by_holding(quantifier, &binding, window)? + &before;
             claim = claim.because(Reason::Absent, text);
         }
         if !quantifier.universal && self.could_still_come(quantifier, &binding) {

@@ -82,6 +82,15 @@ impl<'a> Replay<'a> {
                 }
             }
         }
+        let life = self.evaluator.judgeable(&claim.binding);
+        for (goal, outage) in claim.outages.iter().filter_map(|outage| Some((claim.awaited?, outage))) {
+            for time in outage.end_times().chain([outage.sample()]).filter(|time| life.contains(time)) {
+                let truth = self.evaluator.truth(self.subformulas[goal], &claim.binding, &time)?;
+                if (truth == Truth::Violated) != outage.contains(&time) {
+                    return Ok(false);
+                }
+            }
+        }
         Ok(judged(&claim.time)? == Some(claim.truth))
     }
 

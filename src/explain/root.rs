@@ -40,6 +40,9 @@ impl<'a> Builder<'a> {
         if let Some(time) = focus.time.as_ref().filter(|_| outer.always.is_none()) {
             window = window.intersection(&Stretch::point(time.clone()));
         }
+        if let Some(during) = focus.during.as_ref().filter(|_| outer.always.is_some()) {
+            window = window.intersection(during);
+        }
         let Some((_, found)) = self.evaluator.worst_match(outer, &window, &focus.elements)? else {
             return Ok(None);
         };
@@ -54,11 +57,10 @@ impl<'a> Builder<'a> {
                 let truths = self.evaluator.truth_over_time(outer.quantifier, &found.binding, &window)?;
                 let failing = truths.into_iter().filter(|(_, truth)| *truth == Truth::Violated);
                 claim.fails_during = failing.map(|(stretch, _)| stretch).collect();
-                let mut listed: Vec<_> =
-                    claim.fails_during.iter().take(MOST_LISTED).map(|one| self.during(one)).collect();
-                let more = claim.fails_during.len() - listed.len();
-                listed.extend((more > 0).then(|| format!("and in {more} more")));
-                format!("the match {names} fails {}", listed.join(", "))
+                let outages = self.add_outages(&mut claim)?.map_or_else(String::new, |goal| {
+                    format!(", since {} is false {}", self.quote(goal.span), self.list(&claim.outages))
+                });
+                format!("the match {names} fails {}{outages}", self.list(&claim.fails_during))
             }
             Some(_) => {
                 format!("{names} does not fail within the trace; it {verb} at {}", self.time(&found.time))
@@ -66,5 +68,13 @@ impl<'a> Builder<'a> {
             None => format!("the match {names} {verb}: {arrival}"),
         };
         Ok(Some(claim.because(Reason::Instance, text)))
+    }
+
+    /// "in [1, 2), at 5, and in 7 more".
+    fn list(&self, stretches: &[Stretch]) -> String {
+        let mut listed: Vec<_> = stretches.iter().take(MOST_LISTED).map(|one| self.during(one)).collect();
+        let more = stretches.len() - listed.len();
+        listed.extend((more > 0).then(|| format!("and in {more} more")));
+        listed.join(", ")
     }
 }

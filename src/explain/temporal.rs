@@ -1,9 +1,10 @@
 //! Claims about temporal operators: what happened first on the way through the window.
 
 use super::build::Builder;
+use super::measure::plain_pattern;
 use super::{Claim, Event, Reason};
 use crate::base::Number;
-use crate::eval::{Binding, End, Evaluated, Stretch, Truth, Until};
+use crate::eval::{Binding, Evaluated, Stretch, Truth, Until};
 use crate::mtgl::{Direction, Formula};
 
 /// How the way through a window ends.
@@ -41,7 +42,8 @@ impl<'a> Builder<'a> {
                 } else {
                     format!(", which is{within}")
                 };
-                (Reason::Reached, format!("{goal} {verb} {when}{within}"))
+                let left = self.left_side(until, &mut claim)?;
+                (Reason::Reached, format!("{goal} {verb} {when}{within}{left}"))
             }
             Outcome::Interrupted(region) => {
                 let left = until.left.expect("only a left side interrupts");
@@ -145,19 +147,22 @@ impl<'a> Builder<'a> {
     ) -> Evaluated<Claim> {
         let (goal, direction) = (self.quote(until.right.span), until.direction);
         let absence = format!("{goal} never holds {}", self.during(window));
-        let origin = End::closed(claim.time.clone());
-        let too_near =
-            window.ends(direction).0.map(|near| Stretch::towards(direction, origin, Some(near.adjoining())));
+        let too_near = window.approach(direction, &claim.time);
         let mut found = None;
         for outside in window.beyond(direction).into_iter().chain(too_near) {
             if found.is_none() {
-                found = self.if_cheap(|| self.first_holding(until, &outside, &claim))?;
+                found = self.if_cheap(|| {
+                    self.evaluator.first_holding(until.right, &claim.binding, &outside, direction)
+                })?;
             }
         }
         claim = match found {
             None => {
                 claim.children.push(self.why(until.right, &claim.binding, last)?.aside());
-                claim.because(Reason::Absent, absence)
+                let awaited = plain_pattern(until.right).filter(|_| direction == Direction::Future);
+                let before =
+                    awaited.map(|pattern| self.came_before(pattern, &mut claim, window)).transpose()?;
+                claim.because(Reason::Absent, absence + &before.unwrap_or_default())
             }
             Some(region) => {
                 let when = self.descend(&mut claim, until.right, &region, direction)?;
@@ -180,26 +185,17 @@ impl<'a> Builder<'a> {
         Ok(claim)
     }
 
-    /// The first region of a stretch in which the goal holds, with the held elements alive.
-    fn first_holding(
-        &self,
-        until: Until<'a>,
-        stretch: &Stretch,
-        claim: &Claim,
-    ) -> Evaluated<Option<Stretch>> {
-        for region in
-            self.evaluator.regions(vec![until.right], &claim.binding, stretch.clone(), until.direction)
-        {
-            let region = region?;
-            let time = region.sample();
-            if self.evaluator.held_are_alive(&claim.binding, &time) != Truth::Holds {
-                break;
-            }
-            if self.evaluator.truth(until.right, &claim.binding, &time)? == Truth::Holds {
-                return Ok(Some(region));
-            }
-        }
-        Ok(None)
+    /// For an `until` or `since` that has reached its goal: why its left side held on the way, if there was one.
+    fn left_side(&self, until: Until<'a>, claim: &mut Claim) -> Evaluated<String> {
+        let Some(left) = until.left.filter(|_| claim.children[0].time != claim.time) else {
+            return Ok(String::new());
+        };
+        claim.children.push(self.why(left, &claim.binding, &claim.time)?.aside());
+        let (left, now) = (self.quote(left.span), self.time(&claim.time));
+        Ok(match until.direction {
+            Direction::Future => format!(", and {left} holds from {now} until then"),
+            Direction::Past => format!(", and {left} has held from then until {now}"),
+        })
     }
 
     /// Makes a region the decisive moment, with an operand's truth there as the child. Says when it begins.

@@ -101,8 +101,11 @@ fn explain_all(
         evaluator.verdict(&question.at)?
     );
     for instance in evaluator.instances(&question.at)?.unwrap_or_default() {
-        let focus =
-            Some(Focus { elements: instance.binding.elements().collect(), time: Some(instance.time) });
+        let focus = Some(Focus {
+            elements: instance.binding.elements().collect(),
+            time: Some(instance.time),
+            during: None,
+        });
         let question = Question { focus, ..question.clone() };
         assert_eq!(
             explain(specification, property, &Timeline::new(history), &question)?.verdict,
@@ -250,6 +253,7 @@ fn a_shrunk_history_is_violated_and_shrinks_no_further() {
         let focus = Focus {
             elements: explanation.root.binding.elements().collect(),
             time: Some(explanation.root.time.clone()),
+            during: None,
         };
         let again = shrink(
             &specification,

@@ -78,7 +78,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn id(&self, element: ElementId, at: &Number) -> String {
-        printable(self.timeline().id(element, at))
+        printable(&self.timeline().label(element, at))
     }
 
     /// "Handler H2", or "the `on` edge from T to S".
@@ -111,6 +111,28 @@ impl Builder<'_> {
             shown.into_iter().map(|variable| self.held_element(variable, binding.element(variable), at));
         named.collect::<Vec<_>>().join(", ")
     }
+}
+
+/// Seconds as people say them, exactly: "25 h 48 min". Days begin at two.
+pub fn duration(seconds: &Number) -> String {
+    if seconds.is_negative() {
+        return format!("-{}", duration(&-seconds));
+    }
+    let parts = in_units(seconds, *seconds >= Number::from(2 * 86_400));
+    parts.iter().map(|(count, unit)| format!("{count} {unit}")).collect::<Vec<_>>().join(" ")
+}
+
+/// Seconds in the units of the property language, the largest first.
+pub fn in_units(seconds: &Number, with_days: bool) -> Vec<(Number, &'static str)> {
+    let (mut rest, mut parts) = (seconds.clone(), Vec::new());
+    for (unit, length) in [("d", 86_400), ("h", 3600), ("min", 60)].into_iter().skip(usize::from(!with_days))
+    {
+        let count = (&rest * &Number::ratio(1, length)).floor();
+        rest = &rest - &(&count * &Number::ratio(length, 1));
+        parts.extend((!count.is_zero()).then_some((count, unit)));
+    }
+    parts.extend((parts.is_empty() || !rest.is_zero()).then_some((rest, "s")));
+    parts
 }
 
 /// " (trace line 7)", or nothing for the line 0.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Census, Formula, Variable};
-use crate::base::{DeclaredSort, Source, Span};
+use crate::base::{DeclaredSort, Literal, Source, Span};
 
 /// The checked contents of a property file.
 #[derive(Clone, Debug)]
@@ -34,6 +34,8 @@ pub struct Property {
     pub formula: Formula,
     /// What each [`Variable`] of the formula is. Exactly one place binds each.
     pub variables: Vec<VariableInfo>,
+    /// The parameters with values that it reads.
+    pub parameters: Vec<(String, Literal)>,
 }
 
 /// A name or blank that a pattern or `let` binds.

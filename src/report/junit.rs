@@ -5,52 +5,78 @@ use std::time::Duration;
 
 use maud::{Markup, html};
 
-use super::count;
 use super::text::{Style, summary};
 use crate::ask::Problem;
 use crate::ask::check::Outcome;
 use crate::base::Verdict;
 
-/// Writes one suite, named after the property file and the trace.
-pub fn write(problem: &Problem, outcomes: &[Outcome], style: Style, out: &mut dyn Write) -> io::Result<()> {
+/// Writes one suite, named after the property file and the trace. With `denies_warnings`, a property that has a
+/// warning fails.
+pub fn write(
+    problem: &Problem,
+    outcomes: &[Outcome],
+    style: Style,
+    denies_warnings: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let style = Style { colour: false, ..style };
     let suite = format!("{} on {}", problem.specification.source.name(), problem.history.source);
-    let failures = count(outcomes, &[Verdict::Violated, Verdict::Depends]);
-    let errors = count(outcomes, &[Verdict::Unknown]);
-    let time = seconds(outcomes.iter().map(|outcome| outcome.elapsed).sum());
-    let document = html! {
-        testsuites name="tempograph" tests=(outcomes.len()) failures=(failures) errors=(errors) time=(time) {
-            "\n"
-            testsuite name=(suite) tests=(outcomes.len()) failures=(failures) errors=(errors)
-                skipped=(count(outcomes, &[Verdict::Pending])) time=(time) {
-                "\n"
-                @for outcome in outcomes { (case(&suite, outcome, style)) "\n" }
-            }
-            "\n"
-        }
+    let status = |outcome: &Outcome| match outcome.verdict {
+        Verdict::Violated | Verdict::Depends => Status::Failed,
+        Verdict::Unknown => Status::Error,
+        _ if denies_warnings && !outcome.warnings.is_empty() => Status::Denied,
+        Verdict::Pending => Status::Skipped,
+        Verdict::Holds => Status::Passed,
     };
-    let document = document.into_string().replace(is_forbidden, "\u{fffd}");
-    writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{document}")
+    let count = |wanted| outcomes.iter().filter(|outcome| status(outcome) == wanted).count();
+    let (tests, errors, skipped) = (outcomes.len(), count(Status::Error), count(Status::Skipped));
+    let failures = count(Status::Failed) + count(Status::Denied);
+    let counts = format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#);
+    let time = seconds(outcomes.iter().map(|outcome| outcome.elapsed).sum());
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(out, r#"<testsuites name="tempograph" {counts} time="{time}">"#)?;
+    let name = as_xml(html! { (suite) });
+    writeln!(out, r#"<testsuite name="{name}" {counts} skipped="{skipped}" time="{time}">"#)?;
+    for outcome in outcomes {
+        writeln!(out, "{}", as_xml(case(&suite, outcome, status(outcome), style)))?;
+    }
+    writeln!(out, "</testsuite>\n</testsuites>")
 }
 
-fn case(suite: &str, outcome: &Outcome, style: Style) -> Markup {
+/// What becomes of a test case.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Failed,
+    /// It would pass, or be skipped, but for a warning.
+    Denied,
+    Error,
+    Skipped,
+    Passed,
+}
+
+fn case(suite: &str, outcome: &Outcome, status: Status, style: Style) -> Markup {
     let (verdict, text) = (outcome.verdict, style.outcome(outcome));
     let message = summary(outcome).strip_prefix(", ").map_or(verdict.to_string(), str::to_owned);
     html! {
         testcase name=(outcome.name) classname=(suite) time=(seconds(outcome.elapsed)) {
-            @match verdict {
-                Verdict::Violated | Verdict::Depends => failure type=(verdict) message=(message) { (text) },
-                Verdict::Unknown => {
+            @match status {
+                Status::Failed => failure type=(verdict) message=(message) { (text) },
+                Status::Denied => failure type="warning" message=(outcome.warnings[0].message()) { (text) },
+                Status::Error => {
                     error type=(verdict) message=(outcome.reason.as_ref().map_or(message.clone(), ToString::to_string)) { (text) }
                 },
-                Verdict::Pending => skipped message=(message) { (text) },
-                Verdict::Holds => system-out { (text) },
+                Status::Skipped => skipped message=(message) { (text) },
+                Status::Passed => system-out { (text) },
             }
             @if !outcome.warnings.is_empty() {
                 system-err { @for warning in &outcome.warnings { (warning) "\n" } }
             }
         }
     }
+}
+
+fn as_xml(markup: Markup) -> String {
+    markup.into_string().replace(is_forbidden, "\u{fffd}")
 }
 
 fn seconds(time: Duration) -> String {

@@ -1,8 +1,10 @@
 //! Results as people and programs read them.
 
+mod breaches;
 pub mod html;
 pub mod junit;
 pub mod stats;
+pub mod table;
 pub mod text;
 
 use crate::ask::check::Outcome;

@@ -2,8 +2,10 @@
 
 use std::fmt::Write;
 
-use crate::ask::check::{self, Explained, Instance, Outcome, When, Witness};
-use crate::base::{Number, Verdict};
+use super::breaches;
+use crate::ask::check::{self, Clock, Explained, Instance, Outcome, ParameterValue, When, Witness};
+use crate::base::{Literal, Number, Verdict};
+use crate::explain::{Breach, duration};
 use crate::trace::{show_time, spell_name};
 
 /// Longer lists of instances, and of shifted times, are summed up.
@@ -40,20 +42,21 @@ impl Style {
             summary(outcome)
         );
         let mut lines = self.remarks(outcome);
+        lines.extend(outcome.breach.as_deref().and_then(|breach| self.figures(breach, true)));
         lines.extend(explanation(&outcome.explained));
         let shown = check::foremost(listed, (!self.unabridged).then_some(SHOWN));
         for instance in shown.iter().map(|index| &listed[*index]) {
-            lines.push(format!(
-                "{}: {}",
-                self.heading(instance, outcome.matches.is_some()),
-                self.verdict(instance.verdict)
-            ));
+            let (lasting, verdict) = (outcome.matches.is_some(), self.verdict(instance.verdict));
+            let figures = instance.breach.as_deref().and_then(|breach| self.figures(breach, lasting));
+            let figures = figures.map_or_else(String::new, |figures| format!(", {figures}"));
+            lines.push(format!("{}: {verdict}{figures}", self.heading(instance, lasting)));
             let witnesses =
                 instance.witnesses.iter().filter(|_| listed.len() > 1).map(|witness| self.witness(witness));
             lines.extend(witnesses.chain(explanation(&instance.explained)).map(|line| format!("  {line}")));
         }
         if listed.len() > shown.len() {
-            lines.push(format!("... and {} more; --json has them all", listed.len() - shown.len()));
+            lines
+                .push(format!("... and {} more; --csv and --json have them all", listed.len() - shown.len()));
         }
         for line in lines {
             let _ = writeln!(text, "  {line}");
@@ -66,7 +69,15 @@ impl Style {
         let label = if outcome.verdict == Verdict::Unknown { "reason" } else { "the list may not be whole" };
         let reason = outcome.reason.iter().map(|reason| printable(format!("{label}: {reason}")));
         let hint = outcome.hint.iter().map(|hint| printable(format!("hint: {hint}")));
-        reason.chain(hint).chain(outcome.witnesses.iter().map(|witness| self.witness(witness))).collect()
+        let witnesses = outcome.witnesses.iter().map(|witness| self.witness(witness));
+        let figures = parameters(outcome).into_iter().chain(breaches::tally(outcome.listed()));
+        reason.chain(hint).chain(figures).chain(witnesses).collect()
+    }
+
+    /// The figures of a breach. What is `lasting` may fail many times, so there it says which time is meant.
+    fn figures(&self, breach: &Breach, lasting: bool) -> Option<String> {
+        let when = lasting.then(|| format!(" (worst at {})", show_time(&breach.time, self.dates)));
+        Some(breaches::headline(breach)? + &when.unwrap_or_default())
     }
 
     /// The time and ids of an instance. One that is `lasting` is judged from its birth on.
@@ -75,7 +86,7 @@ impl Style {
             When::Known(time) => show_time(time, self.dates),
             When::Unknown(name) => name.clone(),
         };
-        let ids: String = instance.ids.iter().map(|(name, id)| format!(", {name} = {id}")).collect();
+        let ids: String = instance.shown().iter().map(|(name, id)| format!(", {name} = {id}")).collect();
         printable(format!("{} {time}{ids}", if lasting { "born at" } else { "at" }))
     }
 
@@ -88,11 +99,14 @@ impl Style {
             true => format!("just after {}", show_time(&time.floor(), true)),
             false => show_time(time, self.dates),
         };
+        parts.extend(witness.clocks.iter().map(|Clock { event, recorded, actual, .. }| {
+            let (shift, side) =
+                if actual < recorded { (recorded - actual, "earlier") } else { (actual - recorded, "later") };
+            format!("{event} {} {side} than {}", duration(&shift), time(recorded))
+        }));
+        let unnamed = witness.times.iter().filter(|_| witness.clocks.is_empty());
         parts.extend(
-            witness
-                .times
-                .iter()
-                .map(|shift| format!("{} was really {}", time(&shift.recorded), time(&shift.actual))),
+            unnamed.map(|shift| format!("{} was really {}", time(&shift.recorded), time(&shift.actual))),
         );
         if !self.unabridged && parts.len() > SHOWN {
             let more = parts.split_off(SHOWN).len();
@@ -100,12 +114,21 @@ impl Style {
         }
         match parts.is_empty() {
             true => format!("{} as recorded", witness.verdict),
-            false => printable(format!("{} if {}", witness.verdict, parts.join(", "))),
+            false => {
+                let margin =
+                    witness.margin.iter().map(|margin| format!("; the margin is {}", duration(margin)));
+                printable(format!(
+                    "{} if {}{}",
+                    witness.verdict,
+                    parts.join(", "),
+                    margin.collect::<String>()
+                ))
+            }
         }
     }
 }
 
-/// How many instances have each verdict, such as `, 3 instances violated, 1 pending`.
+/// How many instances have each verdict, and how many there are: `, 3 instances violated, 1 pending, 9 checked`.
 pub fn summary(outcome: &Outcome) -> String {
     let mut verdicts: Vec<Verdict> = outcome.listed().iter().map(|instance| instance.verdict).collect();
     verdicts.sort_unstable();
@@ -119,7 +142,22 @@ pub fn summary(outcome: &Outcome) -> String {
         };
         format!(", {}{} {verb}", run.len(), if position == 0 { nouns[usize::from(is_plural)] } else { "" })
     };
-    verdicts.chunk_by(PartialEq::eq).enumerate().map(count).collect()
+    let checked = outcome.checked.map(|checked| {
+        format!(
+            ", {checked}{} checked",
+            if verdicts.is_empty() { nouns[usize::from(checked != 1)] } else { "" }
+        )
+    });
+    verdicts.chunk_by(PartialEq::eq).enumerate().map(count).chain(checked).collect()
+}
+
+/// The values of the parameters that a property reads: `with limit = 3 d`.
+fn parameters(outcome: &Outcome) -> Option<String> {
+    let values = outcome.parameters.iter().map(|ParameterValue { name, value, is_duration }| match value {
+        Literal::Number(seconds) if *is_duration => format!("{} = {}", spell_name(name), duration(seconds)),
+        _ => format!("{} = {value}", spell_name(name)),
+    });
+    (!outcome.parameters.is_empty()).then(|| printable(format!("with {}", Vec::from_iter(values).join(", "))))
 }
 
 /// The lines of an explanation.

@@ -3,6 +3,7 @@
 
 mod browser;
 mod declare;
+mod figures;
 mod files;
 mod output;
 mod shrink;

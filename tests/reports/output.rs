@@ -42,7 +42,7 @@ fn only_the_text_sums_up_long_lists() {
     let check = |more: &str| run(&scratch, &format!("check p.mtgl late.trace --property done{more}"));
     let text = check("").stdout;
     assert_eq!(text.matches("\n  at ").count(), 10);
-    assert!(text.ends_with("... and 2 more; --json has them all\n"), "{text}");
+    assert!(text.ends_with("... and 2 more; --csv and --json have them all\n"), "{text}");
     assert_eq!(check(" --instances all").stdout.matches("\n  at ").count(), 12);
     assert_eq!(check(" --json").json()["results"][0]["instances"].as_array().unwrap().len(), 12);
 }
@@ -77,5 +77,5 @@ fn shifted_dates_are_shown_as_dates() {
             .write(name, std::fs::read(crate::support::root().join("examples/refunds").join(name)).unwrap());
     }
     let text = run(&scratch, "check rules.mtgl log.csv --property decided_in_time --skew 20h").stdout;
-    assert!(text.contains("was really 2025-03-") && !text.contains('/'), "{text}");
+    assert!(text.contains("19 h 30 min earlier than 2025-03-07T09:30:00Z") && !text.contains('/'), "{text}");
 }

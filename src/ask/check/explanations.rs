@@ -34,7 +34,7 @@ impl<'a> Explainer<'a> {
 
     /// Whether a verdict gets an explanation. With unknown values there is no single story to tell, but under skew
     /// alone the recorded times are among those for which the verdict holds.
-    fn is_due(&self, verdict: Verdict) -> bool {
+    pub(super) fn is_due(&self, verdict: Verdict) -> bool {
         let is_told = matches!(verdict, Verdict::Violated | Verdict::Pending)
             || verdict == Verdict::Holds && self.explains_all;
         is_told && self.problem.history.is_concrete() && !self.is_parametric

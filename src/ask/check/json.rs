@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
-use super::{Explained, Explainer, Instance, Outcome, Witness, add_warnings};
+use super::{Explained, Explainer, Instance, Outcome, ParameterValue, Witness, add_warnings};
 use crate::base::{Diagnostic, Limits, Reason, Verdict};
 use crate::engine::Stage;
+use crate::explain::Breach;
 
 /// This many instances are explained together, on all threads, and then written and forgotten.
 const BATCH: usize = 2048;
@@ -29,6 +30,10 @@ struct Fields<'a, List> {
     reason: Option<&'a Reason>,
     #[serde(skip_serializing_if = "Option::is_none")]
     hint: Option<&'a str>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "by_name")]
+    parameters: &'a [ParameterValue],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    checked: Option<usize>,
     replayed: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     instances: Option<List>,
@@ -36,6 +41,8 @@ struct Fields<'a, List> {
     matches: Option<List>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     witnesses: &'a [Witness],
+    #[serde(flatten)]
+    breach: Option<&'a Breach>,
     #[serde(flatten)]
     explained: &'a Explained,
     /// They come last, since explaining may add to them.
@@ -56,6 +63,10 @@ fn has_none(warnings: &RefCell<Vec<Diagnostic>>) -> bool {
     warnings.borrow().is_empty()
 }
 
+fn by_name<S: Serializer>(parameters: &[ParameterValue], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(parameters.iter().map(|parameter| (&parameter.name, &parameter.value)))
+}
+
 impl Outcome {
     fn fields<'a, List>(
         &'a self,
@@ -68,10 +79,13 @@ impl Outcome {
             encoding: self.encoding,
             reason: self.reason.as_ref(),
             hint: self.hint.as_deref(),
+            parameters: &self.parameters,
+            checked: self.checked,
             replayed: self.replayed,
             instances: self.instances.as_deref().map(&list),
             matches: self.matches.as_deref().map(&list),
             witnesses: &self.witnesses,
+            breach: self.breach.as_deref(),
             explained: &self.explained,
             warnings,
         }

@@ -12,7 +12,7 @@ use crate::graph::ElementId;
 pub type Example = (Verdict, Valuation);
 
 impl<'a> Check<'a> {
-    pub(super) fn judge(&'a self, encoding: &'static Encoding, budget: &Budget) -> Judgement {
+    pub(super) fn judge(&'a self, encoding: &'static Encoding, budget: &Budget) -> Judgement<'a> {
         let problem = self.problem;
         if let Err(reason) = self.admissible {
             return Judgement::unknown(reason.clone().into());
@@ -34,6 +34,7 @@ impl<'a> Check<'a> {
         let lost = decisions.into_iter().flatten().filter(|_| self.outer.is_some()).find_map(lost_listing);
         judgement.fail(lost.cloned());
         if let Some(Ok(listing)) = &surely.listing {
+            judgement.candidates = Some(listing.slices());
             let sample = listing.sample(problem.engine.settings.thresholds.replay_sample);
             judgement.holding = Some(sample.into_iter().map(<[ElementId]>::to_vec).collect());
         }

@@ -1,22 +1,27 @@
 //! `check`: does the trace satisfy a property, and if not, where and why?
 
+mod breaches;
 mod explanations;
 mod json;
 mod judge;
+mod margins;
 mod outcome;
 mod outer;
+mod population;
 mod replay;
 mod skew;
 #[cfg(test)]
 mod tests;
 mod witnesses;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub use breaches::Measured;
 pub use explanations::Explainer;
 pub use json::Unabridged;
 use outcome::add_warnings;
-pub use outcome::{Explained, Instance, Outcome, When, Witness, foremost};
+pub use outcome::{Clock, Explained, Instance, Outcome, ParameterValue, When, Witness, foremost};
 pub use outer::Outer;
 
 pub use crate::reduce::Form;
@@ -47,6 +52,9 @@ pub struct Detail {
     pub explained: Option<usize>,
     /// Whether the others will be explained as they are written. Then they are all replayed now.
     pub explains_later: bool,
+    pub measured: Measured,
+    /// Whether to keep the elements of the instances that are not listed.
+    pub keeps_unlisted: bool,
 }
 
 /// One property being checked.
@@ -64,7 +72,7 @@ struct Check<'a> {
 }
 
 /// What the solver says of a property.
-struct Judgement {
+struct Judgement<'a> {
     verdict: Verdict,
     instances: Vec<Instance>,
     witnesses: Vec<Witness>,
@@ -72,6 +80,8 @@ struct Judgement {
     failure: Option<Failure>,
     /// A sample of the matches that hold, if slices have shown that.
     holding: Option<Vec<Vec<ElementId>>>,
+    /// All that the search has found for the outer pattern, if it has been made.
+    candidates: Option<Arc<Slices<'a>>>,
     /// How many instances the direct evaluator has confirmed.
     replayed: usize,
 }
@@ -123,12 +133,17 @@ impl<'a> Check<'a> {
             engine.with_encoding(&self.readings[0], budget, attempt, |judgement| judgement.failure.as_ref());
         let budget = &budget.at_least(GRACE);
         let twins = self.outer.map(|outer| outer.merge(self.problem.history, &mut judgement.instances));
+        // What is shown gets replayed, and which instances those are depends on their breaches.
+        let breach = engine.stats.time(Stage::Explain, || self.measure(&mut judgement, budget));
         engine.stats.time(Stage::Explain, || self.replay(&mut judgement, &twins.unwrap_or_default(), budget));
         if self.lists_only_violations() {
             judgement.instances.retain(|instance| instance.verdict == Verdict::Violated);
         }
         let explained = engine.stats.time(Stage::Explain, || self.explain(&mut judgement, budget));
-        let mut warnings = self.warnings(budget);
+        let population = engine.stats.time(Stage::Match, || self.population(&judgement, budget));
+        let checked = population.as_ref().map(|population| population.count);
+        self.outer.inspect(|outer| outer.label(&self.problem.timeline, &mut judgement.instances));
+        let mut warnings = self.warnings(checked, budget);
         for explained in judgement.instances.iter().map(|instance| &instance.explained).chain([&explained]) {
             add_warnings(&mut warnings, explained);
         }
@@ -144,10 +159,14 @@ impl<'a> Check<'a> {
             encoding: encoding.name,
             hint: judgement.failure.as_ref().and_then(|failure| self.hint(failure, encoding)),
             reason: judgement.failure.map(|failure| failure.reason),
+            parameters: ParameterValue::all_of(&self.problem.specification.source, self.property),
+            checked,
+            unlisted: population.map(|population| population.unlisted).unwrap_or_default(),
             replayed: judgement.replayed,
             instances,
             matches,
             witnesses: judgement.witnesses,
+            breach,
             explained,
             warnings,
             elapsed: Duration::ZERO,
@@ -159,12 +178,17 @@ impl<'a> Check<'a> {
         self.problem.open && self.outer.is_some_and(|outer| outer.form == Form::Always)
     }
 
-    fn warnings(&self, budget: &Budget) -> Vec<Diagnostic> {
+    fn warnings(&self, checked: Option<usize>, budget: &Budget) -> Vec<Diagnostic> {
         let Problem { specification, history, .. } = *self.problem;
         let mut warnings = lint::warnings(specification, self.property, history, &self.problem.origin());
+        // With unknowns, other values than those that were counted with may give a match.
+        let is_vacuous = |trigger, root| match checked.filter(|_| self.problem.indexed.is_concrete()) {
+            Some(checked) if specification.open_parameters.is_empty() => checked == 0,
+            _ => Slices::are_none(trigger, root, budget),
+        };
         if let Some(trigger) = &self.trigger
             && let [root] = trigger.reduction.condition.roots()[..]
-            && let Some(pattern) = root.leading_pattern().filter(|_| Slices::are_none(trigger, root, budget))
+            && let Some(pattern) = root.leading_pattern().filter(|_| is_vacuous(trigger, root))
         {
             let message = format!(
                 "nothing matches this pattern, so `{}` asks nothing of the trace",
@@ -202,19 +226,20 @@ impl<'a> Check<'a> {
     }
 }
 
-impl Judgement {
-    fn of(verdict: Verdict) -> Judgement {
+impl Judgement<'_> {
+    fn of(verdict: Verdict) -> Self {
         Judgement {
             verdict,
             instances: Vec::new(),
             witnesses: Vec::new(),
             failure: None,
             holding: None,
+            candidates: None,
             replayed: 0,
         }
     }
 
-    fn unknown(failure: Failure) -> Judgement {
+    fn unknown(failure: Failure) -> Self {
         Judgement { failure: Some(failure), ..Judgement::of(Verdict::Unknown) }
     }
 

@@ -1,12 +1,15 @@
 //! What `check` finds out about a property.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::time::Duration;
 
 use serde::{Serialize, Serializer};
 
-use crate::base::{Diagnostic, Literal, Number, Reason, Verdict};
-use crate::explain::Explanation;
+use crate::base::{Diagnostic, Literal, Number, Reason, Source, Verdict};
+use crate::explain::{Breach, Explanation};
 use crate::graph::ElementId;
+use crate::mtgl::{Property, Window};
 
 /// The result for one property.
 #[derive(Clone, Debug)]
@@ -19,6 +22,12 @@ pub struct Outcome {
     pub reason: Option<Reason>,
     /// What might help against `reason`.
     pub hint: Option<String>,
+    /// The parameters with values that the property reads.
+    pub parameters: Vec<ParameterValue>,
+    /// How many instances it has, those that hold too, unless it has no outer pattern or a limit was hit first.
+    pub checked: Option<usize>,
+    /// If they were asked for: the elements of the instances that are not listed, back to back.
+    pub unlisted: Vec<ElementId>,
     /// How many instances the direct evaluator has replayed. A property without any counts as one.
     pub replayed: usize,
     /// For `forall new` and `forall ended`: the matches that do not hold, or all if that was asked for.
@@ -27,6 +36,8 @@ pub struct Outcome {
     pub matches: Option<Vec<Instance>>,
     /// For `depends`: values for two different verdicts.
     pub witnesses: Vec<Witness>,
+    /// For a violated property without an outer pattern.
+    pub breach: Option<Box<Breach>>,
     /// Where no instance or match carries the explanation.
     pub explained: Explained,
     pub warnings: Vec<Diagnostic>,
@@ -41,7 +52,13 @@ pub struct Instance {
     /// The pattern's names with their elements' ids.
     #[serde(rename = "match", serialize_with = "as_object")]
     pub ids: Vec<(String, String)>,
+    /// The same names with their elements' labels, if elements are labelled.
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "as_object")]
+    pub labels: Box<[(String, String)]>,
     pub verdict: Verdict,
+    /// If it is violated, and was measured.
+    #[serde(flatten)]
+    pub breach: Option<Box<Breach>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub witnesses: Vec<Witness>,
     #[serde(flatten)]
@@ -79,6 +96,32 @@ pub struct Witness {
     /// Under skew: the times that differ from those recorded.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub times: Vec<Shift>,
+    /// Of those, the ones that matter. The others only make way for them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub clocks: Vec<Clock>,
+    /// The sum of those clocks' errors at which the verdict turns.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub margin: Option<Number>,
+}
+
+/// An event whose time must be off for a witness's verdict.
+#[derive(Clone, Debug, Serialize)]
+pub struct Clock {
+    /// In words, such as "Result R had appeared".
+    pub event: String,
+    pub recorded: Number,
+    pub actual: Number,
+    #[serde(skip)]
+    pub element: Option<ElementId>,
+}
+
+/// A parameter with the value that it had.
+#[derive(Clone, Debug)]
+pub struct ParameterValue {
+    pub name: String,
+    pub value: Literal,
+    /// Whether it is the bound of a window.
+    pub is_duration: bool,
 }
 
 /// A recorded time, and what it might really have been.
@@ -95,6 +138,30 @@ impl Outcome {
     }
 }
 
+impl Instance {
+    /// The pattern's names with their elements as people are to see them.
+    pub fn shown(&self) -> &[(String, String)] {
+        if self.labels.is_empty() { &self.ids } else { &self.labels }
+    }
+}
+
+impl ParameterValue {
+    /// Those that a property reads.
+    pub(super) fn all_of(source: &Source, property: &Property) -> Vec<ParameterValue> {
+        let (mut bounds, mut waiting) = (Vec::new(), vec![&property.formula]);
+        while let Some(formula) = waiting.pop() {
+            bounds.extend(formula.window().into_iter().flat_map(Window::distances));
+            waiting.extend(formula.children());
+        }
+        let parameter = |(name, value): &(String, Literal)| ParameterValue {
+            name: name.clone(),
+            value: value.clone(),
+            is_duration: bounds.iter().any(|bound| source.slice(bound.span) == name),
+        };
+        property.parameters.iter().map(parameter).collect()
+    }
+}
+
 impl Explained {
     /// No explanation, for a reason.
     pub fn missing(reason: Reason) -> Explained {
@@ -107,15 +174,29 @@ impl Explained {
     }
 }
 
-/// The positions of the instances that are shown if there is room for only so many: those with the worst
-/// verdicts, and of those the earliest.
+/// The positions of the instances that are shown if there is room for only so many, worst first: by verdict, then
+/// by the rank of their breaches, and then by time.
 pub fn foremost(instances: &[Instance], room: Option<usize>) -> Vec<usize> {
-    let mut positions: Vec<usize> = (0..instances.len()).collect();
-    if let Some(room) = room.filter(|room| *room < instances.len()) {
-        positions.sort_by_key(|position| instances[*position].verdict);
-        positions.truncate(room);
+    let key = |(position, instance): (usize, &Instance)| {
+        let rank = instance.breach.as_deref().map_or((u8::MAX, Reverse(None)), Breach::rank);
+        (instance.verdict, rank, position)
+    };
+    let keys = instances.iter().enumerate().map(key);
+    let Some(room) = room.filter(|room| *room < instances.len()) else {
+        let mut keys = Vec::from_iter(keys);
+        keys.sort_unstable();
+        return keys.into_iter().map(|(.., position)| position).collect();
+    };
+    let mut best = BinaryHeap::with_capacity(room + 1);
+    for key in keys {
+        if best.len() < room || best.peek().is_some_and(|last| key < *last) {
+            best.push(key);
+        }
+        if best.len() > room {
+            best.pop();
+        }
     }
-    positions
+    best.into_sorted_vec().into_iter().map(|(.., position)| position).collect()
 }
 
 /// Adds the warnings of an explanation that are not there yet.

@@ -2,6 +2,7 @@
 
 use super::{Explained, Instance, When};
 use crate::base::Verdict;
+use crate::eval::Timeline;
 use crate::explain::Focus;
 use crate::graph::{ElementId, History, Moment, Time};
 use crate::mtgl::{Pattern, Property};
@@ -36,27 +37,56 @@ impl<'a> Outer<'a> {
         Focus {
             elements: self.pattern.fresh.iter().copied().zip(elements.iter().copied()).collect(),
             time: history.time(self.moment(history, elements)).known().cloned(),
+            during: None,
+        }
+    }
+
+    /// The moment at which a match has the ids and values by which it is reported.
+    pub fn seen_at(&self, history: &History, elements: &[ElementId]) -> Moment {
+        Moment(self.moment(history, elements).0.saturating_sub((self.form == Form::Ended).into()))
+    }
+
+    /// For each of the pattern's variables its name, unless it is a blank.
+    pub fn variable_names(&self) -> impl Iterator<Item = Option<&'a str>> + use<'a> {
+        let property = self.property;
+        self.pattern.fresh.iter().map(|variable| property.variable(*variable).name.as_deref())
+    }
+
+    /// The pattern's names.
+    pub fn names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.variable_names().flatten()
+    }
+
+    fn named(&self, elements: &[ElementId], show: impl Fn(ElementId) -> String) -> Vec<(String, String)> {
+        // Very many instances are held at once, so none has room to spare.
+        let mut named = Vec::with_capacity(self.names().count());
+        let pairs = self.variable_names().zip(elements);
+        named.extend(pairs.filter_map(|(name, element)| Some((name?.to_owned(), show(*element)))));
+        named
+    }
+
+    /// Gives instances their labels, if elements have any.
+    pub(super) fn label(&self, timeline: &Timeline, instances: &mut [Instance]) {
+        for instance in instances.iter_mut().filter(|_| timeline.has_labels()) {
+            let moment = self.seen_at(timeline.history(), &instance.elements);
+            instance.labels =
+                self.named(&instance.elements, |it| timeline.label_at(it, moment).into()).into();
         }
     }
 
     /// A match as it is reported.
     pub fn instance(&self, history: &History, elements: Vec<ElementId>, verdict: Verdict) -> Instance {
-        let moment = self.moment(history, &elements);
-        let seen_at = Moment(moment.0.saturating_sub((self.form == Form::Ended).into()));
-        let named = self.pattern.fresh.iter().zip(&elements).filter_map(|(variable, element)| {
-            Some((
-                self.property.variable(*variable).name.clone()?,
-                history.id_at(*element, seen_at).to_owned(),
-            ))
-        });
+        let (moment, seen_at) = (self.moment(history, &elements), self.seen_at(history, &elements));
         let time = match history.time(moment) {
             Time::Known(time) => When::Known(time.clone()),
             Time::Unknown(unknown) => When::Unknown(history.unknowns[unknown.0 as usize].name.clone()),
         };
         Instance {
             time,
-            ids: named.collect(),
+            ids: self.named(&elements, |element| history.id_at(element, seen_at).to_owned()),
+            labels: Box::default(),
             verdict,
+            breach: None,
             witnesses: Vec::new(),
             explained: Explained::default(),
             elements,

@@ -174,7 +174,8 @@ impl Check<'_> {
         }
     }
 
-    fn evaluate<T>(
+    /// Asks the evaluator about the history, with admissible values for its unknowns.
+    pub(super) fn evaluate<T>(
         &self,
         budget: &Budget,
         ask: impl FnOnce(&Evaluator, &Number) -> Evaluated<T>,

@@ -1,6 +1,6 @@
 //! Under skew, the solver moves only the times that its formula uses. The others must make way for those.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::Number;
 use crate::graph::{History, Moment};
@@ -16,13 +16,13 @@ pub fn actual_times(history: &History, given: &BTreeMap<Number, Number>) -> BTre
     let mut settled = given.clone();
     settled.extend(history.time(History::START).known().map(|start| (start.clone(), start.clone())));
     let known =
-        || (0..).map(Moment).zip(&history.times).filter_map(|(moment, time)| Some((moment, time.known()?)));
+        moments_near(history, given).filter_map(|moment| Some((moment, history.time(moment).known()?)));
     let is_passed = |recorded: &Number| {
         settled.contains_key(recorded)
             || settled.range(..recorded).next_back().is_some_and(|(_, before)| before >= recorded)
             || settled.range(recorded..).next().is_some_and(|(_, after)| after <= recorded)
     };
-    let (passed, kept): (Vec<_>, Vec<_>) = known().partition(|(_, recorded)| is_passed(recorded));
+    let (passed, kept): (Vec<_>, Vec<_>) = known.partition(|(_, recorded)| is_passed(recorded));
     for (_, recorded) in &passed {
         let next = kept.partition_point(|(_, time)| time < recorded);
         let neighbours = kept[next.saturating_sub(1)..].iter().take(2);
@@ -42,4 +42,18 @@ pub fn actual_times(history: &History, given: &BTreeMap<Number, Number>) -> BTre
         .filter(|(_, recorded, actual)| *recorded != actual)
         .map(|(moment, _, actual)| (moment, actual))
         .collect()
+}
+
+/// In order, the moments that a given time may have passed, and their neighbours.
+fn moments_near(history: &History, given: &BTreeMap<Number, Number>) -> impl Iterator<Item = Moment> {
+    let around = |(recorded, actual): (&Number, &Number)| {
+        let [first, last] = [recorded.min(actual), recorded.max(actual)].map(|time| history.moment_at(time));
+        first.map_or(0, |first| first.0.saturating_sub(1))
+            ..=history.end().0.min(last.map_or(0, |last| last.0 + 1))
+    };
+    let near: BTreeSet<u32> = match history.is_concrete() {
+        true => given.iter().flat_map(around).collect(),
+        false => (0..=history.end().0).collect(),
+    };
+    near.into_iter().map(Moment)
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 
-use super::{Detail, Instance, Outcome, Outer, When};
+use super::{Detail, Instance, Measured, Outcome, Outer, When};
 use crate::ask::{Problem, View};
 use crate::base::{Limits, Number, Reason, Verdict};
 use crate::condition::Piece;
@@ -54,7 +54,8 @@ fn outcome(
     let problem =
         Problem::new(specification, history, view, engine, Limits::new(Duration::from_secs(seconds)))
             .unwrap();
-    let (detail, mut outcome) = (Detail { all_instances: true, ..Detail::default() }, None);
+    let (detail, mut outcome) =
+        (Detail { all_instances: true, measured: Measured::All, ..Detail::default() }, None);
     super::check(&problem, &[&specification.properties[0]], detail, |heard| outcome = Some(heard)).unwrap();
     let outcome = outcome.unwrap();
     assert!(!matches!(outcome.reason, Some(Reason::Disagreement(_))), "{outcome:#?}");
@@ -78,7 +79,7 @@ fn oracle_on_match(
         Outer::of(property).unwrap().pattern.fresh.iter().copied().zip(instance.elements.clone()).collect();
     let at = history.times[0].known().unwrap().clone();
     let question =
-        Question { at, options: testing::options(open), focus: Some(Focus { elements, time: None }) };
+        Question { at, options: testing::options(open), focus: Some(Focus { elements, ..Focus::default() }) };
     explain::explain(specification, property, &Timeline::new(history), &question)
         .map_or(Verdict::Holds, |told| told.verdict)
 }
@@ -109,6 +110,8 @@ fn agrees(properties: &str, trace: &str, view: &View, settings: &Settings, stats
         return false;
     }
     assert_eq!((outcome.verdict, &outcome.reason), (evaluator.verdict(at).unwrap(), &None), "{outcome:#?}");
+    assert_eq!(outcome.checked, count_instances(&evaluator, at), "{outcome:#?}");
+    assert!(outcome.listed().iter().all(|one| one.breach.is_some() == (one.verdict == Verdict::Violated)));
     let expected = evaluator.instances(at).unwrap();
     let expected = expected
         .map(|all| all.into_iter().map(|one| (When::Known(one.time), one.ids, one.verdict)).collect());
@@ -116,6 +119,16 @@ fn agrees(properties: &str, trace: &str, view: &View, settings: &Settings, stats
         outcome.instances.map(|all| all.into_iter().map(|one| (one.time, one.ids, one.verdict)).collect());
     assert_eq!(found, expected);
     true
+}
+
+/// How many instances the oracle finds: matches that differ in their time or in a name.
+fn count_instances(evaluator: &Evaluator, at: &Number) -> Option<usize> {
+    let (outer, history) = (Outer::of(evaluator.property())?, evaluator.timeline().history());
+    let all = evaluator.outer_matches(at).unwrap()?.into_iter();
+    let key = |elements: Vec<_>| {
+        (outer.moment(history, &elements), outer.instance(history, elements, Verdict::Holds).ids)
+    };
+    Some(BTreeSet::from_iter(all.map(key)).len())
 }
 
 fn random_view(random: &mut fastrand::Rng, trace: &str) -> View {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::judge::Example;
+use super::margins::Shrinking;
 use super::outcome::Shift;
 use super::replay::dispute;
 use super::skew::actual_times;
@@ -28,7 +29,8 @@ impl Check<'_> {
     ) -> Result<Witness, Failure> {
         let values = self.complete(valuation);
         let replayed = self.evaluate_with(&values, budget, |evaluator, at| evaluator.verdict(at))?;
-        self.witness(*verdict, replayed, values, None)
+        let witness = self.witness(*verdict, replayed, &values, None)?;
+        Ok(self.with_least_shifts(witness, valuation, values, None, budget))
     }
 
     /// A witness for one match, with only the values that its formula uses.
@@ -42,7 +44,36 @@ impl Check<'_> {
         let truth =
             self.evaluate_with(&values, budget, |evaluator, at| evaluator.truth_of_match(at, tuple))?;
         // If for these values it is no match, nothing is asked of it.
-        self.witness(*verdict, truth.map_or(Verdict::Holds, Verdict::from), values, Some(valuation))
+        let replayed = truth.map_or(Verdict::Holds, Verdict::from);
+        let witness = self.witness(*verdict, replayed, &values, Some(valuation))?;
+        Ok(self.with_least_shifts(witness, valuation, values, Some(tuple), budget))
+    }
+
+    /// A witness that moves no time further than it must, if all times are recorded.
+    fn with_least_shifts(
+        &self,
+        witness: Witness,
+        valuation: &Valuation,
+        values: Complete,
+        elements: Option<&[ElementId]>,
+        budget: &Budget,
+    ) -> Witness {
+        let history = self.problem.history;
+        let Some(skew) = self.problem.skew.as_ref().filter(|_| history.is_concrete()) else { return witness };
+        let shrinking = Shrinking::new(self, elements, witness.verdict, values.parameters, budget);
+        let (times, margin) = shrinking.least(&valuation.times, skew);
+        let (shifts, clocks) = (self.shifts(&actual_times(history, &times)), shrinking.clocks(&times));
+        Witness { times: shifts, clocks, margin, ..witness }
+    }
+
+    fn shifts(&self, times: &BTreeMap<Moment, Number>) -> Vec<Shift> {
+        let shift = |(moment, actual): (&Moment, &Number)| {
+            Some(Shift {
+                recorded: self.problem.history.time(*moment).known()?.clone(),
+                actual: actual.clone(),
+            })
+        };
+        times.iter().filter_map(shift).collect()
     }
 
     /// Asks the evaluator about the whole history with these values, at the time of evaluation.
@@ -67,24 +98,24 @@ impl Check<'_> {
         &self,
         verdict: Verdict,
         replayed: Verdict,
-        values: Complete,
+        values: &Complete,
         used: Option<&Valuation>,
     ) -> Result<Witness, Failure> {
         if replayed != verdict {
             return Err(dispute("the values that it has found", verdict, replayed));
         }
-        let unknowns = self.problem.history.unknowns.iter().zip(values.unknowns).zip((0..).map(UnknownId));
+        let unknowns =
+            self.problem.history.unknowns.iter().zip(values.unknowns.clone()).zip((0..).map(UnknownId));
         let unknowns = unknowns.filter(|(_, id)| used.is_none_or(|used| used.unknowns.contains_key(id)));
-        let parameters = self.problem.specification.open_parameters.iter().zip(values.parameters);
-        let shift = |(moment, actual)| {
-            Some(Shift { recorded: self.problem.history.time(moment).known()?.clone(), actual })
-        };
+        let parameters = self.problem.specification.open_parameters.iter().zip(values.parameters.clone());
         Ok(Witness {
             verdict,
             values: (unknowns.map(|((unknown, value), _)| (unknown.name.clone(), value)))
                 .chain(parameters.map(|(parameter, value)| (parameter.name.clone(), value)))
                 .collect(),
-            times: values.times.into_iter().filter_map(shift).collect(),
+            times: self.shifts(&values.times),
+            clocks: Vec::new(),
+            margin: None,
         })
     }
 

@@ -20,7 +20,7 @@ use super::{
     Census, Expression, Link, Property, Schema, Specification, TypeGraph, TypeSet, Variable, VariableInfo,
     VariableKind,
 };
-use crate::base::{Diagnostic, Span};
+use crate::base::{Diagnostic, Literal, Span};
 use crate::graph::History;
 
 type Resolved<T> = Result<T, Diagnostic>;
@@ -60,6 +60,8 @@ struct Resolver<'a> {
     expansion: definitions::Expansion,
     /// How often a parameter has been read, which tells whether a term depends on one.
     parameter_uses: usize,
+    /// The parameters with values that the present property has read.
+    read_parameters: Vec<(String, Literal)>,
     /// For each variable of the present property: what it is, its possible types, and its written ones.
     variables: Vec<VariableInfo>,
     possible_types: Vec<TypeSet<'a>>,
@@ -97,6 +99,7 @@ impl PropertyFile {
             guesses: Guesses::default(),
             expansion: definitions::Expansion::default(),
             parameter_uses: 0,
+            read_parameters: Vec::new(),
             variables: Vec::new(),
             possible_types: Vec::new(),
             written_types: Vec::new(),
@@ -140,11 +143,13 @@ impl<'a> Resolver<'a> {
         self.expansion = definitions::Expansion::default();
         let file = self.file;
         let resolve = |(name, formula): &'a (Name, written::Formula)| {
+            self.read_parameters.clear();
             let formula = self.formula(formula, &Scope::default())?;
             self.possible_types.clear();
             self.written_types.clear();
             let variables = std::mem::take(&mut self.variables);
-            Ok(Property { name: name.text.clone(), span: name.span, formula, variables })
+            let parameters = self.read_parameters.clone();
+            Ok(Property { name: name.text.clone(), span: name.span, formula, variables, parameters })
         };
         file.properties.iter().map(resolve).collect()
     }

@@ -61,6 +61,11 @@ impl<'a> Resolver<'a> {
                 value.each_part(&mut |_| parts += 1);
                 self.grow(span, parts - 1)?;
                 self.parameter_uses += 1;
+                if let ExpressionKind::Literal(literal) = &value.kind
+                    && self.read_parameters.iter().all(|(known, _)| known != text)
+                {
+                    self.read_parameters.push((text.clone(), literal.clone()));
+                }
                 Ok((Expression { span, ..value }, sort))
             }
         }
