@@ -262,9 +262,9 @@ impl<'a> Timeline<'a> {
 
     /// What an element is shown as at a moment: its value for the first label key that it has, or else its id.
     pub fn label_at(&self, element: ElementId, moment: Moment) -> Cow<'a, str> {
-        let label = |key: &Symbol| match self.assignment_at(element, *key, moment)?.value.as_ref()? {
-            Value::Text(text) => Some(Cow::Borrowed(self.history.symbols.text(*text))),
-            other => Some(self.history.literal(other)?.to_string().into()),
+        let label = |key: &Symbol| match self.history.value_of(self.assignment_at(element, *key, moment)?)? {
+            Value::Text(text) => Some(Cow::Borrowed(self.history.symbols.text(text))),
+            other => Some(self.history.literal(&other)?.to_string().into()),
         };
         let mut labels = self.shared.label_keys.iter().filter_map(label);
         labels.find(|label| !label.is_empty()).unwrap_or_else(|| self.history.id_at(element, moment).into())
