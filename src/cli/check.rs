@@ -130,7 +130,7 @@ pub fn run(arguments: Arguments) -> Outcome {
             output::write_to(Some(path), |out| table::write_csv(&problem, &checked, is_file, out))?;
         }
         if let Some(path) = &arguments.report {
-            output::write_to(Some(path), |out| html::write(&problem, view, &results, out))?;
+            output::write_to(Some(path), |out| html::write(&problem, view, &checked, detail, out))?;
         }
         printed?;
 
@@ -176,10 +176,10 @@ fn labelled<'a>(problem: Problem<'a>, keys: &[String]) -> Result<Problem<'a>, Di
 }
 
 impl Arguments {
-    /// How many instances of each property the text, JUnit and the report show at most.
+    /// How many instances of each property the text and JUnit show at most.
     fn shown(&self) -> Option<usize> {
         let is_unabridged = self.instances == Instances::All && (!self.json || self.junit.is_some());
-        (!is_unabridged).then_some(if self.report.is_some() { html::MOST_FINDINGS } else { text::SHOWN })
+        (!is_unabridged).then_some(text::SHOWN)
     }
 
     /// Which violations the outputs need measured. Text shows only a few, so it must not pay for very many.

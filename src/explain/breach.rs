@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use crate::base::{Literal, Number, Span};
+use crate::base::{Comparison, Literal, Number, Span};
 use crate::graph::ElementId;
 use crate::mtgl::Variable;
 
@@ -35,7 +35,7 @@ pub enum BreachKind {
     /// A held element was deleted while there was still time.
     Gone { deadline: Option<Number>, element: ElementId, deleted_at: Number },
     /// A number is on the wrong side of its bound. Both are durations if the number is a difference of times.
-    Bound { value: Number, bound: Number, is_duration: bool },
+    Bound { value: Number, needed: Comparison, bound: Number, is_duration: bool },
     /// A pattern has a match that it must not have.
     Unwanted { elements: Vec<(Variable, ElementId)> },
     /// What must be there, now or in the past, is not.

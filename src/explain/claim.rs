@@ -158,7 +158,7 @@ impl Explanation {
 impl Claim {
     fn decisive_time(&self) -> &Number {
         let event = self.event.as_ref().map(|event| &event.time);
-        let window = self.window.as_ref().filter(|_| self.reason == Reason::Absent && !self.beyond_end);
+        let window = self.window.as_ref().filter(|_| self.reason == Reason::Absent);
         let children = self.children.iter().filter(|child| !child.is_aside).map(Claim::decisive_time);
         let deadline = window.and_then(|window| Some(&window.to.as_ref()?.time));
         children.chain(event).chain(deadline).fold(&self.time, Ord::max)

@@ -2,8 +2,10 @@
 //!
 //! Each step is given a formula that has the wrong truth: it is `wanted` true and is false, or the other way round.
 
+use std::cmp::Ordering;
+
 use super::breach::{Breach, BreachKind};
-use crate::base::{Literal, Number};
+use crate::base::{Comparison, Literal, Number};
 use crate::eval::{
     Binding, End, Evaluated, Evaluator, Occurrence, OuterQuantifier, Quantifier, Stretch, Truth, Until,
     stop_if,
@@ -69,9 +71,7 @@ impl<'a> Gauge<'_, 'a> {
                 self.of_parts(parts, needs_all, binding, at, wanted)?
             }
             FormulaKind::Compare { left, comparison, right } => {
-                let is_total = |side: &Expression| matches!(side.kind, ExpressionKind::Total { .. });
-                let is_bound = !comparison.is_equality() || is_total(left) || is_total(right);
-                let kind = self.comparison([left, right], is_bound, binding, at, wanted)?;
+                let kind = self.comparison([left, right], *comparison, binding, at, wanted)?;
                 Some(Breach { part: formula.span, time: at.clone(), kind })
             }
             _ => match (Quantifier::of(formula), Until::of(formula)) {
@@ -116,7 +116,7 @@ impl<'a> Gauge<'_, 'a> {
     fn comparison(
         &self,
         mut sides: [&'a Expression; 2],
-        is_bound: bool,
+        comparison: Comparison,
         binding: &Binding,
         at: &Number,
         wanted: bool,
@@ -127,9 +127,19 @@ impl<'a> Gauge<'_, 'a> {
             ExpressionKind::Total { .. } => 2,
             _ => 1,
         };
-        if variation(sides[0]) == 0 || variation(sides[1]) == 2 && variation(sides[0]) < 2 {
+        let is_turned = variation(sides[1]) > variation(sides[0]);
+        if is_turned {
             sides.reverse();
         }
+        // Other numbers that must be equal are usually ids, whose difference means nothing.
+        let is_bound = !comparison.is_equality() || variation(sides[0]) == 2;
+        let is_needed = |needed: &Comparison| {
+            [Ordering::Less, Ordering::Equal, Ordering::Greater].into_iter().all(|order| {
+                needed.accepts(order)
+                    == (comparison.accepts(if is_turned { order.reverse() } else { order }) == wanted)
+            })
+        };
+        let needed = Comparison::ALL.into_iter().find(is_needed).unwrap_or(comparison);
         let is_time = |term: &Expression| matches!(term.kind, ExpressionKind::Created(_));
         let is_duration =
             matches!(&sides[0].kind, ExpressionKind::Subtract(a, b) if is_time(a) && is_time(b));
@@ -137,7 +147,7 @@ impl<'a> Gauge<'_, 'a> {
             match (self.evaluator.value(sides[0], binding, at)?, self.evaluator.value(sides[1], binding, at)?)
             {
                 (Some(Literal::Number(value)), Some(Literal::Number(bound))) if is_bound => {
-                    BreachKind::Bound { value, bound, is_duration }
+                    BreachKind::Bound { value, needed, bound, is_duration }
                 }
                 (value, other) => BreachKind::Other { truth: !wanted, value: Some(other.and(value)) },
             },

@@ -25,7 +25,7 @@ pub use breach::{Breach, BreachKind};
 pub use claim::{Claim, Event, Explanation, Involved, Reason};
 pub use measure::measure;
 pub use shrink::shrink;
-pub use wording::{duration, in_units};
+pub use wording::{duration, in_units, show_stretch};
 
 use crate::base::{Exhausted, Number};
 use crate::eval::{self, Evaluator, Timeline};

@@ -3,6 +3,7 @@
 use super::build::Builder;
 use super::{Claim, Reason};
 use crate::eval::{Binding, Evaluated, Occurrence, Quantifier, Search, Stretch, Truth, stop_if};
+use crate::graph::ElementId;
 use crate::mtgl::{Direction, FormulaKind, Mode, Pattern};
 
 /// The most candidates that are compared to find the one that comes closest.
@@ -110,9 +111,13 @@ impl<'a> Builder<'a> {
     ) -> Evaluated<String> {
         let pattern = quantifier.pattern;
         let taken = |found: &Occurrence| {
+            let is_taken =
+                |held: ElementId| pattern.fresh.iter().any(|fresh| found.binding.element(*fresh) == held);
+            // A node says more than its edges.
             binding
                 .held()
-                .find(|(_, held)| pattern.fresh.iter().any(|fresh| found.binding.element(*fresh) == *held))
+                .filter(|(_, held)| is_taken(*held))
+                .min_by_key(|(_, held)| self.history.element(*held).ends.is_some())
         };
         let would_match =
             |found: &Occurrence| Ok(taken(found).is_some() && self.evaluator.passes(pattern, found)?);

@@ -37,25 +37,8 @@ impl Builder<'_> {
         self.time(&event.time) + &trace_line(event.trace_line.unwrap_or(0))
     }
 
-    /// "[10, 130)", or "10" for one instant.
     pub(super) fn stretch(&self, stretch: &Stretch) -> String {
-        if stretch.is_point() {
-            return self.time(&stretch.sample());
-        }
-        let bracket = |end: &Option<End>, closed, open| {
-            if end.as_ref().is_some_and(|end| end.closed) { closed } else { open }
-        };
-        let time = |end: &Option<End>, infinite: &str| {
-            end.as_ref().map_or(infinite.into(), |end| self.time(&end.time))
-        };
-        let Stretch { from, to } = stretch;
-        format!(
-            "{}{}, {}{}",
-            bracket(from, '[', '('),
-            time(from, "-inf"),
-            time(to, "inf"),
-            bracket(to, ']', ')')
-        )
+        show_stretch(stretch, self.history.has_dates)
     }
 
     /// "at 12" for an instant, "in [10, 130]" otherwise.
@@ -111,6 +94,21 @@ impl Builder<'_> {
             shown.into_iter().map(|variable| self.held_element(variable, binding.element(variable), at));
         named.collect::<Vec<_>>().join(", ")
     }
+}
+
+/// "[10, 130)", or "10" for one instant.
+pub fn show_stretch(stretch: &Stretch, has_dates: bool) -> String {
+    if stretch.is_point() {
+        return show_time(&stretch.sample(), has_dates);
+    }
+    let bracket = |end: &Option<End>, closed, open| {
+        if end.as_ref().is_some_and(|end| end.closed) { closed } else { open }
+    };
+    let time = |end: &Option<End>, infinite: &str| {
+        end.as_ref().map_or(infinite.into(), |end| show_time(&end.time, has_dates))
+    };
+    let Stretch { from, to } = stretch;
+    format!("{}{}, {}{}", bracket(from, '[', '('), time(from, "-inf"), time(to, "inf"), bracket(to, ']', ')'))
 }
 
 /// Seconds as people say them, exactly: "25 h 48 min". Days begin at two.

@@ -10,19 +10,30 @@ use crate::trace::show_time;
 /// The most characters of a formula that a reason quotes.
 const QUOTE_WIDTH: usize = 80;
 
-/// The figures of a breach in a few words, if it has any: "late by 25 h 48 min".
+/// The kind of a breach in a few words.
+pub fn kind(breach: &Breach) -> &'static str {
+    match breach.kind {
+        BreachKind::Late { .. } => "late",
+        BreachKind::Never { last_met_at: Some(_), .. } => "came only before",
+        BreachKind::Never { is_cut_short: true, .. } => "the trace ends first",
+        BreachKind::Never { .. } => "never came",
+        BreachKind::Gone { .. } => "deleted first",
+        BreachKind::Bound { .. } => "out of bounds",
+        BreachKind::Other { value: Some(None), .. } => "had no value",
+        _ => "failed otherwise",
+    }
+}
+
+/// The figures of a breach in a few words, if it is about a deadline or a value: "late by 25 h 48 min".
 pub fn headline(breach: &Breach) -> Option<String> {
-    Some(match &breach.kind {
-        BreachKind::Late { .. } => format!("late by {}", duration(&breach.late_by()?)),
-        BreachKind::Never { last_met_at: Some(_), .. } => "came only before".to_owned(),
-        BreachKind::Never { is_cut_short: true, .. } => "the trace ends first".to_owned(),
-        BreachKind::Never { .. } => "never came".to_owned(),
-        BreachKind::Gone { .. } => "deleted first".to_owned(),
-        BreachKind::Bound { value, bound, .. } => {
-            format!("{} against a bound of {}", amount(breach, value), amount(breach, bound))
+    match &breach.kind {
+        BreachKind::Late { .. } => Some(format!("late by {}", duration(&breach.late_by()?))),
+        BreachKind::Bound { value, needed, bound, .. } => {
+            Some(format!("{} is not {} {}", amount(breach, value), needed.symbol(), amount(breach, bound)))
         }
-        _ => return None,
-    })
+        BreachKind::Never { .. } | BreachKind::Gone { .. } | BreachKind::Other { value: Some(None), .. } => Some(kind(breach).to_owned()),
+        _ => None,
+    }
 }
 
 /// A value, bound or excess of a breach.
@@ -106,6 +117,7 @@ pub fn tally(instances: &[Instance]) -> Option<String> {
         with_worst("bound", "out of bounds"),
         some(count(|kind| matches!(kind, BreachKind::Never { .. })), &never),
         some(count(|kind| matches!(kind, BreachKind::Gone { .. })), "deleted first"),
+        some(count(|kind| matches!(kind, BreachKind::Other { value: Some(None), .. })), "had no value"),
     ];
     let mut parts = Vec::from_iter(parts.into_iter().flatten());
     let violated = instances.iter().filter(|instance| instance.verdict == Verdict::Violated).count();

@@ -143,9 +143,10 @@ pub fn summary(outcome: &Outcome) -> String {
         format!(", {}{} {verb}", run.len(), if position == 0 { nouns[usize::from(is_plural)] } else { "" })
     };
     let checked = outcome.checked.map(|checked| {
+        let noun = if verdicts.is_empty() { nouns[usize::from(checked != 1)] } else { "" };
         format!(
-            ", {checked}{} checked",
-            if verdicts.is_empty() { nouns[usize::from(checked != 1)] } else { "" }
+            ", {checked}{noun} {}",
+            if verdicts.contains(&Verdict::Unknown) { "in all" } else { "checked" }
         )
     });
     verdicts.chunk_by(PartialEq::eq).enumerate().map(count).chain(checked).collect()

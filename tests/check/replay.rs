@@ -57,7 +57,7 @@ fn each_output_explains_what_it_shows() {
     let text = folder.run(&["check", "p.mtgl", "t.trace", "--report", "page.html"]).stdout;
     assert_eq!(text.matches("the deadline passed").count(), 10);
     assert!(text.contains("1200 instances violated") && text.contains("and 1190 more"), "{text}");
-    assert!(folder.read("page.html").contains("the first 1000 and leaves out 200"));
+    assert!(folder.read("page.html").contains("lists all 1200, and draws the worst 1000"));
     let result = result(&folder, &[]);
     let explained =
         result["instances"].as_array().unwrap().iter().filter(|one| one["explanation"].is_object());

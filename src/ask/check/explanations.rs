@@ -7,8 +7,8 @@ use super::{Check, Detail, Explained, Instance, Judgement, Outer, foremost};
 use crate::ask::Problem;
 use crate::base::{Budget, Exhausted, Reason, Verdict};
 use crate::engine::{Engine, Failure, Next};
-use crate::eval;
-use crate::explain::{self, Question};
+use crate::eval::{self, Stretch};
+use crate::explain::{self, Explanation, Focus, Question};
 use crate::graph::ElementId;
 use crate::mtgl::Property;
 use crate::reduce::{self, Reading};
@@ -61,6 +61,22 @@ impl<'a> Explainer<'a> {
         Engine { progress: None, ..self.problem.engine }.sweep(instances.len(), || Ok(()), job)
     }
 
+    /// Explains one instance or, for a match of `always forall`, one stretch in which it fails. One that depends on
+    /// skew is explained as it is recorded.
+    pub fn of_one(&self, instance: &Instance, during: Option<&Stretch>, budget: &Budget) -> Explained {
+        let depends = instance.verdict == Verdict::Depends;
+        if !self.is_due(if depends { Verdict::Violated } else { instance.verdict }) {
+            return Explained::default();
+        }
+        match self.tell(Some(&instance.elements), during, budget) {
+            Ok(told) if depends => Explained::by(told),
+            Err(explain::Failure::NoSuchMatch) if depends => Explained::default(),
+            told => {
+                confirmed(told, instance.verdict).unwrap_or_else(|failure| Explained::missing(failure.reason))
+            }
+        }
+    }
+
     /// Explains the verdict of one match of the outer pattern, or else of the property.
     fn explain(
         &self,
@@ -68,25 +84,37 @@ impl<'a> Explainer<'a> {
         verdict: Verdict,
         budget: &Budget,
     ) -> Result<Explained, Failure> {
+        confirmed(self.tell(elements, None, budget), verdict)
+    }
+
+    fn tell(
+        &self,
+        elements: Option<&[ElementId]>,
+        during: Option<&Stretch>,
+        budget: &Budget,
+    ) -> Result<Explanation, explain::Failure> {
         let problem = self.problem;
+        let focus = Outer::of(self.property)
+            .zip(elements)
+            .map(|(outer, elements)| outer.focus(problem.history, elements));
         let question = Question {
             at: problem.origin(),
             options: eval::Options { open: problem.open, parameters: Vec::new(), budget: budget.clone() },
-            focus: Outer::of(self.property)
-                .zip(elements)
-                .map(|(outer, elements)| outer.focus(problem.history, elements)),
+            focus: focus.map(|focus| Focus { during: during.cloned(), ..focus }),
         };
-        let explain =
-            |()| explain::explain(problem.specification, self.property, &problem.timeline, &question);
-        match budget.check_time().map_err(explain::Failure::from).and_then(explain) {
-            Ok(told) if told.verdict != verdict => {
-                Err(dispute("what is to be explained", verdict, told.verdict))
-            }
-            Ok(told) => Ok(Explained { explanation: Some(Box::new(told)), unexplained: None }),
-            Err(explain::Failure::Exhausted(limit)) => Ok(Explained::missing(limit.into())),
-            Err(failure) => {
-                Err(Reason::disagreement(format!("the solver says `{verdict}`, but {failure}")).into())
-            }
+        budget.check_time()?;
+        explain::explain(problem.specification, self.property, &problem.timeline, &question)
+    }
+}
+
+/// What was told, unless it is about another verdict than the solver's.
+fn confirmed(told: Result<Explanation, explain::Failure>, verdict: Verdict) -> Result<Explained, Failure> {
+    match told {
+        Ok(told) if told.verdict != verdict => Err(dispute("what is to be explained", verdict, told.verdict)),
+        Ok(told) => Ok(Explained::by(told)),
+        Err(explain::Failure::Exhausted(limit)) => Ok(Explained::missing(limit.into())),
+        Err(failure) => {
+            Err(Reason::disagreement(format!("the solver says `{verdict}`, but {failure}")).into())
         }
     }
 }

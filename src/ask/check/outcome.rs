@@ -163,6 +163,11 @@ impl ParameterValue {
 }
 
 impl Explained {
+    /// An explanation.
+    pub fn by(explanation: Explanation) -> Explained {
+        Explained { explanation: Some(Box::new(explanation)), unexplained: None }
+    }
+
     /// No explanation, for a reason.
     pub fn missing(reason: Reason) -> Explained {
         Explained { explanation: None, unexplained: Some(Box::new(reason)) }

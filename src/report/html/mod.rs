@@ -1,72 +1,129 @@
 //! The results of `check` as one web page that needs no other file.
 //!
-//! The summary is plain HTML. The findings are data in the page, and its script draws only the one that is
-//! chosen, so their number hardly matters.
+//! The summary is plain HTML. All else is data in the page, of which its scripts show only what is chosen.
 
-mod data;
+mod attributes;
+mod listing;
+mod overview;
+mod scene;
+mod steps;
 mod surroundings;
 
 use std::io::{self, Write};
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use serde::Serialize;
+use serde_json::json;
 
-use super::count;
+use self::listing::Listing;
+use self::surroundings::Surroundings;
 use super::text::{Style, summary};
-use crate::ask::check::Outcome;
+use crate::ask::check::{Detail, Outcome};
 use crate::ask::{Problem, View};
 use crate::base::Verdict;
-use crate::graph::History;
+use crate::graph::{History, Symbol};
+use crate::mtgl::Property;
 use crate::trace::{show_time, spell_time};
 
-const STYLE: &str = include_str!("page.css");
+const STYLE: &str = concat!(include_str!("page.css"), include_str!("drawings.css"));
+
+/// The scripts share one scope, and each comes after those whose constants it reads as it starts.
 const SCRIPT: &str = concat!(
     "\"use strict\";\n",
-    include_str!("common.js"),
-    include_str!("timeline.js"),
-    include_str!("layout.js"),
-    include_str!("graph.js"),
-    include_str!("page.js"),
+    include_str!("scripts/common.js"),
+    include_str!("scripts/view.js"),
+    include_str!("scripts/address.js"),
+    include_str!("scripts/overview.js"),
+    include_str!("scripts/table.js"),
+    include_str!("scripts/elements.js"),
+    include_str!("scripts/timeline.js"),
+    include_str!("scripts/layout.js"),
+    include_str!("scripts/graph.js"),
+    include_str!("scripts/values.js"),
+    include_str!("scripts/instance.js"),
+    include_str!("scripts/page.js"),
 );
 
-/// The page draws at most this many instances of one property.
-pub const MOST_FINDINGS: usize = 1_000;
+/// The bytes that the data of all properties may take.
+const ROOM: usize = 18_000_000;
+
+/// The most characters of a label or value that the page has.
+const LONGEST_TEXT: usize = 300;
+
+/// From worst to best.
+const VERDICTS: [Verdict; 5] =
+    [Verdict::Violated, Verdict::Depends, Verdict::Unknown, Verdict::Pending, Verdict::Holds];
 
 /// Has the browser refuse to load anything.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-/// Writes the page.
-pub fn write(problem: &Problem, view: &View, outcomes: &[Outcome], out: &mut dyn Write) -> io::Result<()> {
+/// Writes the page, one property after the other.
+pub fn write(
+    problem: &Problem,
+    view: &View,
+    results: &[(&Property, &Outcome)],
+    detail: Detail,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let style = Style { colour: false, dates: problem.history.has_dates, unabridged: false };
-    // In JSON a `<` can only be in a string, where this escape keeps it from ending the script.
-    let data = serde_json::to_string(&data::Data::new(problem, outcomes, style))?.replace('<', "\\u003c");
-    let (properties, trace) = (problem.specification.source.name(), &problem.history.source);
-    let page = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta name="generator" content={ "tempograph " (env!("CARGO_PKG_VERSION")) };
-                title { (properties) " on " (trace) }
-                style { (PreEscaped(STYLE)) }
-            }
-            body {
-                header {
-                    div { h1 { (properties) span { " on " } (trace) } p { (extent(problem.history, view)) } }
-                    (totals(outcomes))
-                }
-                section #summary .card {
-                    @for (index, outcome) in outcomes.iter().enumerate() { (row(index, outcome, style)) }
-                }
-                noscript { p { "The findings and their drawings need JavaScript." } }
-                (browser())
-                script #data type="application/json" { (PreEscaped(data)) }
-                script { (PreEscaped(SCRIPT)) }
-            }
-        }
+    let (source, trace) = (&problem.specification.source, &problem.history.source);
+    let head = html! {
+        meta charset="utf-8";
+        meta http-equiv="Content-Security-Policy" content=(POLICY);
+        meta name="viewport" content="width=device-width, initial-scale=1";
+        meta name="generator" content={ "tempograph " (env!("CARGO_PKG_VERSION")) };
+        title { (source.name()) " on " (trace) }
+        style { (PreEscaped(STYLE)) }
     };
-    writeln!(out, "{}", page.into_string())
+    let body = html! {
+        header {
+            div { h1 { (source.name()) span { " on " } (trace) } p { (extent(problem.history, view)) } }
+            (totals(results))
+        }
+        section #summary .card { @for (_, outcome) in results { (row(outcome, style)) } }
+        noscript { p { "The charts, the list and the drawings need JavaScript." } }
+        (browser())
+    };
+    writeln!(out, "{}<html lang=\"en\"><head>{}</head><body>{}", DOCTYPE.0, head.0, body.0)?;
+    write_data(r#"id="data""#, &json!({"source": source.text(), "open": problem.open}), out)?;
+
+    // Those with the fewest instances go first, so that the others get the room that they leave.
+    let mut waiting = Vec::from_iter(results.iter().enumerate());
+    waiting.sort_by_key(|(_, (_, outcome))| std::cmp::Reverse(outcome.listed().len()));
+    let (surroundings, mut room) = (Surroundings::new(problem.history), ROOM);
+    while let Some((position, (property, outcome))) = waiting.pop() {
+        let share = room / (waiting.len() + 1);
+        let listing = Listing::new(problem, (position, property, outcome), detail, &surroundings, share);
+        room = room.saturating_sub(write_data(r#"class="listing""#, &listing, out)?);
+    }
+    writeln!(out, "<script>{SCRIPT}</script></body></html>")
+}
+
+/// Writes data for the scripts, and tells its size.
+fn write_data(attribute: &str, data: &impl Serialize, out: &mut dyn Write) -> io::Result<usize> {
+    // In JSON a `<` can only be in a string, where this escape keeps it from ending the script.
+    let json = serde_json::to_string(data)?.replace('<', "\\u003c");
+    writeln!(out, r#"<script {attribute} type="application/json">{json}</script>"#)?;
+    Ok(json.len())
+}
+
+/// The bytes that some JSON takes once it is escaped.
+fn size_in_page(json: &str) -> usize {
+    json.len() + 5 * json.matches('<').count()
+}
+
+/// The keys that the trace has on some types, in order of appearance.
+fn keys_of(problem: &Problem, is_wanted: impl Fn(&str) -> bool) -> Vec<Symbol> {
+    let types = problem.specification.census.iter().flat_map(|census| &census.types);
+    let mut keys = Vec::new();
+    for key in types.filter(|seen| is_wanted(&seen.name)).flat_map(|seen| &seen.keys) {
+        keys.extend(problem.history.symbols.find(&key.name).filter(|key| !keys.contains(key)));
+    }
+    keys
+}
+
+fn shortened(text: String) -> String {
+    text.char_indices().nth(LONGEST_TEXT).map(|(cut, _)| format!("{}…", &text[..cut])).unwrap_or(text)
 }
 
 /// What the trace spans, and how it was seen.
@@ -86,34 +143,27 @@ fn extent(history: &History, view: &View) -> String {
     parts.join(" · ")
 }
 
-fn totals(outcomes: &[Outcome]) -> Markup {
-    let verdicts = [Verdict::Violated, Verdict::Depends, Verdict::Unknown, Verdict::Pending, Verdict::Holds];
+fn totals(results: &[(&Property, &Outcome)]) -> Markup {
     html! {
         div #totals {
-            @for verdict in verdicts {
-                @let total = count(outcomes, &[verdict]);
+            @for verdict in VERDICTS {
+                @let total = results.iter().filter(|(_, outcome)| outcome.verdict == verdict).count();
                 @if total > 0 { span class={ "badge " (verdict) } { (verdict) ": " (total) } }
             }
         }
     }
 }
 
-fn row(index: usize, outcome: &Outcome, style: Style) -> Markup {
+fn row(outcome: &Outcome, style: Style) -> Markup {
     html! {
         div.property {
-            button data-property=(index) {
+            button {
                 span class={ "badge " (outcome.verdict) } { (outcome.verdict) }
                 strong { (outcome.name) }
                 span { (summary(outcome).trim_start_matches(", ")) }
                 small { (outcome.encoding) " · " (format!("{:.2}", outcome.elapsed.as_secs_f64())) " s" }
             }
             @for remark in style.remarks(outcome) { p.remark { (remark) } }
-            @if outcome.listed().len() > MOST_FINDINGS {
-                p.remark {
-                    "This page shows the first " (MOST_FINDINGS) " and leaves out " (outcome.listed().len() - MOST_FINDINGS)
-                    "; --json has them all."
-                }
-            }
             @for warning in &outcome.warnings {
                 details.remark { summary { "warning: " (warning.message()) } pre { (warning) } }
             }
@@ -121,30 +171,42 @@ fn row(index: usize, outcome: &Outcome, style: Style) -> Markup {
     }
 }
 
-/// The frame that the script fills.
+/// The frame that the scripts fill.
 fn browser() -> Markup {
     html! {
-        main hidden {
-            nav.card {
-                input #filter type="search" placeholder="Filter by id, time or verdict" aria-label="Filter";
-                div #findings {}
+        main #browser hidden {
+            div #overview {}
+            nav.card aria-label="Instances" {
+                div #tools {
+                    input #filter type="search" placeholder="Filter by id, time or result" aria-label="Filter";
+                    button #save { "Save as CSV" }
+                }
+                div #groups {}
+                div #scroller { table role="grid" { thead { tr #columns {} } tbody #rows {} } }
                 footer {
                     button #earlier aria-label="Previous page" { "‹" }
-                    span #range {}
+                    span #range role="status" {}
                     button #later aria-label="Next page" { "›" }
                 }
+                p #omissions {}
             }
             article.card {
                 h2 #heading {}
-                div #why { div #claims {} div #source {} }
+                div #source {}
+                label #stretches { span #stretch-count {} " " select #stretch {} }
+                div #claims {}
                 div #drawings {
-                    svg #timeline role="img" aria-label="Lifetimes" {}
                     div #clock {
                         input #slider type="range" min="0" step="1" aria-label="Time";
                         output #now for="slider" {}
                     }
-                    div #state { svg #graph role="img" aria-label="The graph at the chosen time" {} div #values {} }
-                    p #legend {}
+                    svg #timeline role="img" aria-label="Lifetimes" {}
+                    div #values {}
+                    div #graph-holder { svg #graph role="img" aria-label="The graph at the chosen time" {} }
+                    p #legend {
+                        "Times are in order, but not to scale. Bold values are those that the verdict turns on. "
+                        "Grey: nearby, but no part of the explanation. Dashed: not alive at this time."
+                    }
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! Chooses the few elements that are drawn around a match.
 
-use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 
 use crate::graph::{ElementId, History, Moment};
 
@@ -10,26 +10,20 @@ const MOST_ADDED: usize = 8;
 const HUB_DEGREE: usize = 24;
 const MOST_AT_HUB: usize = 2;
 
-/// The edges at some nodes, each list in order of creation.
+/// The edges at each node, in order of creation. They are indexed when they are first asked for.
 pub struct Surroundings<'a> {
     history: &'a History,
-    edges: FxHashMap<ElementId, Vec<ElementId>>,
+    /// The nodes, sorted, and beside each one of its edges.
+    incidences: OnceCell<(Vec<ElementId>, Vec<ElementId>)>,
 }
 
 impl<'a> Surroundings<'a> {
-    /// Indexes the edges at these elements, in one pass over the history.
-    pub fn new(history: &'a History, elements: impl Iterator<Item = ElementId>) -> Surroundings<'a> {
-        let mut edges: FxHashMap<_, _> = elements.map(|element| (element, Vec::new())).collect();
-        for edge in history.element_ids() {
-            let Some((from, to)) = history.element(edge).ends else { continue };
-            for end in std::iter::once(from).chain((from != to).then_some(to)) {
-                edges.get_mut(&end).into_iter().for_each(|list| list.push(edge));
-            }
-        }
-        Surroundings { history, edges }
+    /// The surroundings in a history.
+    pub fn new(history: &'a History) -> Surroundings<'a> {
+        Surroundings { history, incidences: OnceCell::new() }
     }
 
-    /// How many edges an indexed element ever has.
+    /// How many edges an element ever has.
     pub fn degree(&self, element: ElementId) -> usize {
         self.edges_at(element).len()
     }
@@ -61,7 +55,14 @@ impl<'a> Surroundings<'a> {
     }
 
     fn edges_at(&self, element: ElementId) -> &[ElementId] {
-        self.edges.get(&element).map_or(&[], Vec::as_slice)
+        let (nodes, edges) = self.incidences.get_or_init(|| {
+            let ends = |edge| self.history.element(edge).ends.map(|(from, to)| [(from, edge), (to, edge)]);
+            let mut all: Vec<_> = self.history.element_ids().filter_map(ends).flatten().collect();
+            all.sort_unstable();
+            all.dedup();
+            all.into_iter().unzip()
+        });
+        &edges[nodes.partition_point(|node| *node < element)..nodes.partition_point(|node| *node <= element)]
     }
 }
 
