@@ -31,7 +31,9 @@ pub fn headline(breach: &Breach) -> Option<String> {
         BreachKind::Bound { value, needed, bound, .. } => {
             Some(format!("{} is not {} {}", amount(breach, value), needed.symbol(), amount(breach, bound)))
         }
-        BreachKind::Never { .. } | BreachKind::Gone { .. } | BreachKind::Other { value: Some(None), .. } => Some(kind(breach).to_owned()),
+        BreachKind::Never { .. } | BreachKind::Gone { .. } | BreachKind::Other { value: Some(None), .. } => {
+            Some(kind(breach).to_owned())
+        }
         _ => None,
     }
 }

@@ -13,7 +13,8 @@ fn the_page_works_in_chromium() {
         return std::io::stderr().write_all(b"skipped: the browser tests need `npm ci`\n").unwrap();
     }
     let mut node = Command::new("node");
-    node.args(["--test", "tests/reports/browser/report.test.js"]).current_dir(support::root());
+    node.args(["--test", "--test-reporter=spec", "tests/reports/browser/report.test.js"])
+        .current_dir(support::root());
     let tests = support::finish(node.env("TEMPOGRAPH", env!("CARGO_BIN_EXE_tempograph")), b"");
     assert_eq!(tests.code, 0, "{}{}", tests.stdout, tests.stderr);
 }

@@ -14,14 +14,15 @@ let page;
 const texts = (selector) => page.locator(selector).allTextContents();
 const text = async (selector) => (await texts(selector)).join(" ");
 const click = (selector, hasText) => page.locator(selector, { hasText }).first().click();
+const address = () => page.evaluate(() => location.hash);
 const cases = () => texts("#rows td:nth-child(2)");
 const press = async (...keys) => {
   for (const key of keys) await page.keyboard.press(key);
 };
 
-async function open(report, address = "") {
+async function open(report, hash = "") {
   await page.goto("about:blank");
-  await page.goto(reports[report] + address);
+  await page.goto(reports[report] + hash);
 }
 
 // What a reader could not read: text that is tiny, cut, broken within a word, or beside the page.
@@ -29,7 +30,7 @@ function illegible() {
   const faults = document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : [];
   if (byId("graph").clientWidth > byId("graph-holder").clientWidth) faults.push("the graph is too wide");
   const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
-  for (let node; (node = walker.nextNode()); ) {
+  for (let node; (node = walker.nextNode());) {
     const [owner, range] = [node.parentElement, document.createRange()];
     if (!owner.checkVisibility() || owner.closest("option, title")) continue;
     if (node.data.includes("…")) faults.push(`cut: ${node.data}`);
@@ -70,7 +71,7 @@ function tour() {
         slider.dispatchEvent(new Event("input"));
         const main = document.querySelector("main").innerHTML;
         const [fault] = main.match(/.{0,80}(NaN|undefined|Infinity)/) ?? [];
- if (fault) throw new Error(fault);
+        if (fault) throw new Error(fault);
       }
     }
   }
@@ -146,18 +147,18 @@ for (const width of [1400, 390]) {
     it("goes back, and a link names an instance and not a position", async () => {
       await open("ward");
       await click("#rows tr", "P126");
-      const [link, heading] = [new URL(page.url()).hash, await text("#heading")];
+      const [link, heading] = [await address(), await text("#heading")];
       await click("#summary button", "seen");
       await page.goBack();
       assert.equal(await text("#heading"), heading);
       await page.goBack();
       assert.match(await text("#heading"), /c = P128$/);
       await page.fill("#filter", "P4");
-      const gone = new URL(page.url()).hash;
+      const gone = await address();
       await open("newer", link);
       assert.equal(await text("#heading"), heading);
-      for (const address of [gone, "#1-70"]) {
-        await open("newer", address);
+      for (const stale of [gone, "#1-70"]) {
+        await open("newer", stale);
         assert.match(await text("[role=alert]"), /link names/);
         assert.ok(await page.isHidden("#drawings"));
       }

@@ -48,7 +48,8 @@ const patients = Array.from({ length: 130 }, (_, index) => index + 1);
 
 // In round n, a pod of size 10 + n overfills the host for 20 s, during which the host is down.
 const rounds = Array.from({ length: 60 }, (_, index) => index + 1).map(
-  (n) => `@${100 * n} + (big${n}:Pod {size: ${10 + n}})-[:on]->(H)\nset H {up: false}\n@${100 * n + 20} - big${n}\nset H {up: true}`,
+  (n) =>
+    `@${100 * n} + (big${n}:Pod {size: ${10 + n}})-[:on]->(H)\nset H {up: false}\n@${100 * n + 20} - big${n}\nset H {up: true}`,
 );
 const smallPods = [1, 2, 3, 4, 5, 6, 7].map((n) => `+ (small${n}:Pod {size: 1})-[:on]->(H)`);
 const hostRules = file(
