@@ -100,7 +100,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         all_instances: arguments.instances == Instances::All,
         explain_all: arguments.explain,
         audit: arguments.audit,
-        explained: arguments.shown(),
+        explained: arguments.shown(format),
         explains_later: arguments.json,
         measured: arguments.measured(setup.names().len()),
         keeps_unlisted: arguments.report.is_some(),
@@ -177,8 +177,9 @@ fn labelled<'a>(problem: Problem<'a>, keys: &[String]) -> Result<Problem<'a>, Di
 
 impl Arguments {
     /// How many instances of each property the text and JUnit show at most.
-    fn shown(&self) -> Option<usize> {
-        let is_unabridged = self.instances == Instances::All && (!self.json || self.junit.is_some());
+    fn shown(&self, format: Format) -> Option<usize> {
+        let is_unabridged =
+            self.instances == Instances::All && (format == Format::Text || self.junit.is_some());
         (!is_unabridged).then_some(text::SHOWN)
     }
 

@@ -144,6 +144,34 @@ fn random_cases_have_explanations_that_replay() {
     }
 }
 
+#[test]
+fn a_deadline_that_is_longer_by_the_lateness_is_just_met() {
+    let (mut random, mut kinds) = (fastrand::Rng::with_seed(8), std::collections::BTreeMap::new());
+    for _ in 0..rounds(300) {
+        let (goal, trace) = (random_property(&mut random, 1), random_trace(&mut random, 12));
+        let goal = goal.split_once(':').unwrap().1.trim();
+        let verdict = |elements: &[ElementId], window: &str| {
+            let (specification, history) =
+                load(&format!("property P: forall new (trigger) {{ eventually{window} ({goal}) }}"), &trace);
+            let evaluator = Evaluator::new(&history, &specification.properties[0], options(false));
+            measure(&evaluator, evaluator.timeline().start(), Some(elements)).unwrap()
+        };
+        for element in (0..3).map(ElementId).take(load("property P: true", &trace).1.elements.len()) {
+            let Ok(breach) = verdict(&[element], "[0, 1]") else { continue };
+            *kinds.entry(breach.name()).or_insert(0) += 1;
+            let longer = |more| {
+                let length = &(&breach.late_by()? + &Number::ONE) + &Number::ratio(more, 1000);
+                Some(verdict(&[element], &format!("[0, {length}]")).is_ok())
+            };
+            match longer(-1).zip(longer(1)) {
+                Some(fails) => assert_eq!(fails, (true, false), "{goal}\n{trace}{breach:?}"),
+                None => assert!(verdict(&[element], "").is_ok(), "{goal}\n{trace}{breach:?}"),
+            }
+        }
+    }
+    assert!(["late", "never", "gone"].iter().all(|kind| kinds.get(kind) > Some(&5)), "{kinds:?}");
+}
+
 /// Withdrawals from one account, one in each unit of time, between a request and its very late reply.
 fn long_trace(length: usize) -> String {
     let withdrawals: String =

@@ -74,7 +74,9 @@ impl<'c, 'a> Shrinking<'c, 'a> {
             }
         }
         let grain = self.grain(&times, skew);
-        for recorded in Vec::from_iter(times.keys().cloned()) {
+        for recorded in
+            Vec::from_iter(times.keys().cloned()).into_iter().take_while(|_| self.steps_left.get() > 0)
+        {
             times = self.least_shift(times, &recorded, &grain);
         }
         let margin = self.margin(&times, &grain);
@@ -176,13 +178,13 @@ impl<'c, 'a> Shrinking<'c, 'a> {
             let moment = history.moment_at(recorded).unwrap_or(History::START);
             let happened = |element: ElementId| Some((element, change_at(history, element, moment)?));
             let event = involved.iter().copied().find_map(happened);
-            let (element, verb) = event.or_else(|| history.element_ids().find_map(happened)).unzip();
+            let (element, verb) = event.or_else(|| happened(first_created_from(history, moment)?)).unzip();
             let event = element.zip(verb).map(|(element, verb)| {
                 let (kind, label) =
                     (history.type_of(element), check.problem.timeline.label_at(element, moment));
                 format!("{kind} {label} {verb}")
             });
-            let event = event.unwrap_or_else(|| "the trace's clock had moved on".to_owned());
+            let event = event.unwrap_or_else(|| "a change had come".to_owned());
             Clock { event, recorded: recorded.clone(), actual: actual.clone(), element }
         };
         times.iter().filter(|(recorded, actual)| recorded != actual).map(clock).collect()
@@ -193,11 +195,18 @@ impl<'c, 'a> Shrinking<'c, 'a> {
 fn change_at(history: &History, element: ElementId, moment: Moment) -> Option<&'static str> {
     let life = history.element(element);
     let is_set = || history.assignments_of(element).binary_search_by_key(&moment, |set| set.moment).is_ok();
-    match () {
-        () if life.created == moment => Some("had appeared"),
-        () if life.deleted == Some(moment) => Some("had been deleted"),
-        () => is_set().then_some("had changed"),
+    if life.created == moment {
+        Some("had appeared")
+    } else if life.deleted == Some(moment) {
+        Some("had been deleted")
+    } else {
+        is_set().then_some("had changed")
     }
+}
+
+/// The first element that is created at a moment or later.
+fn first_created_from(history: &History, moment: Moment) -> Option<ElementId> {
+    history.element_ids().nth(history.elements.partition_point(|element| element.created < moment))
 }
 
 fn distance(one: &Number, other: &Number) -> Number {

@@ -2,33 +2,23 @@
 //!
 //! Each part takes what fits into its share of the room, so the page's size does not depend on the trace's.
 
-use std::cell::OnceCell;
-use std::time::Duration;
-
 use serde::Serialize;
-use serde_json::value::{RawValue, to_raw_value};
 
+use super::drawings::{Artist, Drawing};
 use super::overview::{Instances, fails};
-use super::scene::{Scene, Subject};
+use super::room::{Json, Room};
 use super::surroundings::Surroundings;
 use crate::ask::Problem;
-use crate::ask::check::{self, Detail, Explained, Explainer, Instance, Outcome, Outer, When};
-use crate::base::{Budget, Limits, Verdict};
-use crate::eval::Stretch;
-use crate::explain::{Breach, duration, show_stretch};
-use crate::graph::History;
+use crate::ask::check::{self, Detail, Instance, Outcome, Outer, When};
+use crate::base::Verdict;
+use crate::explain::duration;
 use crate::mtgl::Property;
 use crate::report::breaches;
 use crate::report::table::Table;
-use crate::report::text::Style;
 use crate::trace::show_time;
 
-/// The most instances of one property that are listed, and that are drawn.
+/// The most instances of one property that are listed.
 const MOST_ROWS: usize = 20_000;
-const MOST_DRAWN: usize = 1_000;
-
-/// Scenes are made for this long even if the property has used up its time.
-const LEAST_TIME: Duration = Duration::from_millis(750);
 
 /// The data of one property. `types.d.ts` has the same fields for the script.
 #[derive(Serialize)]
@@ -71,53 +61,6 @@ struct Row<'a> {
     cells: Vec<String>,
 }
 
-/// The scenes of a row. A match of `always forall` has one for each stretch in which it fails.
-#[derive(Default, Serialize)]
-struct Drawing {
-    stretches: Vec<String>,
-    /// How many more stretches there are.
-    unlisted: usize,
-    /// The position of the scene that is shown first, which is that of the worst stretch.
-    worst: usize,
-    /// `None` where there was no room.
-    scenes: Vec<Option<Json>>,
-    #[serde(skip)]
-    failing: Vec<Stretch>,
-}
-
-type Json = Box<RawValue>;
-
-/// The bytes that may still be written.
-struct Room(usize);
-
-/// Makes the scenes of one property.
-struct Artist<'a> {
-    problem: &'a Problem<'a>,
-    property: &'a Property,
-    surroundings: &'a Surroundings<'a>,
-    explainer: Explainer<'a>,
-    style: Style,
-    budget: Budget,
-}
-
-impl Room {
-    /// A value as JSON, if there is room for it.
-    fn take(&mut self, value: &impl Serialize) -> Option<Json> {
-        let json = to_raw_value(value).ok()?;
-        self.0 = self.0.checked_sub(super::size_in_page(json.get()) + 1)?;
-        Some(json)
-    }
-
-    /// Does some work within a part of the room, and keeps what it leaves.
-    fn part<T>(&mut self, divisor: usize, work: impl FnOnce(&mut Room) -> T) -> T {
-        let mut part = Room(self.0 / divisor);
-        self.0 -= part.0;
-        let result = work(&mut part);
-        self.0 += part.0;
-        result
-    }
-}
-
 impl<'a> Listing<'a> {
     /// The data of a property, in about so many bytes at most.
     pub fn new(
@@ -128,7 +71,7 @@ impl<'a> Listing<'a> {
         bytes: usize,
     ) -> Listing<'a> {
         let (source, outer, listed) = (&problem.specification.source, Outer::of(property), outcome.listed());
-        let (table, mut room) = (Table::new(problem, [property].into_iter()), Room(bytes));
+        let (table, mut room) = (Table::new(problem, [property].into_iter()), Room::new(bytes));
         let first_line = source.line_of(property.span);
         let length = source.slice(property.span.to(property.formula.span)).lines().count();
         let mut listing = Listing {
@@ -156,15 +99,7 @@ impl<'a> Listing<'a> {
             room.part(3, |room| listing.add_charts(instances, room));
         }
 
-        let timeout = problem.limits.timeout.saturating_sub(outcome.elapsed).max(LEAST_TIME);
-        let artist = Artist {
-            problem,
-            property,
-            surroundings,
-            explainer: Explainer::new(problem, property, detail),
-            style: Style { colour: false, dates: problem.history.has_dates, unabridged: false },
-            budget: Limits { timeout, ..problem.limits.clone() }.budget(),
-        };
+        let artist = Artist::new(problem, property, outcome, detail, surroundings);
         listing.drawings = artist.drawings(&rows, outcome.matches.is_some(), &mut room);
         if listing.drawings.len() < listed.len() {
             let (all, drawn) = (listed.len(), listing.drawings.len());
@@ -185,9 +120,8 @@ impl<'a> Listing<'a> {
                 figures: outcome.breach.as_deref().and_then(breaches::headline),
                 cells: table.row(property, outcome, None),
             };
-            let scene = artist.scene(None, &outcome.explained, outcome.breach.as_deref(), &mut room);
             listing.rows.extend(room.take(&whole));
-            listing.drawings.push(Drawing { scenes: vec![scene], ..Drawing::default() });
+            listing.drawings.push(artist.of_property(outcome, &mut room));
         }
         listing
     }
@@ -228,95 +162,5 @@ impl<'a> Row<'a> {
             figures: instance.breach.as_deref().and_then(breaches::headline).or(margin),
             cells,
         }
-    }
-}
-
-impl Artist<'_> {
-    /// Drawings for the first rows. Each gets the scene of its worst stretch, and then they take turns with the others.
-    fn drawings(&self, rows: &[&Instance], is_lasting: bool, room: &mut Room) -> Vec<Drawing> {
-        let mut drawings: Vec<Drawing> = room.part(1 + usize::from(is_lasting), |room| {
-            rows.iter().take(MOST_DRAWN).map_while(|row| self.drawing(row, room)).collect()
-        });
-        for stretch in 0..drawings.iter().map(|drawing| drawing.scenes.len()).max().unwrap_or(0) {
-            for (row, drawing) in rows.iter().zip(&mut drawings) {
-                let Some(slot @ None) = drawing.scenes.get_mut(stretch) else { continue };
-                let explained = self.explainer.of_one(row, Some(&drawing.failing[stretch]), &self.budget);
-                *slot = explained
-                    .explanation
-                    .as_ref()
-                    .and_then(|_| self.scene(Some(row), &explained, None, room));
-                if slot.is_none() {
-                    return drawings;
-                }
-            }
-        }
-        drawings
-    }
-
-    /// A drawing with its first scene, unless the room or the time is used up.
-    fn drawing(&self, row: &Instance, room: &mut Room) -> Option<Drawing> {
-        let (breach, new) = (row.breach.as_deref(), OnceCell::new());
-        let whole = match row.explained.is_empty() {
-            true => {
-                self.budget.check_time().ok()?;
-                new.get_or_init(|| self.explainer.of_one(row, None, &self.budget))
-            }
-            false => &row.explained,
-        };
-        let mut failing =
-            whole.explanation.as_ref().map(|told| told.root.fails_during.clone()).unwrap_or_default();
-        let all = failing.len();
-        if all < 2 {
-            return Some(Drawing {
-                scenes: vec![Some(self.scene(Some(row), whole, breach, room)?)],
-                ..Drawing::default()
-            });
-        }
-        let has_begun = |stretch: &Stretch| {
-            stretch.from.as_ref().zip(breach).is_some_and(|(from, it)| from.time <= it.time)
-        };
-        let worst = failing.partition_point(has_begun).saturating_sub(1);
-        let explained = self.explainer.of_one(row, Some(&failing[worst]), &self.budget);
-        let scene = self.scene(Some(row), &explained, breach, room)?;
-        let mut stretches: Vec<String> = room.part(2, |room| {
-            let texts = failing.iter().map(|stretch| show_stretch(stretch, self.style.dates));
-            // Each also takes an empty place among the scenes.
-            texts.take_while(|text| room.take(&(text, ())).is_some()).collect()
-        });
-        if stretches.len() <= worst {
-            stretches.push(show_stretch(&failing[worst], self.style.dates));
-            failing.swap(stretches.len() - 1, worst);
-        }
-        let (worst, mut scenes) = (worst.min(stretches.len() - 1), vec![None; stretches.len()]);
-        scenes[worst] = Some(scene);
-        Some(Drawing { unlisted: all - stretches.len(), stretches, worst, scenes, failing })
-    }
-
-    fn scene(
-        &self,
-        row: Option<&Instance>,
-        explained: &Explained,
-        breach: Option<&Breach>,
-        room: &mut Room,
-    ) -> Option<Json> {
-        let (problem, outer) = (self.problem, Outer::of(self.property).zip(row));
-        let witnesses = row.iter().flat_map(|row| &row.witnesses);
-        let clocks = || witnesses.clone().flat_map(|witness| &witness.clocks);
-        let reason = breach.filter(|breach| breaches::headline(breach).is_some()).map(|breach| {
-            (breaches::reason(problem, self.property, breach), Some(breach.met_at().unwrap_or(&breach.time)))
-        });
-        let cases = witnesses
-            .clone()
-            .map(|it| (self.style.witness(it), it.clocks.first().map(|clock| &clock.recorded)));
-        let missing = explained.unexplained.iter().map(|reason| (format!("no explanation: {reason}"), None));
-        let own =
-            outer.iter().flat_map(|(outer, row)| row.elements.iter().copied().zip(outer.variable_names()));
-        let subject = Subject {
-            moment: outer.map_or(History::START, |(outer, row)| outer.moment(problem.history, &row.elements)),
-            elements: own.chain(clocks().filter_map(|clock| Some((clock.element?, None)))).collect(),
-            explanation: explained.explanation.as_deref(),
-            notes: reason.into_iter().chain(cases).chain(missing).collect(),
-        };
-        room.take(&Scene::new(problem, self.surroundings, subject))
     }
 }

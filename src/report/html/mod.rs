@@ -3,8 +3,10 @@
 //! The summary is plain HTML. All else is data in the page, of which its scripts show only what is chosen.
 
 mod attributes;
+mod drawings;
 mod listing;
 mod overview;
+mod room;
 mod scene;
 mod steps;
 mod surroundings;
@@ -101,15 +103,9 @@ pub fn write(
 
 /// Writes data for the scripts, and tells its size.
 fn write_data(attribute: &str, data: &impl Serialize, out: &mut dyn Write) -> io::Result<usize> {
-    // In JSON a `<` can only be in a string, where this escape keeps it from ending the script.
-    let json = serde_json::to_string(data)?.replace('<', "\\u003c");
+    let json = room::escaped(&serde_json::to_string(data)?);
     writeln!(out, r#"<script {attribute} type="application/json">{json}</script>"#)?;
     Ok(json.len())
-}
-
-/// The bytes that some JSON takes once it is escaped.
-fn size_in_page(json: &str) -> usize {
-    json.len() + 5 * json.matches('<').count()
 }
 
 /// The keys that the trace has on some types, in order of appearance.

@@ -89,18 +89,19 @@ impl<'a> Instances<'a> {
     /// The instances by verdict.
     pub fn by_verdict(&self) -> Chart {
         let listed = self.outcome.listed();
-        // On an unfinished trace, a match of `always forall` that has not failed yet still may.
-        let is_unsettled = self.problem.open && self.outer.form == Form::Always;
-        let rest = if is_unsettled { Verdict::Pending } else { Verdict::Holds };
         let unlisted = self.outcome.checked.unwrap_or(0).saturating_sub(listed.len());
         let count = |verdict| {
             listed.iter().filter(|one| one.verdict == verdict).count()
-                + if verdict == rest { unlisted } else { 0 }
+                + if verdict == Verdict::Holds { unlisted } else { 0 }
         };
         let counts: Vec<_> =
             super::VERDICTS.into_iter().map(|it| (it, count(it))).filter(|it| it.1 > 0).collect();
+        let may_yet_fail = self.problem.open && self.outer.form == Form::Always;
         let group = |&(verdict, all): &(Verdict, usize)| Group {
-            label: verdict.to_string(),
+            label: format!(
+                "{verdict}{}",
+                if verdict == Verdict::Holds && may_yet_fail { " so far" } else { "" }
+            ),
             all,
             failing: if fails(verdict) { all } else { 0 },
         };

@@ -155,6 +155,8 @@ for (const width of [1400, 390]) {
       assert.match(await text("#heading"), /c = P128$/);
       await page.fill("#filter", "P4");
       const gone = await address();
+      await page.goBack();
+      assert.equal(await text("#range"), "1–50 of 65");
       await open("newer", link);
       assert.equal(await text("#heading"), heading);
       for (const stale of [gone, "#1-70"]) {

@@ -54,7 +54,7 @@ function showStretches(drawing) {
     );
   }
   select.selectedIndex = view.stretch ?? worst;
-  select.onchange = () => change(() => (view.stretch = select.selectedIndex), false);
+  select.onchange = () => change(() => (view.stretch = select.selectedIndex), "stretches");
 }
 
 /**

@@ -5,6 +5,9 @@ const propertyButtons = [...byId("summary").querySelectorAll("button")];
 /** The property whose charts and columns are on the page. @type {Listing | undefined} */
 let shownListing;
 
+/** The series that the last change was part of. @type {string | undefined} */
+let lastSeries;
+
 function showView() {
   if (shownListing !== view.listing) {
     shownListing = view.listing;
@@ -21,17 +24,19 @@ function showView() {
 /**
  * Makes a change to the view.
  * @param {() => unknown} edit
- * @param {boolean} isStep Whether Back undoes it. Typing and arrow keys would make too many steps.
+ * @param {string} [series] What the reader is doing, such as typing, if Back is to undo a run of that as one step.
  */
-function change(edit, isStep = true) {
+function change(edit, series) {
   view.notice = "";
   edit();
   refilter();
-  recordView(isStep);
+  recordView(!series || series !== lastSeries);
+  lastSeries = series;
   showView();
 }
 
 function followAddress() {
+  lastSeries = undefined;
   readAddress();
   showView();
 }
@@ -47,7 +52,7 @@ function fitWidth() {
 }
 
 propertyButtons.forEach((one, position) => (one.onclick = () => change(() => turnTo(listings[position]))));
-byId("filter").oninput = () => change(() => (view.find = inputById("filter").value), false);
+byId("filter").oninput = () => change(() => (view.find = inputById("filter").value), "typing");
 byId("earlier").onclick = () => turnPage(-1);
 byId("later").onclick = () => turnPage(1);
 byId("save").onclick = saveCsv;

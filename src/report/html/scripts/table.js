@@ -11,10 +11,7 @@ const columnsOfView = () => [...view.listing.names.entries(), ["time", "time"], 
 function showHeader() {
   const buttons = columnsOfView().map(([sort, title]) => {
     const resort = () =>
-      change(
-        () => Object.assign(view, { isDescending: view.sort === sort && !view.isDescending, sort, row: -1 }),
-        false,
-      );
+      change(() => Object.assign(view, { isDescending: view.sort === sort && !view.isDescending, sort, row: -1 }));
     return button({}, resort, title);
   });
   refill(
@@ -25,10 +22,10 @@ function showHeader() {
 
 /**
  * @param {number} position
- * @param {boolean} isStep
+ * @param {string} [series]
  */
-const chooseRow = (position, isStep) =>
-  change(() => Object.assign(view, { row: position, stretch: undefined }), isStep);
+const chooseRow = (position, series) =>
+  change(() => Object.assign(view, { row: position, stretch: undefined }), series);
 
 /** @param {number} position */
 function rowLine(position) {
@@ -53,12 +50,12 @@ function rowLine(position) {
     ),
     html("td", {}, result),
   );
-  line.onclick = () => chooseRow(position, true);
+  line.onclick = () => chooseRow(position);
   line.onkeydown = (event) => {
     const next = movedBy(event, view.fitting.indexOf(position), view.fitting.length);
-    if (next !== undefined) chooseRow(view.fitting[next], false);
+    if (next !== undefined) chooseRow(view.fitting[next], "keys");
     if (event.key !== "Enter") return;
-    chooseRow(position, true);
+    chooseRow(position);
     byId("slider").focus();
   };
   return line;
@@ -103,7 +100,7 @@ function showTable() {
 }
 
 /** @param {number} step */
-const turnPage = (step) => chooseRow(view.fitting[(pageOfView() + step) * PAGE_SIZE], true);
+const turnPage = (step) => chooseRow(view.fitting[(pageOfView() + step) * PAGE_SIZE]);
 
 /** Saves the rows that fit, in their order. Their cells are those of `--csv`, which are safe for a spreadsheet. */
 function saveCsv() {

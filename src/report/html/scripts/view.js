@@ -54,7 +54,7 @@ function testFor(word) {
   return (row) =>
     idsOf(row).some((id) => id.toLowerCase().includes(lower)) ||
     (/\d/.test(word) && row.time.toLowerCase().includes(lower)) ||
-    (word.length > 2 && ` ${row.verdict} ${row.figures ?? ""}`.includes(` ${lower}`));
+    (word.length > 2 && ` ${row.verdict} ${row.figures ?? ""}`.includes(` ${word}`));
 }
 
 /** Finds the rows that fit the filter and the chosen groups. The chosen row stays if it is one of them. */
