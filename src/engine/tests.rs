@@ -257,3 +257,41 @@ fn either_side_can_settle_a_closed_condition() {
         assert_eq!((found.ok(), asked), (truth, sides));
     }
 }
+
+#[test]
+fn rules_share_a_quantifier_only_if_it_is_the_same() {
+    let rule = |name: &str, limit| {
+        format!("forall new ({name}:Task) {{ eventually[0, {limit}] exists (:Result)-[:of]->({name}) }}")
+    };
+    let rules = [
+        rule("t", 10),
+        rule("other", 10),
+        rule("t", 55),
+        "forall new[0, 250] (t:Task) { false }".to_owned(),
+        "forall new (t:Task) { false }".to_owned(),
+    ];
+    let text: String =
+        (0..).zip(&rules).map(|(number, rule)| format!("property p{number}: {rule}\n")).collect();
+    let (specification, history) = load(&text, &tasks([1, 2, 50, 3, 60]));
+    let reductions: Vec<_> = specification
+        .properties
+        .iter()
+        .map(|it| reduce(&specification, it, Reading::Finished).unwrap())
+        .collect();
+    let (indexed, answers, settings) =
+        (IndexedHistory::new(&history, None, None), SharedAnswers::default(), Settings::default());
+    let results = reductions.iter().map(|reduction| {
+        let (plan, stats) = (Plan::new(&indexed, reduction), Stats::default());
+        let engine = Engine { settings: &settings, stats: &stats, progress: None };
+        let listing = engine.decide(&plan, &ground::ENCODING, &answers, &budget()).listing.unwrap().unwrap();
+        listing
+            .findings()
+            .map(|(elements, _)| history.id_at(elements[0], history.end()).to_owned())
+            .collect::<Vec<_>>()
+            .join(" ")
+    });
+    assert_eq!(results.collect::<Vec<_>>(), ["t2 t4", "t2 t4", "t4", "t0 t1 t2", "t0 t1 t2 t3 t4"]);
+    let canonical = |number: usize| reductions[number].condition.roots()[0].canonical(&[]);
+    assert!(canonical(0) == canonical(1) && canonical(0) != canonical(2));
+    assert_eq!(answers.settled(&(canonical(1), true)).unwrap().true_slices, [2, 4]);
+}

@@ -57,9 +57,9 @@ impl Plan<'_> {
                 let by_value = target
                     .by_value
                     .iter()
-                    .filter(|list| Piece::Term(list.purpose.other).free_variables().iter().all(is_placed));
+                    .filter(|list| Piece::Term(list.purpose.0.other).free_variables().iter().all(is_placed));
                 (by_end.map(|list| index.adjacency(&target.class, list.purpose.1).longest()))
-                    .chain(by_value.map(|list| index.values(&target.class, list.purpose.key).longest()))
+                    .chain(by_value.map(|list| index.values(&target.class, list.purpose.0.key).longest()))
                     .fold(self.size_of(target), usize::min)
             };
             let Some((count, next)) = waiting.iter().map(|target| (options(target), target.variable)).min()

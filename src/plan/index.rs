@@ -103,11 +103,13 @@ impl Class {
     }
 
     /// Whether two nodes have the types of its link's ends.
+    #[inline]
     pub fn joins(&self, history: &History, from: ElementId, to: ElementId) -> bool {
         admits(&self.ends[0], history.element(from)) && admits(&self.ends[1], history.element(to))
     }
 
     /// Whether an element has its types.
+    #[inline]
     pub fn contains(&self, history: &History, element: &Element) -> bool {
         let fits = |from, to| self.joins(history, from, to);
         admits(&self.types, element)

@@ -59,13 +59,30 @@ pub struct Search<'a> {
     pub bound_types: Vec<(Variable, Types)>,
     pub decisive: Vec<Variable>,
     /// The conjuncts of its filter, but for those that the demands of its classes settle.
-    pub tests: Vec<&'a Condition>,
+    pub tests: Vec<Test<'a>>,
     /// Whether the search can work out the filter wherever all is known and the time is a single one.
     pub decides_filter: bool,
     /// Whether it is the first pattern of the condition.
     is_outermost: bool,
     /// The terms by whose values its elements are looked up, as far as they read only what is bound outside.
     pub outer_values: Vec<&'a Term>,
+}
+
+/// A conjunct of a pattern's filter.
+#[derive(Debug)]
+pub struct Test<'a> {
+    pub condition: &'a Condition,
+    /// The fresh variables that it reads.
+    pub needs: Vec<Variable>,
+}
+
+/// Some of a search's tests, a bit for each. Those past the 64th are in no set.
+pub type TestSet = u64;
+
+/// The set of one test.
+#[inline]
+pub fn only(position: usize) -> TestSet {
+    1_u64.checked_shl(position as u32).unwrap_or(0)
 }
 
 /// The ways to find the element of one fresh variable.
@@ -76,8 +93,8 @@ pub struct Target<'a> {
     members: OnceLock<Arc<Members>>,
     /// For an edge, its lists by the node at an end.
     pub by_end: Vec<Lazy<(Variable, Incidence), Adjacency>>,
-    /// Its lists by the value that an equality demands.
-    pub by_value: Vec<Lazy<Equality<'a>, ValueIndex>>,
+    /// Its lists by the value that an equality demands, each with the tests that all its entries pass.
+    pub by_value: Vec<Lazy<(Equality<'a>, TestSet), ValueIndex>>,
 }
 
 /// An index that is fetched on first use, and what it is for.
@@ -224,6 +241,38 @@ impl<'a> Search<'a> {
             (timelines.most_changes == 0 && !timelines.has_unknowns)
                 .then(|| Known::from(literal).to_value(index.history))
         };
+        // A node comes from the lists of its own class, or is the end of an edge that came from those of the edge's.
+        let is_vouched_for = |element: Variable| {
+            let is_own =
+                |link: &Link| pattern.links.iter().filter(|other| other.edge == link.edge).count() == 1;
+            let mut links = pattern.links.iter().filter(|link| [link.from, link.to].contains(&element));
+            links.all(|link| link.directed && pattern.fresh.contains(&link.edge) && is_own(link))
+        };
+        let is_settled = |conjunct: &'a Condition| {
+            pattern
+                .equalities_in(conjunct)
+                .iter()
+                .any(|one| demanded(one).is_some() && is_vouched_for(one.element))
+        };
+        let test = |condition| {
+            let mut needs = Piece::Condition(condition).free_variables();
+            needs.retain(|variable| pattern.fresh.contains(variable));
+            Test { condition, needs }
+        };
+        let tests: Vec<Test> =
+            pattern.filter.conjuncts().into_iter().filter(|it| !is_settled(it)).map(test).collect();
+        // A list has the elements that ever have a value. If the key never changes, they always have it.
+        let with_passed = |equality: &Equality<'a>| {
+            let states_it = |test: &Test<'a>| {
+                pattern
+                    .equalities_in(test.condition)
+                    .iter()
+                    .any(|one| std::ptr::eq(one.other, equality.other))
+            };
+            let position =
+                tests.iter().position(states_it).filter(|_| index.timelines(equality.key).most_changes == 0);
+            Lazy::new((*equality, position.map_or(0, only)))
+        };
         let target = |variable: &Variable| {
             let link = pattern.links.iter().find(|link| link.edge == *variable);
             let mut class = index.class(pattern, *variable, link);
@@ -256,7 +305,7 @@ impl<'a> Search<'a> {
                 class,
                 members: OnceLock::new(),
                 by_end: ends.map(Lazy::new).collect(),
-                by_value: equalities.iter().filter(is_usable).copied().map(Lazy::new).collect(),
+                by_value: equalities.iter().filter(is_usable).map(with_passed).collect(),
             }
         };
         let bound =
@@ -268,19 +317,6 @@ impl<'a> Search<'a> {
             })
         };
         let is_literal = |term: &&Term| matches!(term, Term::Literal(_));
-        // A node comes from the lists of its own class, or is the end of an edge that came from those of the edge's.
-        let is_vouched_for = |element: Variable| {
-            let is_own =
-                |link: &Link| pattern.links.iter().filter(|other| other.edge == link.edge).count() == 1;
-            let mut links = pattern.links.iter().filter(|link| [link.from, link.to].contains(&element));
-            links.all(|link| link.directed && pattern.fresh.contains(&link.edge) && is_own(link))
-        };
-        let is_settled = |conjunct: &'a Condition| {
-            pattern
-                .equalities_in(conjunct)
-                .iter()
-                .any(|one| demanded(one).is_some() && is_vouched_for(one.element))
-        };
         let is_plain = |piece: Piece| {
             use Condition::{All, Any, Compare, Constant, Not, Same};
             match piece {
@@ -295,13 +331,14 @@ impl<'a> Search<'a> {
         Search {
             pattern,
             decides_filter: !Piece::Condition(&pattern.filter).contains(|piece| !is_plain(piece)),
-            tests: pattern.filter.conjuncts().into_iter().filter(|conjunct| !is_settled(conjunct)).collect(),
+
             outer_values: equalities
                 .iter()
                 .map(|one| one.other)
                 .filter(|term| is_outer(term) && !is_literal(term))
                 .collect(),
             targets: pattern.fresh.iter().map(target).collect(),
+            tests,
             bound_types: bound.map(|typed| (typed, types(typed))).collect(),
             decisive: pattern.decisive(),
             is_outermost,

@@ -124,6 +124,12 @@ impl<'a> Run<'a> {
         if found < counted { found } else { self.range.len() }
     }
 
+    /// How many elements it surely yields.
+    #[inline]
+    pub fn least_length(&self) -> usize {
+        if self.deleted_from > 0 { 0 } else { self.range.len() }
+    }
+
     /// Keeps only the entries from the first that passes `from` to just before the first that passes `to`.
     pub fn cut(&mut self, from: impl Fn(ElementId) -> bool, to: impl Fn(ElementId) -> bool) {
         self.range.end = self.range.start + self.entries().partition_point(|element| !to(*element));

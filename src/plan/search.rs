@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 
 use super::bindings::{Bindings, UNBOUND};
 use super::index::admits;
-use super::patterns::{Search, Target};
+use super::patterns::{Search, Target, TestSet, only};
 use super::postings::Run;
 use super::{Stop, Stretch, Work};
 use crate::condition::{Anchor, Link, Pattern, Variable};
@@ -50,7 +50,7 @@ pub fn find<'a>(
         return Ok(0);
     }
     pattern.fresh.iter().for_each(|variable| bindings.elements[variable.index()] = UNBOUND);
-    let mut matcher = Matcher { bindings, work, search, query, pivot: None, found, count: 0 };
+    let mut matcher = Matcher { bindings, work, search, query, pivot: None, passed: 0, found, count: 0 };
     let outcome = match pattern.anchor {
         Anchor::At => matcher.follow_links(0, &stretch),
         _ => search.decisive.iter().try_for_each(|pivot| {
@@ -62,6 +62,7 @@ pub fn find<'a>(
 }
 
 /// The moment of a bound match's birth or end, and the first variable that has it.
+#[inline]
 pub fn anchor_of(bindings: &Bindings, pattern: &Pattern) -> Option<(Moment, Variable)> {
     let decisive = bindings.plan.search(pattern).decisive.iter().copied();
     match pattern.anchor {
@@ -78,6 +79,13 @@ pub fn anchor_of(bindings: &Bindings, pattern: &Pattern) -> Option<(Moment, Vari
 /// Going on, or stopping at the query's limit or the budget's.
 type Flow = ControlFlow<Option<Stop>>;
 
+/// The elements to try for a variable, and the tests that they all pass.
+struct List<'a> {
+    target: &'a Target<'a>,
+    run: Run<'a>,
+    passed: TestSet,
+}
+
 struct Matcher<'m, 'a> {
     bindings: &'m mut Bindings<'a>,
     work: &'m mut Work,
@@ -85,6 +93,8 @@ struct Matcher<'m, 'a> {
     query: Query<'m>,
     /// The variable whose creation or deletion is the anchor. Each is tried in turn.
     pivot: Option<Variable>,
+    /// The tests that what is bound so far is sure to pass.
+    passed: TestSet,
     found: &'m mut Vec<ElementId>,
     count: usize,
 }
@@ -166,10 +176,29 @@ impl<'a> Matcher<'_, 'a> {
 
     /// Binds the variable with the shortest list to each of its entries, or reports a whole match.
     fn extend(&mut self, stretch: &Stretch) -> Flow {
-        if self.search.tests.iter().any(|test| self.bindings.truth(test, stretch) == Some(false)) {
-            return Flow::Continue(());
+        let mut passed = self.passed;
+        for (position, test) in self.search.tests.iter().enumerate() {
+            if passed & only(position) == 0
+                && test.needs.iter().all(|needed| self.element_of(*needed) != UNBOUND)
+            {
+                match self.bindings.truth(test.condition, stretch) {
+                    Some(true) => passed |= only(position),
+                    Some(false) => return Flow::Continue(()),
+                    None => {}
+                }
+            }
         }
-        let Some((target, run)) = self.shortest_list(stretch) else { return self.report() };
+        let Some(list) = self.shortest_list(stretch) else { return self.report() };
+        let before = std::mem::replace(&mut self.passed, passed | list.passed);
+        let flow = self.try_each(list, stretch);
+        self.passed = before;
+        flow
+    }
+
+    fn try_each(&mut self, List { target, run, .. }: List<'a>, stretch: &Stretch) -> Flow {
+        if self.query.limit == usize::MAX && !self.work.may_afford(run.least_length()) {
+            return Flow::Break(Some(Stop::Ceiling));
+        }
         for id in run {
             if let Err(limit) = self.work.step() {
                 return Flow::Break(Some(limit));
@@ -194,32 +223,35 @@ impl<'a> Matcher<'_, 'a> {
         if self.count < self.query.limit { Flow::Continue(()) } else { Flow::Break(None) }
     }
 
-    fn shortest_list(&mut self, stretch: &Stretch) -> Option<(&'a Target<'a>, Run<'a>)> {
+    fn shortest_list(&mut self, stretch: &Stretch) -> Option<List<'a>> {
         let (history, index) = (self.bindings.history, &self.bindings.plan.indexed.index);
         let unbound =
             || self.search.targets.iter().filter(|target| self.element_of(target.variable) == UNBOUND);
-        let mut lists: smallvec::SmallVec<[(&Target, Run); 12]> = smallvec::SmallVec::new();
+        unbound().next()?;
+        let mut lists: smallvec::SmallVec<[List; 4]> = smallvec::SmallVec::new();
         macro_rules! offer {
-            ($target:expr, $run:expr) => {
-                let run = $run;
-                if run.entries().len() <= SHORT {
-                    return Some(($target, run));
+            ($list:expr) => {
+                let list = $list;
+                if list.run.entries().len() <= SHORT {
+                    return Some(list);
                 }
-                lists.push(($target, run));
+                lists.push(list);
             };
         }
         for target in unbound() {
             for by_value in &target.by_value {
-                if let Some(value) = self.bindings.value(by_value.purpose.other, stretch) {
-                    let values = by_value.get(|| index.values(&target.class, by_value.purpose.key));
-                    offer!(target, values.with(value.to_value(history).as_ref()));
+                let (equality, passed) = by_value.purpose;
+                if let Some(value) = self.bindings.value(equality.other, stretch) {
+                    let values = by_value.get(|| index.values(&target.class, equality.key));
+                    offer!(List { target, run: values.with(value.to_value(history).as_ref()), passed });
                 }
             }
         }
         for target in unbound() {
             for by_end in target.by_end.iter().filter(|by_end| self.element_of(by_end.purpose.0) != UNBOUND) {
                 let (end, side) = by_end.purpose;
-                offer!(target, by_end.get(|| index.adjacency(&target.class, side)).at(self.element_of(end)));
+                let run = by_end.get(|| index.adjacency(&target.class, side)).at(self.element_of(end));
+                offer!(List { target, run, passed: 0 });
             }
         }
         let joined = lists.len();
@@ -228,37 +260,33 @@ impl<'a> Matcher<'_, 'a> {
             if !is_decisive && target.class.types.is_none() && target.class.demands.is_empty() {
                 continue;
             }
-            let run = target.members(index).all();
-            if run.entries().len() <= 1 {
-                return Some((target, run));
+            let list = List { target, run: target.members(index).all(), passed: 0 };
+            if list.run.entries().len() <= 1 {
+                return Some(list);
             }
             // A short list of nodes can hide long lists of their edges, and would make a product with those.
             if is_decisive {
-                lists.push((target, run));
+                lists.push(list);
             }
         }
-        self.shortest_in(stretch, lists, joined)
+        let best = self.shortest_in(stretch, &mut lists, joined)?;
+        Some(lists.swap_remove(best))
     }
 
-    /// The list that is shortest once cut to the stretch. Of equals the first wins, and the first `joined`
-    /// lists, which follow from what is bound, count half.
-    fn shortest_in(
-        &mut self,
-        stretch: &Stretch,
-        lists: impl IntoIterator<Item = (&'a Target<'a>, Run<'a>)>,
-        joined: usize,
-    ) -> Option<(&'a Target<'a>, Run<'a>)> {
+    /// Cuts lists to the stretch, and tells which is then the shortest. Of equals the first wins, and the first
+    /// `joined` lists, which follow from what is bound, count half.
+    fn shortest_in(&mut self, stretch: &Stretch, lists: &mut [List<'a>], joined: usize) -> Option<usize> {
         let (history, clock) = (self.bindings.history, self.bindings.clock);
         let is_end = matches!(self.search.pattern.anchor, Anchor::End(_));
-        let mut best: Option<(usize, &Target, Run)> = None;
-        for (position, (target, mut run)) in lists.into_iter().enumerate() {
-            if position >= joined && best.as_ref().is_some_and(|(least, ..)| *least < COUNTED / 2) {
+        let mut best: Option<(usize, usize)> = None;
+        for (position, List { target, run, .. }) in lists.iter_mut().enumerate() {
+            if position >= joined && best.is_some_and(|(least, _)| least < COUNTED / 2) {
                 break;
             }
             let is_pivot = self.pivot == Some(target.variable);
             if is_pivot && is_end && position >= joined {
                 let deleted = |member| history.element(member).deleted.unwrap_or(history.end());
-                run = target.members(&self.bindings.plan.indexed.index).deleted(history);
+                *run = target.members(&self.bindings.plan.indexed.index).deleted(history);
                 run.cut(
                     |member| clock.latest(deleted(member)) > stretch.from,
                     |member| clock.earliest(deleted(member)) >= stretch.to,
@@ -268,13 +296,11 @@ impl<'a> Matcher<'_, 'a> {
             }
             let length = run.length(COUNTED);
             if length == 0 || position < joined && length <= SHORT {
-                return Some((target, run));
+                return Some(position);
             }
             let cost = if position < joined { length } else { 2 * length };
-            if best.as_ref().is_none_or(|(least, ..)| cost < *least) {
-                best = Some((cost, target, run));
-            }
+            best = best.into_iter().chain([(cost, position)]).min();
         }
-        best.map(|(_, target, run)| (target, run))
+        best.map(|(_, position)| position)
     }
 }

@@ -82,6 +82,7 @@ impl Cut {
     }
 
     /// It moved by a distance. `side` picks the side from its own and the distance's.
+    #[inline]
     fn moved(&self, distance: &Cut, side: fn(Side, Side) -> Side) -> Cut {
         match (self, distance) {
             (Cut::At(time, own), Cut::At(distance, other)) => Cut::At(time + distance, side(*own, *other)),
@@ -184,6 +185,7 @@ impl Stretch {
     }
 
     /// The least stretch that holds both.
+    #[inline]
     pub fn hull(&self, other: &Stretch) -> Stretch {
         match (self.is_empty(), other.is_empty()) {
             (true, _) => other.clone(),
@@ -200,6 +202,7 @@ impl Stretch {
     }
 
     /// The times that lie at one of the `offsets` from *some* of its times: `[0, 2]` and `[1, 5]` give `[1, 7]`.
+    #[inline]
     pub fn reach(&self, offsets: &Stretch) -> Stretch {
         if self.is_empty() || offsets.is_empty() {
             return Stretch::EMPTY;

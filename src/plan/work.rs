@@ -10,6 +10,8 @@ pub struct Work {
     pub done: u64,
     /// Work stops when `done` passes this.
     pub ceiling: u64,
+    /// Whether work that cannot end below the ceiling is not even begun.
+    pub looks_ahead: bool,
 }
 
 /// Why work has stopped.
@@ -22,7 +24,13 @@ pub enum Stop {
 impl Work {
     /// No steps yet, and no ceiling.
     pub fn new(budget: &Budget) -> Work {
-        Work { meter: budget.meter(), done: 0, ceiling: u64::MAX }
+        Work { meter: budget.meter(), done: 0, ceiling: u64::MAX, looks_ahead: false }
+    }
+
+    /// Whether it is worth going through a list, each of whose entries is to be found and then visited.
+    #[inline]
+    pub fn may_afford(&self, entries: usize) -> bool {
+        !self.looks_ahead || self.done + 2 * entries as u64 <= self.ceiling
     }
 
     /// Counts one small step.

@@ -217,3 +217,42 @@ fn equal_nodes_are_one_node() {
     assert!(first == second && first != other);
     assert_eq!(builder.any([first.clone(), second]), first);
 }
+
+#[test]
+fn the_two_copies_in_an_iff_are_evaluated_once() {
+    let steps_for = |body: &str| {
+        let property = format!("property p: exists new (s:Site) {{ {body} }}");
+        let is_enough = |allowance: &u64| {
+            evaluated(&property, &visits(200), Folding::Everything { few_steps: u64::MAX }, *allowance)[0]
+                .is_ok()
+        };
+        [100, 300, 500, 700, 900].into_iter().find(is_enough)
+    };
+    let (rare, other) = ("(eventually s.load = 150)", "(eventually s.load = 160)");
+    assert_eq!(
+        ["and", "iff"].map(|connective| steps_for(&format!("{rare} {connective} {other}"))),
+        [Some(500); 2]
+    );
+}
+
+#[test]
+fn twins_are_told_apart_by_their_elements_and_values() {
+    let trace = "@0 + (a:A {x: 1})\n+ (b:A {x: 2})\n+ (:B {x: 1})\n+ (:C)";
+    for (formula, truth) in [
+        ("exists (a:A) { not ((exists (:B {x: a.x})) iff true) }", true),
+        ("exists (:C) { exists (a:A) { not ((exists (:B {x: a.x})) iff a.x = 1) } }", false),
+        ("exists (:C) { exists (a:A) { let v = a.x { not ((exists (:B {x: v})) iff v = 1) } } }", false),
+    ] {
+        assert_eq!(residuals(formula, trace).contains(&Residual::TRUE), truth, "{formula}");
+    }
+}
+
+#[test]
+fn a_window_with_many_witnesses_keeps_one() {
+    let flips: String = (1..50).map(|time| format!("@{time} set s {{load: {}}}\n", time % 2)).collect();
+    let left = residuals(
+        "exists new (s:Site) { eventually[4, 40] s.load = 1 }",
+        &format!("@0 + (s:Site {{load: 0}})\n{flips}"),
+    );
+    assert_eq!(left[0].to_string(), "at 0: eventually[4, 40] during [5, 6)");
+}

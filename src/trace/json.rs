@@ -81,6 +81,13 @@ impl<'a> Scanner<'a> {
     /// The first byte of the next token.
     #[inline]
     pub fn peek(&mut self) -> Option<u8> {
+        match self.text.as_bytes().get(self.position) {
+            Some(b'#' | b'/' | b'`' | ..=b' ') => self.peek_past_gap(),
+            other => other.copied(),
+        }
+    }
+
+    fn peek_past_gap(&mut self) -> Option<u8> {
         loop {
             match self.text.as_bytes().get(self.position) {
                 Some(b' ' | b'\n' | b'\t' | b'\r') => self.position += 1,
@@ -93,7 +100,7 @@ impl<'a> Scanner<'a> {
     /// Takes this punctuation if it is next.
     #[inline]
     pub fn eat(&mut self, byte: u8) -> bool {
-        let found = self.peek() == Some(byte);
+        let found = self.text.as_bytes().get(self.position) == Some(&byte) || self.peek() == Some(byte);
         self.position += usize::from(found);
         found
     }
@@ -143,7 +150,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Reads a string, or a number as it is spelled. Tools that know only floats write the id 7 as `7.0`.
-    #[inline]
+    #[inline(always)]
     pub fn name(&mut self, what: &str) -> Result<Cow<'a, str>, Diagnostic> {
         match self.peek() {
             Some(b'-' | b'0'..=b'9') => self.number().map(|it| it.strip_suffix(".0").unwrap_or(it).into()),
@@ -269,11 +276,11 @@ impl<'a> Scanner<'a> {
 
     #[inline(always)]
     fn string(&mut self, what: &str) -> Result<Cow<'a, str>, Diagnostic> {
-        if self.peek() != Some(b'"') {
+        if self.text.as_bytes().get(self.position) != Some(&b'"') && self.peek() != Some(b'"') {
             return Err(self.expected(what));
         }
         let rest = &self.text[self.position + 1..];
-        match rest.bytes().position(|byte| byte == b'"' || byte == b'\\' || byte < b' ') {
+        match end_of_plain_text(rest.as_bytes()) {
             Some(length) if rest.as_bytes()[length] == b'"' => {
                 self.position += length + 2;
                 Ok(Cow::Borrowed(&rest[..length]))
@@ -294,6 +301,39 @@ impl<'a> Scanner<'a> {
                 Err(self.error("a string has an invalid escape or control character, or is not closed"))
             }
             _ => Err(self.error("the JSON is cut off inside a string")),
+        }
+    }
+}
+
+/// The position of the first quote, backslash or control character. Strings are short, so eight bytes at a
+/// time are quicker than a call to `memchr`.
+#[inline(always)]
+fn end_of_plain_text(bytes: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    // The lowest byte that is below `limit` gets its top bit set. Later bytes may too, which does no harm.
+    let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(*word);
+        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+        let found = equal(b'"') | equal(b'\\') | below(word, b' ');
+        if found != 0 {
+            return Some(8 * index + found.trailing_zeros() as usize / 8);
+        }
+    }
+    let found = rest.iter().position(|byte| matches!(byte, b'"' | b'\\' | ..b' '))?;
+    Some(8 * words.len() + found)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn plain_text_ends_at_its_first_special_byte() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20_000 {
+            let bytes: Vec<u8> = (0..random.usize(..20)).map(|_| random.u8(..)).collect();
+            let first = bytes.iter().position(|byte| *byte == b'"' || *byte == b'\\' || *byte < b' ');
+            assert_eq!(super::end_of_plain_text(&bytes), first, "{bytes:?}");
         }
     }
 }

@@ -39,11 +39,13 @@ type Visit = Evaluated<ControlFlow<()>>;
 impl<'a> PartialEvaluator<'a> {
     /// That some match meets the body.
     pub(super) fn exists(&mut self, found: &'a Match, now: &Stretch) -> Evaluated {
-        let (mut cases, mut next_merge) = (SmallVec::<[Residual; 4]>::new(), GROWTH);
+        let (mut cases, mut next_merge) = (SmallVec::<[Residual; 2]>::new(), GROWTH);
         self.candidates(&found.pattern, now, GROWTH, |this, Candidate { matches, anchor, times }| {
             let body = this.read_at(anchor, |this| this.condition(&found.body, &times))?;
             let case = this.builder.all([matches, body]);
-            cases.extend((!case.is(false)).then_some(case));
+            if !case.is(false) {
+                cases.push(case);
+            }
             // Several short-lived matches may cover all of now between them.
             if cases.len() == next_merge {
                 next_merge *= GROWTH;
@@ -78,27 +80,42 @@ impl<'a> PartialEvaluator<'a> {
         mut visit: impl FnMut(&mut Self, Candidate) -> Visit,
     ) -> Evaluated<()> {
         self.charging(pattern.site, |this| {
-            let windows = pattern.window().map(|window| this.steady_windows(window, now)).transpose()?;
-            let windows: SmallVec<[_; 1]> =
-                windows.as_ref().map_or(smallvec![None], |all| all.iter().map(Some).collect());
-            for window in windows {
-                let mut reach =
-                    window.map_or_else(|| now.clone(), |window| window.origins.reach(&window.offsets));
-                reach.start_by(this.bindings.clock.earliest(History::START));
-                for part in this.lookups(pattern, reach)? {
-                    let vouched = this.vouched(pattern, window, &part);
-                    let mut visit_bound =
-                        |this: &mut Self| match this.candidate(pattern, window, &part, now, vouched)? {
-                            Some(candidate) => visit(this, candidate),
-                            None => Ok(ControlFlow::Continue(())),
-                        };
-                    if this.each_binding(pattern, &part, first, &mut visit_bound)?.is_break() {
-                        return Ok(());
-                    }
+            let Some(window) = pattern.window() else {
+                return this.candidates_in(pattern, None, now, first, &mut visit).map(drop);
+            };
+            for window in &this.steady_windows(window, now)? {
+                if this.candidates_in(pattern, Some(window), now, first, &mut visit)?.is_break() {
+                    break;
                 }
             }
             Ok(())
         })
+    }
+
+    /// The same for one form of its window, if it has one.
+    fn candidates_in(
+        &mut self,
+        pattern: &'a Pattern,
+        window: Option<&SteadyWindow>,
+        now: &Stretch,
+        first: usize,
+        visit: &mut impl FnMut(&mut Self, Candidate) -> Visit,
+    ) -> Visit {
+        let mut reach = window.map_or_else(|| now.clone(), |window| window.origins.reach(&window.offsets));
+        reach.start_by(self.bindings.clock.earliest(History::START));
+        let pieces = self.lookups(pattern, &reach)?;
+        for part in pieces.as_deref().unwrap_or(std::slice::from_ref(&reach)) {
+            let vouched = self.vouched(pattern, window, part);
+            let mut visit_bound =
+                |this: &mut Self| match this.candidate(pattern, window, part, now, vouched)? {
+                    Some(candidate) => visit(this, candidate),
+                    None => Ok(ControlFlow::Continue(())),
+                };
+            if self.each_binding(pattern, part, first, &mut visit_bound)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        Ok(ControlFlow::Continue(()))
     }
 
     /// What a search within a stretch makes sure of. Where all is known, it tests lives and filter at a birth, an
@@ -118,19 +135,20 @@ impl<'a> PartialEvaluator<'a> {
 
     /// Cuts a stretch where a value changes by which the pattern's elements are looked up. Otherwise
     /// `(other {address: h.address})` would try every element whenever `h` changes its address.
-    fn lookups(&mut self, pattern: &'a Pattern, reach: Stretch) -> Evaluated<SmallVec<[Stretch; 1]>> {
+    /// `None` if it stays whole.
+    fn lookups(&mut self, pattern: &'a Pattern, reach: &Stretch) -> Evaluated<Option<Vec<Stretch>>> {
         if reach.is_empty() {
-            return Ok(SmallVec::new());
+            return Ok(Some(Vec::new()));
         }
         if reach.single().is_none() && self.bindings.clock.is_exact() && !self.is_focus(pattern) {
             for wanted in &self.bindings.plan.search(pattern).outer_values {
-                let steps = self.folded_term(wanted, &reach)?;
+                let steps = self.folded_term(wanted, reach)?;
                 if !steps.later.is_empty() {
-                    return Ok(steps.pieces(&reach).map(|(piece, _)| piece).collect());
+                    return Ok(Some(steps.pieces(reach).map(|(piece, _)| piece).collect()));
                 }
             }
         }
-        Ok(smallvec![reach])
+        Ok(None)
     }
 
     /// Binds a pattern's variables to each tuple that the search finds for a stretch.
@@ -188,13 +206,12 @@ impl<'a> PartialEvaluator<'a> {
             Some(window) => {
                 let Some((moment, _)) = search::anchor_of(&self.bindings, pattern) else { return Ok(None) };
                 let is_inside = vouched == Vouched::Everything;
-                let in_window =
-                    if is_inside { Residual::TRUE } else { self.in_window(moment, window, &window.origins) };
-                (
-                    Some(moment),
-                    self.bindings.clock.stretch(moment),
-                    self.builder.all([window.applies.clone(), in_window]),
-                )
+                let mut timing = window.applies.clone();
+                if vouched != Vouched::Everything {
+                    let in_window = self.in_window(moment, window, &window.origins);
+                    timing = self.builder.all([timing, in_window]);
+                }
+                (Some(moment), self.bindings.clock.stretch(moment), timing)
             }
         };
         if timing.is(false) || vouched != Vouched::Nothing {
@@ -207,9 +224,11 @@ impl<'a> PartialEvaluator<'a> {
                 return Ok(Residual::FALSE);
             }
             let filter = match this.builder.folds() {
-                true => {
-                    this.junction(false, this.bindings.plan.search(pattern).tests.iter().copied(), &times)?
-                }
+                true => this.junction(
+                    false,
+                    this.bindings.plan.search(pattern).tests.iter().map(|test| test.condition),
+                    &times,
+                )?,
                 false => this.condition(&pattern.filter, &times)?,
             };
             this.leave_open(&mut times, &filter, false);

@@ -146,13 +146,15 @@ impl<'a> PartialEvaluator<'a> {
         parts: impl IntoIterator<Item = &'a Condition>,
         now: &Stretch,
     ) -> Evaluated {
-        let (mut open, mut residuals) = (now.clone(), smallvec::SmallVec::<[Residual; 4]>::new());
+        let (mut open, mut residuals) = (now.clone(), smallvec::SmallVec::<[Residual; 2]>::new());
         for part in parts {
             let residual = self.condition(part, &open)?;
             self.leave_open(&mut open, &residual, decisive);
-            residuals.push(residual);
             if open.is_empty() {
                 return Ok(Residual::Constant(decisive));
+            }
+            if !residual.is(!decisive) {
+                residuals.push(residual);
             }
         }
         Ok(self.builder.junction(decisive, residuals))
@@ -200,9 +202,14 @@ impl<'a> PartialEvaluator<'a> {
     /// That some elements are alive, or with `Side::After` were alive a moment ago. Cuts `now` down to
     /// when that can be.
     fn alive(&mut self, elements: &[Variable], side: Side, now: &mut Stretch) -> Residual {
-        let lives = || elements.iter().map(|variable| self.bindings.element(*variable));
-        let Some(created) = lives().map(|life| life.created).max() else { return Residual::TRUE };
-        let (deleted, clock) = (lives().filter_map(|life| life.deleted).min(), self.bindings.clock);
+        if elements.is_empty() {
+            return Residual::TRUE;
+        }
+        let (mut created, mut deleted, clock) = (History::START, None::<Moment>, self.bindings.clock);
+        for life in elements.iter().map(|variable| self.bindings.element(*variable)) {
+            created = created.max(life.created);
+            deleted = life.deleted.filter(|own| deleted.is_none_or(|other| *own < other)).or(deleted);
+        }
         let life = Stretch {
             from: clock.earliest(created).on(side),
             to: deleted.map_or(Cut::Infinity, |deleted| clock.latest(deleted).on(side)),
@@ -214,7 +221,8 @@ impl<'a> PartialEvaluator<'a> {
             let parts = [self.reached(created, side, now), self.builder.not(is_gone)];
             self.builder.all(parts)
         };
-        *now = now.intersection(&life);
+        now.start_by(life.from);
+        now.end_by(life.to);
         if now.is_empty() { Residual::FALSE } else { alive }
     }
 

@@ -2,7 +2,7 @@
 //!
 //! A thousand withdrawals from one account each ask for the account's total of the last day. Worked out
 //! for each, that is quadratic. So the steps spent on the same inputs are added up, and once they are many,
-//! as many again are spent on trying to build the whole step function. From then on each asks the table.
+//! a few times as many are spent on trying to build the whole step function. From then on each asks the table.
 
 use std::rc::Rc;
 
@@ -235,12 +235,13 @@ impl<'a> PartialEvaluator<'a> {
         let mut entry = (Entry::Counting { spent, due }, 0);
         if spent >= due {
             // The table serves later slices too, so its steps are not held against this one.
-            let (done, ceiling, charged) = (self.work.done, self.work.ceiling, self.charged);
-            self.work.ceiling = u64::MAX;
-            let whole = self.within(2 * spent, |this| evaluate(this, &Stretch::ALL));
-            (self.work.done, self.work.ceiling, self.charged) = (done, ceiling, charged);
+            let before = (self.work.done, self.work.ceiling, self.work.looks_ahead, self.charged);
+            (self.work.ceiling, self.work.looks_ahead) = (u64::MAX, true);
+            let whole = self.within(3 * spent, |this| evaluate(this, &Stretch::ALL));
+            let lost = self.work.done - before.0;
+            (self.work.done, self.work.ceiling, self.work.looks_ahead, self.charged) = before;
             entry = match whole?.map(T::into_table) {
-                None => (Entry::Counting { spent, due: 4 * spent }, 0),
+                None => (Entry::Counting { spent, due: spent + lost }, 0),
                 Some(None) => (Entry::Impossible, 0),
                 Some(Some((table, size))) => (Entry::Built(table), size),
             };

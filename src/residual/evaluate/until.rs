@@ -18,11 +18,15 @@ impl<'a> PartialEvaluator<'a> {
         now: &Stretch,
         confined: &Stretch,
     ) -> Evaluated {
-        let mut cases = smallvec::SmallVec::<[Residual; 1]>::new();
-        for window in self.steady_windows(&until.window, now)? {
-            let residual = self.anchored(None, |this| this.until_in(until, &window, confined))?;
-            cases.push(self.builder.all([window.applies, residual]));
+        let windows = self.steady_windows(&until.window, now)?;
+        let mut case = |window: &SteadyWindow| {
+            let residual = self.anchored(None, |this| this.until_in(until, window, confined))?;
+            Ok(self.builder.all([window.applies.clone(), residual]))
+        };
+        if let [only] = &windows[..] {
+            return case(only);
         }
+        let cases: Vec<Residual> = windows.iter().map(case).collect::<Evaluated<_>>()?;
         Ok(self.builder.any(cases))
     }
 
