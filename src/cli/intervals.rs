@@ -19,6 +19,9 @@ pub struct Arguments {
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
+    /// Show the closed tableau behind each `holds`, `inconsistent` and `optimal`
+    #[arg(long)]
+    proof: bool,
     /// Draw the schedules of the results as an SVG Gantt chart
     #[arg(long, value_name = "FILE")]
     gantt: Option<PathBuf>,
@@ -40,7 +43,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let method = arguments.method.start(solver, exporter);
     let _watchdog = arguments.solving.limits.watchdog();
     let mut answers = Vec::new();
-    for answer in intervals::answers(&problem, method, || arguments.solving.budget()) {
+    for answer in intervals::answers(&problem, method, arguments.proof, || arguments.solving.budget()) {
         if !arguments.json {
             output::print_with(|out| report::write_text(out, &problem, &answer))?;
         }

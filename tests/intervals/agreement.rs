@@ -272,3 +272,22 @@ fn workload_bounds_cut_off_no_optimum() {
         assert!(all[0][3]["status"] == "optimal" && all[0] == all[2] && all[1] == all[2], "{text}\n{all:?}");
     }
 }
+
+/// A tableau is a search of its own, so an open branch or a wrong sum would turn its result into `unknown`.
+#[test]
+fn whatever_is_ruled_out_has_a_closed_tableau() {
+    let (mut proofs, mut splits) = (0, 0);
+    for seed in 0..30 {
+        let text = file(seed, 3, seed % 2 == 0).text;
+        let proved = results_of(&run(&text, &["--json", "--proof"]));
+        assert_eq!(essence(&proved), essence(&results(&text, "smt")), "{text}");
+        for result in &proved {
+            let rules_out =
+                ["holds", "inconsistent", "optimal"].iter().any(|status| result["status"] == *status);
+            assert_eq!(result["proof"].is_object(), rules_out, "{result}\n{text}");
+            proofs += usize::from(rules_out);
+            splits += usize::from(result["proof"]["tableau"]["cases"].is_array());
+        }
+    }
+    assert!(proofs >= 30 && splits >= 10, "{proofs} proofs, {splits} with splits");
+}

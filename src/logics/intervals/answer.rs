@@ -1,6 +1,7 @@
 //! The result of one question.
 
 use super::linear::Difference;
+use super::proof::Proof;
 use super::relation::Relation;
 use super::schedule::Schedule;
 use crate::base::{Number, Reason, Verdict};
@@ -13,6 +14,8 @@ pub struct Answer {
     /// A solution, a counterexample or an optimum. It has passed the exact check.
     pub schedule: Option<Schedule>,
     pub note: Option<String>,
+    /// If one was asked for and the outcome rules something out: the closed tableau, or why there is none.
+    pub proof: Option<Result<Proof, Reason>>,
 }
 
 /// What a result says.

@@ -11,6 +11,7 @@ mod linear;
 mod methods;
 mod parser;
 mod problem;
+mod proof;
 mod reasoner;
 mod reduction;
 mod relation;

@@ -3,13 +3,14 @@
 use super::answer::{Answer, Conflict, Origin, Outcome};
 use super::distances::Distances;
 use super::linear::Difference;
-use super::methods::{Finding, Method, Optimum, Scope, Task};
+use super::methods::{Finding, Method, Optimum, Scope, Task, refute};
 use super::problem::{Asks, Formula, Objective, Problem, Question};
+use super::proof::Proof;
 use super::reduction::Reduction;
 use super::relation::{Interval, Relation};
 use super::schedule::Schedule;
 use super::signed::{Shape, Signed};
-use crate::base::{Budget, Number, Reason};
+use crate::base::{Budget, Comparison, Number, Reason};
 
 /// Answers the questions of one file.
 struct Reasoner<'a> {
@@ -20,33 +21,69 @@ struct Reasoner<'a> {
     budget: Budget,
     /// A solution of the ontology, which often answers a question's first step too.
     solution: Option<Schedule>,
+    with_proofs: bool,
 }
 
 type Found = Result<(Outcome, Option<Schedule>), Reason>;
 
 /// The result `consistency` and, if that is `consistent`, one for each question, as they become known.
 ///
-/// `budget` is called at the start of each.
+/// `budget` is called at the start of each. `with_proofs` adds a closed tableau to those that rule something out.
 pub fn answers<'a>(
     problem: &'a Problem,
     method: Box<dyn Method>,
+    with_proofs: bool,
     budget: impl Fn() -> Budget + 'a,
 ) -> impl Iterator<Item = Answer> + 'a {
-    let mut reasoner =
-        Reasoner { problem, budget: budget(), reduction: Reduction::of(problem), method, solution: None };
-    let consistency = reasoner.answer("consistency", Reasoner::consistency);
+    let mut reasoner = Reasoner {
+        problem,
+        budget: budget(),
+        reduction: Reduction::of(problem),
+        method,
+        solution: None,
+        with_proofs,
+    };
+    let consistency = reasoner.answer(None);
     let questions = if reasoner.solution.is_some() { &problem.questions[..] } else { &[] };
     std::iter::once(consistency).chain(questions.iter().map(move |question| {
         reasoner.budget = budget();
-        reasoner.answer(&question.name, |reasoner| reasoner.question(question))
+        reasoner.answer(Some(question))
     }))
 }
 
 impl Reasoner<'_> {
-    fn answer(&mut self, name: &str, work: impl FnOnce(&mut Self) -> Found) -> Answer {
+    /// Answers a question, or else whether the ontology is consistent.
+    fn answer(&mut self, question: Option<&Question>) -> Answer {
+        let name = question.map_or("consistency", |question| &question.name);
         self.method.begin(name);
-        let (outcome, schedule) = work(self).unwrap_or_else(|reason| (Outcome::Unknown(reason, None), None));
-        Answer { name: name.to_owned(), outcome, schedule, note: self.method.note() }
+        let found = match question {
+            Some(question) => self.question(question),
+            None => self.consistency(),
+        };
+        let (mut outcome, mut schedule) =
+            found.unwrap_or_else(|reason| (Outcome::Unknown(reason, None), None));
+        let ruled_out = ruled_out(question, &outcome).filter(|_| self.with_proofs);
+        let mut proof = ruled_out.map(|formulas| self.prove(&formulas, &outcome));
+        if let Some(Err(reason)) = proof.take_if(|proof| matches!(proof, Err(Reason::Disagreement(_)))) {
+            (outcome, schedule) = (Outcome::Unknown(reason, None), None);
+        }
+        Answer { name: name.to_owned(), outcome, schedule, note: self.method.note(), proof }
+    }
+
+    /// The closed tableau for formulas that an outcome rules out, from as few constraints as will do.
+    fn prove(&mut self, formulas: &[Formula], outcome: &Outcome) -> Result<Proof, Reason> {
+        let formulas: Vec<&Formula> = formulas.iter().collect();
+        let constraints = match outcome {
+            Outcome::Inconsistent(conflict) => conflict.constraints.clone(),
+            _ => match self.find(Scope::Ontology, &formulas)? {
+                Finding::Core(core) => self.conflict(core, &formulas).constraints,
+                Finding::Solution(_) => {
+                    return Err(Reason::disagreement("what was ruled out has a solution"));
+                }
+            },
+        };
+        let assumed = self.reduce(&formulas);
+        refute(&self.reduction, &mut *self.method, constraints, &assumed, &self.budget)
     }
 
     fn consistency(&mut self) -> Found {
@@ -204,4 +241,19 @@ impl Reasoner<'_> {
         arcs.rotate_left(first);
         Some(arcs.into_iter().map(|arc| (arc.difference, sources[arc.label].1)).collect())
     }
+}
+
+/// Formulas that no solution satisfies, if an outcome says so of some.
+fn ruled_out(question: Option<&Question>, outcome: &Outcome) -> Option<Vec<Formula>> {
+    let own = match (question.map(|question| &question.asks), outcome) {
+        (Some(Asks::Possible(formula)), Outcome::Inconsistent(_)) => formula.clone(),
+        (_, Outcome::Inconsistent(_)) => Formula::TRUE,
+        (Some(Asks::Check(formula)), Outcome::Holds) => formula.clone().negated(),
+        (Some(Asks::Optimum(Objective { term, maximize })), Outcome::Optimal(value)) => {
+            let better = if *maximize { Comparison::Greater } else { Comparison::Less };
+            Formula::Compare(term.clone().shifted(&-value), better)
+        }
+        _ => return None,
+    };
+    Some(question.map(|question| question.given.clone()).into_iter().chain([own]).collect())
 }

@@ -7,6 +7,8 @@ mod tableau;
 
 use std::time::Duration;
 
+pub use tableau::refute;
+
 use super::distances::Distances;
 use super::linear::{Difference, Linear, ORIGIN};
 use super::reduction::{Lemma, Reduction};

@@ -39,6 +39,11 @@ fn result(problem: &Problem, answer: &Answer) -> Value {
         result["schedule"] =
             problem.declared.iter().map(|(name, what)| (name, entry(schedule, *what))).collect();
     }
+    match &answer.proof {
+        Some(Ok(proof)) => result["proof"] = super::tableau::json(problem, proof),
+        Some(Err(reason)) => result["no_proof"] = json!(reason),
+        None => {}
+    }
     if let Some(note) = &answer.note {
         result["note"] = json!(note);
     }

@@ -2,6 +2,7 @@
 
 mod gantt;
 mod json;
+mod tableau;
 mod text;
 
 pub use gantt::gantt;

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{headline, rows, settings};
+use super::{headline, rows, settings, tableau};
 use crate::logics::intervals::answer::{Answer, Conflict, Origin, Outcome};
-use crate::logics::intervals::linear::{Difference, ORIGIN};
+use crate::logics::intervals::linear::Difference;
 use crate::logics::intervals::problem::Problem;
 use crate::logics::intervals::schedule::Schedule;
 
@@ -16,7 +16,12 @@ pub fn write_text(out: &mut dyn Write, problem: &Problem, answer: &Answer) -> io
     }
     if let Outcome::Inconsistent(conflict) = &answer.outcome {
         write_conflict(out, problem, conflict)?;
-        write_cycle(out, problem, &conflict.cycle)?;
+    }
+    match (&answer.proof, &answer.outcome) {
+        (Some(Ok(proof)), _) => tableau::write(out, problem, proof)?,
+        (Some(Err(reason)), _) => writeln!(out, "  no tableau: {reason}")?,
+        (None, Outcome::Inconsistent(conflict)) => write_cycle(out, problem, &conflict.cycle)?,
+        (None, _) => {}
     }
     answer.note.iter().try_for_each(|note| writeln!(out, "  note: {note}"))
 }
@@ -44,7 +49,12 @@ fn write_conflict(out: &mut dyn Write, problem: &Problem, conflict: &Conflict) -
         (false, false) => "conflict (the search for a smaller one did not finish):",
     };
     writeln!(out, "  {introduction}")?;
-    for constraint in conflict.constraints.iter().map(|index| &problem.constraints[*index]) {
+    write_constraints(out, problem, &conflict.constraints)
+}
+
+/// Writes the source lines of some constraints.
+pub fn write_constraints(out: &mut dyn Write, problem: &Problem, constraints: &[usize]) -> io::Result<()> {
+    for constraint in constraints.iter().map(|index| &problem.constraints[*index]) {
         for (offset, line) in problem.source.slice(constraint.span).lines().enumerate() {
             writeln!(out, "    {}:{}: {}", problem.source.name(), constraint.line + offset, line.trim_end())?;
         }
@@ -59,27 +69,19 @@ fn write_cycle(out: &mut dyn Write, problem: &Problem, cycle: &[(Difference, Ori
     let excess: i128 = cycle.iter().map(|(difference, _)| difference.bound).sum();
     writeln!(out, "  these add up to 0 >= {excess}:")?;
     let inequalities: Vec<String> =
-        cycle.iter().map(|(difference, _)| inequality(problem, *difference)).collect();
+        cycle.iter().map(|(difference, _)| tableau::inequality(problem, &difference.slack())).collect();
     let width = inequalities.iter().map(String::len).max().unwrap_or(0).min(72);
     for (inequality, (_, origin)) in inequalities.iter().zip(cycle) {
-        let origin = match origin {
-            Origin::BuiltIn => "(built in)",
-            Origin::Question => "(the question)",
-            Origin::Constraint(index) => &problem.constraints[*index].name,
-        };
-        writeln!(out, "    {inequality:width$}  {origin}")?;
+        writeln!(out, "    {inequality:width$}  {}", origin_name(problem, *origin))?;
     }
     Ok(())
 }
 
-/// A difference with the earlier point on the left, so that a cycle reads as a chain.
-fn inequality(problem: &Problem, Difference { plus, minus, bound }: Difference) -> String {
-    let (earlier, later) = (&problem.unknowns[minus], &problem.unknowns[plus]);
-    match bound {
-        _ if minus == ORIGIN => format!("{bound} <= {later}"),
-        _ if plus == ORIGIN => format!("{earlier} <= {}", -bound),
-        0 => format!("{earlier} <= {later}"),
-        1.. => format!("{earlier} + {bound} <= {later}"),
-        _ => format!("{earlier} - {} <= {later}", -bound),
+/// What to call the source of a formula.
+pub fn origin_name(problem: &Problem, origin: Origin) -> &str {
+    match origin {
+        Origin::BuiltIn => "(built in)",
+        Origin::Question => "(the question)",
+        Origin::Constraint(index) => &problem.constraints[index].name,
     }
 }

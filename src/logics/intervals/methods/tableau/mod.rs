@@ -3,6 +3,8 @@
 //! It needs no solver for differences. Other inequalities and objectives go to good_lp, branch by branch.
 
 mod branch;
+mod combination;
+mod refute;
 mod search;
 
 use super::milp::Milp;
@@ -13,6 +15,7 @@ use crate::logics::intervals::reduction::Reduction;
 use crate::logics::intervals::schedule::Schedule;
 use crate::logics::intervals::signed::Signed;
 use branch::{Branch, Cause, CauseId, GIVEN};
+pub use refute::refute;
 use search::{Memory, Search};
 
 /// The method `tableau`.
