@@ -2,9 +2,11 @@
 
 pub mod bound;
 pub mod check;
+pub mod evidence;
 pub mod export;
 pub mod model_search;
 mod problem;
+pub mod review;
 pub mod shrink;
 
 pub use problem::{Problem, View, observe_until};

@@ -3,9 +3,10 @@
 use serde_json::json;
 
 use super::inputs::{EngineOptions, PropertyOptions, ViewOptions};
+use super::model_search::{premises_and_claim, with_search};
 use super::results::{Format, Results};
 use super::setup::Setup;
-use super::{Exit, Outcome, output};
+use super::{Exit, Outcome, claim_bounds, output};
 use crate::ask::bound::{self, Bounded};
 use crate::ask::check::{Form, Outer};
 use crate::base::Diagnostic;
@@ -14,12 +15,16 @@ use crate::report::text::Style;
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
+#[command(mut_arg("traces", |traces| traces.required(false).required_unless_present("prove")))]
 pub struct Arguments {
     #[command(flatten)]
     properties: PropertyOptions,
     /// The parameter to find the values of; with a value, a setting for another one
     #[arg(long = "param", value_name = "NAME[=VALUE]", required = true)]
     parameters: Vec<String>,
+    /// Take no trace, and find the values for which this property follows from the others
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["traces", "at", "open", "end", "skew"])]
+    prove: Option<String>,
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
@@ -42,6 +47,9 @@ pub fn run(arguments: Arguments) -> Outcome {
         return Err(Diagnostic::error("exactly one `--param` must have no value")
             .with_help("write `--param d` to bound `d`"));
     };
+    if let Some(claim) = &arguments.prove {
+        return bound_claim(&arguments, &parameters, claim, &sought.name);
+    }
     let setup = Setup::new(&arguments.properties, &arguments.view, &arguments.engine)?;
     let format = if arguments.json { Format::Json } else { Format::Text };
     let mut results = Results::new(&setup.watchdog, format, setup.names(), json!({"holds_for": null}));
@@ -60,6 +68,20 @@ pub fn run(arguments: Arguments) -> Outcome {
         output::print_json(&json!({"results": results}))?;
     }
     Ok(Exit::of(results.iter().map(|result| result.verdict)))
+}
+
+fn bound_claim(arguments: &Arguments, parameters: &[ParameterSetting], claim: &str, sought: &str) -> Outcome {
+    let bounds =
+        with_search(&arguments.properties, parameters, None, &arguments.engine, |search, selected| {
+            let (premises, claim) = premises_and_claim(search, selected, claim)?;
+            bound::bound_claim(search, &premises, claim, sought)
+        })?;
+    if arguments.json {
+        output::print_json(&json!({"results": [claim_bounds::as_json(claim, &bounds)]}))?;
+    } else {
+        output::print(claim_bounds::as_text(claim, sought, &bounds))?;
+    }
+    Ok(Exit::of([bounds.verdict()]))
 }
 
 fn as_text(result: &Bounded, property: &Property, parameter: &str, style: Style) -> String {

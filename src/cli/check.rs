@@ -7,6 +7,7 @@ use std::{fs, io};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
+use super::evidence::ProofOption;
 use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions, ViewOptions};
 use super::results::{Format, Results};
 use super::setup::Setup;
@@ -64,6 +65,8 @@ pub struct Arguments {
     #[arg(long)]
     stats: bool,
     #[command(flatten)]
+    proof: ProofOption,
+    #[command(flatten)]
     view: ViewOptions,
     #[command(flatten)]
     engine: EngineOptions,
@@ -92,6 +95,7 @@ fn cost_by_now<S: Serializer>(cost: &Option<&dyn Fn() -> Cost>, serializer: S) -
 /// Runs the command.
 pub fn run(arguments: Arguments) -> Outcome {
     let format = arguments.check_outputs()?;
+    arguments.proof.prepare()?;
     let setup = Setup::new(&arguments.properties, &arguments.view, &arguments.engine)?;
     let encoding = setup.settings.encoding.map_or("auto", |encoding| encoding.name);
     let mut results =
@@ -145,6 +149,10 @@ pub fn run(arguments: Arguments) -> Outcome {
             output::print_json(&Document { results: results.collect(), stats })?;
         } else if let Some(cost) = stats {
             output::note(cost());
+        }
+        let verdicts = properties.iter().copied().zip(results.iter().map(|outcome| outcome.verdict));
+        if !arguments.proof.write_verdicts(&problem, verdicts, &setup.watchdog)? {
+            return Ok(Exit::Unknown);
         }
         let warned = results.iter().filter(|outcome| arguments.deny_warnings && !outcome.warnings.is_empty());
         let warned: Vec<_> = warned.map(|outcome| format!("`{}`", outcome.name)).collect();

@@ -1,8 +1,9 @@
 //! `tempograph entails`.
 
 use super::Outcome;
-use super::model_search::{SearchOptions, Sought};
-use crate::base::Verdict;
+use super::evidence::ProofOption;
+use super::findings::Sought;
+use super::model_search::{SearchOptions, premises_and_claim};
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
@@ -11,14 +12,15 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     prove: String,
     #[command(flatten)]
+    proof: ProofOption,
+    #[command(flatten)]
     search: SearchOptions,
 }
 
 /// Runs the command.
-pub fn run(Arguments { prove, search }: Arguments) -> Outcome {
-    let what = format!("meets the other properties and violates {prove}");
-    search.run(Sought { name: prove.clone(), what, if_found: Verdict::Violated }, |search, properties| {
-        let premises: Vec<_> = properties.iter().copied().filter(|property| property.name != prove).collect();
-        search.counterexample(&premises, search.specification.select(std::slice::from_ref(&prove))?[0])
+pub fn run(Arguments { prove, proof, search }: Arguments) -> Outcome {
+    search.run(Sought::Counterexample(prove.clone()), &proof, |search, properties| {
+        let (premises, claim) = premises_and_claim(search, properties, &prove)?;
+        search.entails(&premises, claim)
     })
 }

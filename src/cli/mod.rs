@@ -3,12 +3,15 @@
 mod bench;
 mod bound;
 mod check;
+mod claim_bounds;
 mod completions;
 mod convert;
 mod encodings;
 mod entails;
+mod evidence;
 mod exit;
 mod export;
+mod findings;
 mod fold;
 mod generate;
 mod inputs;
@@ -20,6 +23,7 @@ mod options;
 mod output;
 mod reduce;
 mod results;
+mod review;
 mod sat;
 mod setup;
 mod shrink;
@@ -57,10 +61,12 @@ enum Command {
     Export(export::Arguments),
     /// Find the values of a parameter for which properties hold
     Bound(bound::Arguments),
-    /// Find a trace that meets all properties
+    /// Find a trace that meets all properties, or prove that they conflict
     Sat(sat::Arguments),
-    /// Look for a trace that meets the other properties and violates one
+    /// Prove that a property follows from the others, or find a counterexample
     Entails(entails::Arguments),
+    /// Ask whether properties conflict, are idle, or follow from one another
+    Review(review::Arguments),
     /// Cut a trace down to what a violation needs
     Shrink(shrink::Arguments),
     /// Show what a trace contains
@@ -120,6 +126,7 @@ fn run(command: Command) -> Outcome {
         Command::Bound(arguments) => bound::run(arguments),
         Command::Sat(arguments) => sat::run(arguments),
         Command::Entails(arguments) => entails::run(arguments),
+        Command::Review(arguments) => review::run(arguments),
         Command::Shrink(arguments) => shrink::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),

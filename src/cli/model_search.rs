@@ -1,133 +1,94 @@
-//! What `sat` and `entails` share: their options, and how they print a trace or that there is none.
+//! The options of the questions about properties alone: `sat`, `entails`, `review`, and `bound` without a trace.
 
-use serde_json::{Map, json};
-
+use super::evidence::ProofOption;
+use super::findings::Sought;
 use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions};
 use super::{Exit, Outcome, output, watch};
+use crate::ask::evidence;
 use crate::ask::model_search::{Finding, MAX_ELEMENTS, Search};
-use crate::base::{Diagnostic, Verdict};
+use crate::base::{Diagnostic, Reason};
 use crate::engine::{Engine, Stats};
-use crate::mtgl::Property;
+use crate::mtgl::{ParameterSetting, Property};
 
-const CONSTANT_ATTRIBUTES: &str = "Only traces whose attributes never change were tried.";
-
-/// The options of a search for a trace.
+/// The options of a question about all traces.
 #[derive(clap::Args, Debug)]
 pub struct SearchOptions {
     #[command(flatten)]
     properties: PropertyOptions,
     #[command(flatten)]
     parameters: ParameterOptions,
-    /// Try traces with up to this many nodes and edges in all
-    #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u8).range(..=MAX_ELEMENTS as i64))]
-    max_elements: u8,
+    /// Seek only traces with up to this many nodes and edges in all; proofs still cover every size
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=MAX_ELEMENTS as i64))]
+    max_elements: Option<u8>,
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
     engine: EngineOptions,
 }
 
-/// What is sought.
-pub struct Sought {
-    /// The result's name.
-    pub name: String,
-    /// What the trace does, such as "meets all properties".
-    pub what: String,
-    /// The verdict if there is such a trace.
-    pub if_found: Verdict,
-}
-
 impl SearchOptions {
-    /// Runs a search over the selected properties, and prints what it finds.
+    /// Hands the search and the selected properties to `work`, as [`with_search`] does.
+    pub fn with_search<T>(
+        &self,
+        work: impl for<'a> FnOnce(&Search<'a>, &[&'a Property]) -> Result<T, Diagnostic>,
+    ) -> Result<T, Diagnostic> {
+        with_search(&self.properties, &self.parameters.settings, self.max_elements, &self.engine, work)
+    }
+
+    /// Asks one question, prints what is found, and writes the evidence if that is wanted.
     pub fn run(
         &self,
         sought: Sought,
-        search: impl FnOnce(&Search, &[&Property]) -> Result<Finding, Diagnostic>,
+        proof: &ProofOption,
+        ask: impl for<'a> FnOnce(&Search<'a>, &[&'a Property]) -> Result<Finding, Diagnostic>,
     ) -> Outcome {
-        let (settings, stats) = (self.engine.settings()?, Stats::default());
-        let (file, parameters) = (&self.properties.parse()?, &self.parameters.settings);
-        let specification = &file.resolve(parameters, None)?;
-        let (engine, max_elements) =
-            (Engine { settings: &settings, stats: &stats, progress: None }, self.max_elements.into());
-        let watchdog = self.engine.solving.limits.watchdog();
-        watchdog.await_answers(1);
-        watch::cancel_on_ctrl_c(self.engine.limits().cancellation);
-        let setup = Search {
-            file,
-            parameters,
-            specification,
-            max_elements,
-            engine,
-            budget: self.engine.solving.budget(),
-        };
-        let finding = search(&setup, &specification.select(&self.properties.names)?)?;
-        watchdog.await_answers(0);
-        let verdict =
-            if matches!(finding, Finding::Trace { .. }) { sought.if_found } else { Verdict::Unknown };
+        proof.prepare()?;
+        let (finding, size, evidence) = self.with_search(|search, properties| {
+            let finding = ask(search, properties)?;
+            let evidence = match &finding {
+                Finding::Proof(proof) => Ok(evidence::of_proof(search.specification, proof)),
+                Finding::Trace(_) => Err(Reason::Unsupported("the trace is its own evidence".to_owned())),
+                Finding::Unsettled(_) => Err(Reason::Unsupported("no proof was found".to_owned())),
+            };
+            Ok((finding, search.exhaustive_size(), evidence))
+        })?;
         if self.json {
-            output::print_json(&json!({"results": [as_json(&sought, &finding, verdict, max_elements)]}))?;
+            output::print_json(&serde_json::json!({"results": [sought.as_json(&finding, size)]}))?;
         } else {
-            output::print(as_text(&sought, &finding, max_elements))?;
+            output::print(sought.as_text(&finding))?;
         }
-        Ok(Exit::of([verdict]))
+        let agrees = proof.write(sought.name(), evidence, &self.engine.limits())?;
+        Ok(if agrees { Exit::of([sought.verdict(&finding)]) } else { Exit::Unknown })
     }
 }
 
-fn none_found(sought: &Sought, max_elements: usize) -> String {
-    format!(
-        "no trace of up to {max_elements} elements {}; that is no proof, since a larger one may",
-        sought.what
-    )
+/// Reads the properties, and hands a search and the selected ones to `work`, which has one time-out in all
+/// and which Ctrl-C cancels.
+pub fn with_search<T>(
+    properties: &PropertyOptions,
+    parameters: &[ParameterSetting],
+    max_elements: Option<u8>,
+    options: &EngineOptions,
+    work: impl for<'a> FnOnce(&Search<'a>, &[&'a Property]) -> Result<T, Diagnostic>,
+) -> Result<T, Diagnostic> {
+    let (settings, stats, file) = (options.settings()?, Stats::default(), &properties.parse()?);
+    let specification = &file.resolve(parameters, None)?;
+    let engine = Engine { settings: &settings, stats: &stats, progress: None };
+    let watchdog = options.solving.limits.watchdog();
+    watchdog.await_answers(1);
+    watch::cancel_on_ctrl_c(options.limits().cancellation);
+    let (max_elements, budget) = (max_elements.map(usize::from), options.solving.budget());
+    let search = Search { file, parameters, specification, max_elements, engine, budget };
+    work(&search, &specification.select(&properties.names)?)
 }
 
-fn as_json(sought: &Sought, finding: &Finding, verdict: Verdict, max_elements: usize) -> serde_json::Value {
-    let details = match finding {
-        Finding::Trace { text, elements, parameters } => {
-            let parameters: Map<_, _> =
-                parameters.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
-            json!({"status": "found", "elements": elements, "trace": text, "parameters": parameters})
-        }
-        Finding::Nothing { conflict, .. } if conflict.is_empty() => {
-            json!({"status": "none", "reason": none_found(sought, max_elements)})
-        }
-        Finding::Nothing { conflict, is_minimal } => {
-            json!({"status": "none", "reason": none_found(sought, max_elements), "conflict": conflict, "conflict_is_minimal": is_minimal})
-        }
-        Finding::Unknown(reason) => json!({"status": "unknown", "reason": reason}),
-    };
-    let common = json!({"name": sought.name, "verdict": verdict, "max_elements": max_elements, "note": CONSTANT_ATTRIBUTES});
-    [common, details]
-        .iter()
-        .filter_map(|part| part.as_object())
-        .flatten()
-        .map(|(key, value)| (key.clone(), value.clone()))
-        .collect::<Map<_, _>>()
-        .into()
-}
-
-/// A trace comes with comments only, so that the output can go straight to `check`.
-fn as_text(sought: &Sought, finding: &Finding, max_elements: usize) -> String {
-    match finding {
-        Finding::Trace { text, elements, parameters } => {
-            let settings: String =
-                parameters.iter().map(|(name, value)| format!("# With --param {name}={value}\n")).collect();
-            let plural = if *elements == 1 { "" } else { "s" };
-            format!(
-                "# A smallest trace that {}: {elements} element{plural}.\n# {CONSTANT_ATTRIBUTES}\n{settings}{text}",
-                sought.what
-            )
-        }
-        Finding::Nothing { conflict, is_minimal } => {
-            let minimal = if *is_minimal { "A minimal set" } else { "A set, perhaps not minimal," };
-            let conflict = (!conflict.is_empty())
-                .then(|| format!("{minimal} that conflicts at this size: {}\n", conflict.join(", ")));
-            format!(
-                "unknown: {}\n{}{CONSTANT_ATTRIBUTES}\n",
-                none_found(sought, max_elements),
-                conflict.unwrap_or_default()
-            )
-        }
-        Finding::Unknown(reason) => format!("unknown: {reason}\n"),
-    }
+/// The selected properties but for the one named `claim`, and that one.
+pub fn premises_and_claim<'a>(
+    search: &Search<'a>,
+    selected: &[&'a Property],
+    claim: &str,
+) -> Result<(Vec<&'a Property>, &'a Property), Diagnostic> {
+    let premises = selected.iter().copied().filter(|property| property.name != claim);
+    Ok((premises.collect(), search.specification.select(&[claim.to_owned()])?[0]))
 }

@@ -1,7 +1,8 @@
 //! Ranges of times, as terms.
 
-use crate::base::Comparison;
-use crate::condition::Direction;
+use super::vocabulary::Partial;
+use crate::base::{Comparison, Number, ValueSort};
+use crate::condition::{Direction, Window};
 use crate::smt::{Term, Terms};
 
 /// A time that bounds a range, and whether it belongs to it.
@@ -21,6 +22,24 @@ impl Bounds {
     pub fn new(present: Term, direction: Direction, near: Vec<End>, far: Vec<End>) -> Bounds {
         let (lower, upper) = if direction == Direction::Later { (near, far) } else { (far, near) };
         Bounds { present, lower, upper }
+    }
+
+    /// A window, given the terms of its origin and of its [distances](Window::distances).
+    pub fn of_window(terms: &mut Terms, window: &Window, origin: Term, distances: &[Partial]) -> Bounds {
+        let mut ends = [Vec::new(), Vec::new()];
+        let bounds = std::iter::once(&window.near).chain(&window.far);
+        for (side, (bound, distance)) in bounds.zip(distances).enumerate() {
+            let end = match window.direction {
+                Direction::Later => terms.add(origin, distance.value),
+                Direction::Earlier => terms.subtract(origin, distance.value),
+            };
+            ends[side].push((end, bound.closed));
+            if side == 0 && terms.as_number(distance.value).is_none_or(Number::is_negative) {
+                ends[0].push((origin, true));
+            }
+        }
+        let [near, far] = ends;
+        Bounds::new(terms.and(distances.iter().map(|distance| distance.present)), window.direction, near, far)
     }
 
     /// From `origin`, which is included, towards `goal`, which is not.
@@ -56,4 +75,19 @@ pub fn latest(terms: &mut Terms, times: impl IntoIterator<Item = Term>) -> Term 
         terms.ite(is_later, time, latest)
     });
     latest.unwrap_or_else(|| terms.real(0))
+}
+
+/// The least of those times that are present. It is missing if none is.
+pub fn earliest(terms: &mut Terms, times: impl IntoIterator<Item = Partial>) -> Partial {
+    let mut first = Partial::missing(terms, ValueSort::Number);
+    for time in times {
+        let is_sooner = terms.less(time.value, first.value);
+        let is_first = terms.implies(first.present, is_sooner);
+        let is_first = terms.and([time.present, is_first]);
+        first = Partial {
+            present: terms.or([first.present, time.present]),
+            value: terms.ite(is_first, time.value, first.value),
+        };
+    }
+    first
 }

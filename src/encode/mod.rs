@@ -7,7 +7,9 @@
 
 mod bounded_model;
 mod bounds;
+mod cited;
 mod encodings;
+mod open;
 mod recorded;
 mod regions;
 mod rules;
@@ -19,8 +21,10 @@ mod translate;
 mod vocabulary;
 mod world;
 
-pub use bounded_model::{BoundedModel, Signature};
+pub use bounded_model::{BoundedModel, ModelTypes, Scope, Signature};
+pub use cited::{Citation, Cited, Event};
 pub use encodings::{ENCODINGS, Elements, Encoding, Times, ground, qf, uf};
+pub use open::{Axioms, OpenWorld};
 pub use recorded::Recorded;
 pub use rules::{Rule, Rules};
 pub use vocabulary::Vocabulary;

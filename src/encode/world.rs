@@ -3,7 +3,7 @@
 use super::Vocabulary;
 use super::vocabulary::Partial;
 use crate::base::Number;
-use crate::condition::{Key, Kind};
+use crate::condition::{Key, Kind, Pattern, Reduction};
 use crate::graph::ElementId;
 use crate::smt::{Term, Terms};
 
@@ -38,6 +38,11 @@ pub trait World {
 
     /// A fixed time that stems from the trace.
     fn time(&mut self, vocabulary: &mut Vocabulary, time: &Number) -> Term;
+
+    /// That a pattern may have further matches, among elements for which this world has no room.
+    fn overflows(&mut self, _: &mut Vocabulary, _: &Reduction, _: &Pattern) -> Term {
+        Term::FALSE
+    }
 }
 
 /// A time that marks a trace.
@@ -58,6 +63,11 @@ pub struct Timeline {
 }
 
 impl Timeline {
+    /// Its values in order, each with the time from which it holds. The first holds from `birth`.
+    pub fn since(&self, birth: Term) -> impl Iterator<Item = (Term, Partial)> {
+        std::iter::once((birth, self.first)).chain(self.changes.iter().copied())
+    }
+
     /// The value at a time.
     pub fn at(&self, terms: &mut Terms, time: Term) -> Partial {
         self.changes.iter().fold(self.first, |before, (from, value)| {

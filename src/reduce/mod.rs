@@ -69,7 +69,8 @@ pub fn reduce_trigger(
     trigger(&property.formula).map(reduce).transpose()
 }
 
-fn trigger(formula: &Formula) -> Option<Formula> {
+/// The formula that the outer `forall` of a formula has a match, if it starts with one.
+pub fn trigger(formula: &Formula) -> Option<Formula> {
     let kind = match &formula.kind {
         FormulaKind::Quantified { universal: true, mode, pattern, .. } => FormulaKind::Quantified {
             universal: false,

@@ -37,6 +37,8 @@ pub enum Tuning {
     Alternating,
     /// Quantifiers over uninterpreted sorts with finitely many members.
     FiniteModels,
+    /// Quantifiers over uninterpreted sorts of any size, where only `Unsat` is of use.
+    Open,
     /// Quantifiers that are instantiated by their triggers alone. `Sat` shows as `Unknown`.
     Triggers,
     /// The same, where many instances are ruled out by bounds on numbers.

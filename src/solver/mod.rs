@@ -2,6 +2,7 @@
 
 mod choice;
 mod external;
+mod instantiating;
 mod recorder;
 mod sexpr;
 mod z3;
@@ -10,6 +11,7 @@ use std::fmt;
 use std::time::Duration;
 
 pub use choice::{SolverChoice, Tuning};
+pub use instantiating::Instantiating;
 pub use recorder::Exporter;
 
 use crate::base::{Budget, Exhausted, Number, Reason};

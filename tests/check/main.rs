@@ -5,6 +5,7 @@ mod cases;
 mod exports;
 mod library;
 mod limits;
+mod proofs;
 mod questions;
 mod real_logs;
 mod replay;

@@ -94,12 +94,12 @@ fn a_counterexample_goes_straight_to_check() {
 
 #[test]
 fn finding_no_trace_is_no_proof() {
-    let properties = format!("{ANSWERED}property slow: forall new (a:A) {{ exists new[0, 20] (:B) }}");
-    let (code, result) = ask(&properties, "", "entails p --prove slow --max-elements 4");
+    let properties = format!("{ANSWERED}property few: always count((:B)) < 3");
+    let (code, result) = ask(&properties, "", "entails p --prove few --max-elements 2 --timeout 3");
     assert_eq!((code, &result["verdict"], &result["status"]), (3, &json!("unknown"), &json!("none")));
     let (code, result) =
-        ask(&format!("{properties}\nproperty never: always not exists (:B)"), "", "sat p --max-elements 3");
-    assert_eq!((code, &result["conflict"]), (3, &json!(["slow", "never"])));
+        ask(&format!("{ANSWERED}property c: not exists (:C)"), "", "sat p --max-elements 1 --timeout 3");
+    assert_eq!((code, &result["conflict"]), (3, &json!(["answered"])));
 }
 
 /// With Z3's tactic `qe`, the first property leaves the context in a state that makes the second go wrong.

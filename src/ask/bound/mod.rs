@@ -3,12 +3,13 @@
 //! The property is a conjunction of slices. The solver is asked for a value, among those that are left, at
 //! which a slice fails. The slice then fails on the whole region around that value, which is taken out.
 
-mod intervals;
+mod claim;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
 
+pub use claim::{ClaimBounds, bound_claim};
 use serde::Serialize;
 
 use super::Problem;
@@ -16,10 +17,10 @@ use super::check::{Instance, Outer};
 use crate::base::{Budget, DeclaredSort, Diagnostic, Number, Reason, Verdict};
 use crate::encode::{Elements, Encoding, Times, ground};
 use crate::engine::{Failure, Next, Part, Stage, Worker};
-use crate::mtgl::Property;
+use crate::mtgl::{Property, Specification};
 use crate::plan::Plan;
-use crate::{reduce, smt};
-use intervals::{Cut, Interval, Intervals};
+use crate::reduce;
+use crate::smt::{self, Cut, Interval, Intervals};
 
 /// The values for which one property holds.
 #[derive(Clone, Debug, Serialize)]
@@ -47,14 +48,7 @@ pub struct Tightest {
 /// Finds the values of the open parameter `name` for which a property holds, whatever else is unknown.
 pub fn bound(problem: &Problem, property: &Property, name: &str) -> Result<Bounded, Diagnostic> {
     let specification = problem.specification;
-    let Some(index) = specification.open_parameters.iter().position(|parameter| parameter.name == name)
-    else {
-        return Err(Diagnostic::error(format!("there is no open parameter `{name}`")));
-    };
-    let declared = &specification.open_parameters[index];
-    if !matches!(declared.sort, DeclaredSort::Int | DeclaredSort::Real) {
-        return Err(specification.source.error(declared.span, "only a number has bounds"));
-    }
+    let (index, is_whole) = numeric_parameter(specification, name)?;
     let encoding = problem.engine.settings.encoding.unwrap_or(&ground::ENCODING);
     if encoding.times != Times::Reals {
         let message = format!("the encoding `{}` cannot leave a parameter open", encoding.name);
@@ -62,14 +56,7 @@ pub fn bound(problem: &Problem, property: &Property, name: &str) -> Result<Bound
     }
     let mut reduction = reduce::reduce(specification, property, problem.readings()[0])?;
     reduction.parameters[index].sort = DeclaredSort::Real;
-    let search = Search {
-        problem,
-        property,
-        encoding,
-        index,
-        is_whole: declared.sort == DeclaredSort::Int,
-        budget: problem.budget(),
-    };
+    let search = Search { problem, property, encoding, index, is_whole, budget: problem.budget() };
     let admissible = problem.admissible()?.map_err(|reason| Failure { reason, costly: None });
     let name = property.name.clone();
     Ok(match admissible.and_then(|_| search.run(&Plan::new(&problem.indexed, &reduction))) {
@@ -88,6 +75,19 @@ pub fn bound(problem: &Problem, property: &Property, name: &str) -> Result<Bound
             reason: Some(failure.reason),
         },
     })
+}
+
+/// The position of an open parameter that is a number, and whether it is an `int`.
+fn numeric_parameter(specification: &Specification, name: &str) -> Result<(usize, bool), Diagnostic> {
+    let Some(index) = specification.open_parameters.iter().position(|parameter| parameter.name == name)
+    else {
+        return Err(Diagnostic::error(format!("there is no open parameter `{name}`")));
+    };
+    let declared = &specification.open_parameters[index];
+    if !matches!(declared.sort, DeclaredSort::Int | DeclaredSort::Real) {
+        return Err(specification.source.error(declared.span, "only a number has bounds"));
+    }
+    Ok((index, declared.sort == DeclaredSort::Int))
 }
 
 struct Search<'a> {

@@ -1,230 +1,202 @@
-//! `sat` and `entails`: questions about properties alone, over all traces up to a size.
+//! `sat` and `entails`: questions about properties alone, over all traces.
 //!
-//! The conditions are those of `check`. In place of a history's axioms stand those of a graph with history
-//! of which only the numbers of nodes and edges are given. These are tried in rising order of their sum.
+//! Each asks whether some trace meets a list of [`Demand`]s. A trace says yes, and a proof says no. Neither is
+//! sure to exist, so an [`Inquiry`] lets the prover and the searches take turns.
 
-mod model;
+mod by_size;
+mod demand;
+mod draft;
+mod finding;
+mod growth;
+mod inquiry;
+mod prover;
+mod question;
+mod region;
 mod signatures;
 #[cfg(test)]
 mod tests;
 
-use std::time::Duration;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use by_size::BySize;
+pub use demand::{Demand, Role};
+pub use draft::Draft;
+pub use finding::{Example, Finding, Proof, Unsettled};
+pub use inquiry::{Inquiry, Settled};
+pub use question::{Question, Range};
 
 use super::check::{self, Detail};
 use super::{Problem, View};
-use crate::base::{Budget, Diagnostic, Literal, Verdict};
-use crate::condition::Reduction;
-use crate::encode::{BoundedModel, Claim, Encoder, Encoding, Rule, Signature, Times, Vocabulary, ground, uf};
-use crate::engine::{Engine, Failure, Settings, Worker};
-use crate::graph::History;
+use crate::base::{Budget, Diagnostic, Exhausted, Reason, Verdict};
+use crate::encode::Times;
+use crate::engine::{Engine, Settings};
 use crate::mtgl::{ParameterSetting, Property, PropertyFile, Specification};
-use crate::plan::Slice;
-use crate::reduce::{self, Reading};
 use crate::trace;
 
 /// The most elements that a search may be asked to try.
 pub const MAX_ELEMENTS: usize = 40;
 
-/// `auto` searches over uninterpreted sorts for this long, and then with the quantifiers expanded.
-const UF_TIME: Duration = Duration::from_millis(400);
+/// Without a limit, all traces are tried up to this size. Larger ones are left to the search that grows.
+const USUAL_SIZE: usize = 8;
 
-/// A search among all traces up to a size.
+/// Confirming a trace may go on for this long after the time limit.
+const GRACE: Duration = Duration::from_millis(750);
+
+/// The least time for finding out whether a proof can do without one of its demands.
+const DROPPING: Duration = Duration::from_secs(2);
+
+/// The time for finding a smaller trace than one that is beyond the size up to which all are tried.
+const SHRINKING: Duration = Duration::from_secs(1);
+
+/// Properties, and the limits on questions about them.
 pub struct Search<'a> {
     pub file: &'a PropertyFile,
     pub parameters: &'a [ParameterSetting],
     /// The file, resolved with those parameters.
     pub specification: &'a Specification,
-    pub max_elements: usize,
+    /// No trace with more elements is sought. Proofs cover all sizes even so.
+    pub max_elements: Option<usize>,
     pub engine: Engine<'a>,
     pub budget: Budget,
 }
 
-/// How a search ends.
-#[derive(Debug)]
-pub enum Finding {
-    /// A smallest trace, which `check` has confirmed.
-    Trace {
-        text: String,
-        elements: usize,
-        parameters: Vec<(String, Literal)>,
-    },
-    /// There is none up to the size. That proves nothing about larger ones.
-    Nothing {
-        /// For `sat`: properties that already have no trace of that size, but do without any one of them,
-        /// unless `is_minimal` is false because the solver gave up.
-        conflict: Vec<String>,
-        is_minimal: bool,
-    },
-    Unknown(String),
-}
-
-/// What a trace must do about one property.
-struct Demand<'a> {
-    property: &'a Property,
-    holds: bool,
-    /// The property's condition, and perhaps that its outer `forall` has a match.
-    conditions: Vec<(Reduction, bool)>,
-}
-
-/// A worker, with its encoding and its time for the whole search.
-type Attempt<'a> = (&'static Encoding, Worker<'a>, Budget);
-
-type Found = (History, Vec<(String, Literal)>);
-
 impl Search<'_> {
-    /// A trace on which all these properties hold and their outer `forall`s have a match.
+    /// The size up to which all traces are to be tried.
+    pub fn exhaustive_size(&self) -> usize {
+        self.max_elements.unwrap_or(USUAL_SIZE)
+    }
+
+    /// Whether some trace meets all these properties, and has a match for each of their outer `forall`s.
     pub fn sat(&self, properties: &[&Property]) -> Result<Finding, Diagnostic> {
-        let demands: Vec<Demand> =
-            properties.iter().map(|property| self.demand(property, true, true)).collect::<Result<_, _>>()?;
-        let mut conflict: Vec<&Demand> = demands.iter().collect();
-        let finding = self.find(&conflict)?;
-        if !matches!(finding, Finding::Nothing { .. }) {
-            return Ok(finding);
+        let demands = self.demands(properties, Role::Exercised)?;
+        // A part of the time is kept for finding the properties that do not fit into the size.
+        let share = if self.max_elements.is_some() { self.budget.remaining() / 4 * 3 } else { Duration::MAX };
+        let mut finding = self.find(Question::new(self, demands.clone()), &self.budget.at_most(share));
+        if let Finding::Unsettled(unsettled) = &mut finding
+            && unsettled.is_exhausted
+        {
+            (unsettled.too_large, unsettled.is_minimal) = self.too_large(&demands);
         }
-        let (types, mut is_minimal) = (self.types(&conflict), true);
-        for demand in &demands {
-            let others: Vec<&Demand> =
-                conflict.iter().copied().filter(|other| !std::ptr::eq(*other, demand)).collect();
-            match self.smallest(&others, &types) {
-                Ok(None) => conflict = others,
+        Ok(finding)
+    }
+
+    /// Whether some trace meets the premises and violates the claim.
+    pub fn entails(&self, premises: &[&Property], claim: &Property) -> Result<Finding, Diagnostic> {
+        Ok(self.find(Question::new(self, self.counterexample(premises, claim)?), &self.budget))
+    }
+
+    /// What a counterexample to a claim must do.
+    pub fn counterexample(
+        &self,
+        premises: &[&Property],
+        claim: &Property,
+    ) -> Result<Vec<Rc<Demand>>, Diagnostic> {
+        Ok([self.demands(premises, Role::Met)?, self.demands(&[claim], Role::Violated)?].concat())
+    }
+
+    /// A demand for each property. It fails if the chosen encoding cannot search.
+    pub fn demands(&self, properties: &[&Property], role: Role) -> Result<Vec<Rc<Demand>>, Diagnostic> {
+        if let Some(encoding) = self.engine.settings.encoding.filter(|one| one.times != Times::Reals) {
+            let message = format!("the encoding `{}` needs a trace whose times are known", encoding.name);
+            return Err(Diagnostic::error(message).with_help("use `uf` or `ground`"));
+        }
+        properties
+            .iter()
+            .map(|property| Demand::new(self.specification, property, role).map(Rc::new))
+            .collect()
+    }
+
+    fn find(&self, question: Question, budget: &Budget) -> Finding {
+        let (mut inquiry, started) = (Inquiry::new(question), Instant::now());
+        let outcome = inquiry.advance(budget).and_then(|settled| match settled {
+            Settled::Trace(draft) => self.smallest(&mut inquiry, draft).map(Settled::Trace),
+            proof => Ok(proof),
+        });
+        self.conclude(&inquiry, outcome, started.elapsed())
+    }
+
+    /// What to report of an inquiry that has taken `effort`: a trimmed proof, a confirmed trace, or what is known.
+    pub fn conclude(&self, inquiry: &Inquiry, outcome: Result<Settled, Reason>, effort: Duration) -> Finding {
+        let finding = outcome.and_then(|settled| match settled {
+            Settled::Proof(proof) => Ok(Finding::Proof(self.trimmed(proof, None, effort))),
+            Settled::Trace(draft) => self.example(inquiry, draft).map(Finding::Trace),
+        });
+        finding.unwrap_or_else(|reason| Finding::Unsettled(inquiry.unsettled(reason)))
+    }
+
+    /// The smallest trace if that can be found in time, and else one that is no larger than the draft.
+    fn smallest(
+        &self,
+        Inquiry { question, by_size, .. }: &mut Inquiry,
+        draft: Draft,
+    ) -> Result<Draft, Reason> {
+        let draft = draft.simplified(question, &self.budget);
+        let time = if draft.size() <= self.exhaustive_size() { Duration::MAX } else { SHRINKING };
+        match by_size.smaller_than(
+            draft.size(),
+            question,
+            &self.budget.at_most(time.min(self.budget.remaining() / 2)),
+        ) {
+            Err(reason @ Reason::Disagreement(_)) => Err(reason),
+            smaller => Ok(smaller.ok().flatten().unwrap_or(draft)),
+        }
+    }
+
+    /// A draft that has been simplified, and confirmed by `check`.
+    pub fn example(
+        &self,
+        Inquiry { question, by_size, .. }: &Inquiry,
+        draft: Draft,
+    ) -> Result<Example, Reason> {
+        let draft = draft.simplified(question, &self.budget);
+        let is_smallest = by_size.ruled_out().map_or(0, |size| size + 1) >= draft.size();
+        Ok(Example { is_smallest, ..self.confirmed(question, &draft)? })
+    }
+
+    /// A proof without the demands that it turns out not to need. Finding it has taken `effort`.
+    pub fn trimmed(&self, mut proof: Proof, range: Option<&Range>, effort: Duration) -> Proof {
+        let mut is_minimal = true;
+        for demand in proof.demands.clone() {
+            let others = without(&proof.demands, &demand);
+            if others.len() == proof.demands.len() {
+                continue;
+            }
+            let share = self.budget.at_most(DROPPING.max(effort * 3).min(self.budget.remaining() / 2));
+            let question = Question { range: range.cloned(), ..Question::new(self, others) };
+            match Inquiry::new(question).advance(&share) {
+                Ok(Settled::Proof(shorter)) => proof = shorter,
+                Ok(Settled::Trace(_)) => {}
+                Err(_) => is_minimal = false,
+            }
+        }
+        Proof { is_minimal, ..proof }
+    }
+
+    /// Of demands that no trace of the size meets: some that already have none, and whether each is needed for that.
+    fn too_large(&self, demands: &[Rc<Demand>]) -> (Vec<String>, bool) {
+        let (mut kept, mut is_minimal) = (demands.to_vec(), true);
+        for demand in demands {
+            let question = Question::new(self, without(&kept, demand));
+            match BySize::new(&question).exhaust(&question, &self.budget) {
+                Ok(None) => kept = question.demands,
                 Ok(Some(_)) => {}
                 Err(_) => is_minimal = false,
             }
         }
-        Ok(Finding::Nothing {
-            conflict: conflict.iter().map(|demand| demand.property.name.clone()).collect(),
-            is_minimal,
-        })
-    }
-
-    /// A trace on which the premises hold and the conclusion does not.
-    pub fn counterexample(
-        &self,
-        premises: &[&Property],
-        conclusion: &Property,
-    ) -> Result<Finding, Diagnostic> {
-        let signed = premises.iter().map(|premise| (*premise, true)).chain([(conclusion, false)]);
-        let demands: Vec<Demand> =
-            signed.map(|(property, holds)| self.demand(property, holds, false)).collect::<Result<_, _>>()?;
-        self.find(&demands.iter().collect::<Vec<_>>())
-    }
-
-    fn demand<'p>(
-        &self,
-        property: &'p Property,
-        holds: bool,
-        is_triggered: bool,
-    ) -> Result<Demand<'p>, Diagnostic> {
-        let mut conditions = vec![(reduce::reduce(self.specification, property, Reading::Finished)?, holds)];
-        conditions.extend(
-            reduce::reduce_trigger(self.specification, property)?
-                .filter(|_| is_triggered)
-                .map(|trigger| (trigger, true)),
-        );
-        Ok(Demand { property, holds, conditions })
-    }
-
-    fn types(&self, demands: &[&Demand]) -> [Vec<Signature>; 2] {
-        let conditions: Vec<&Reduction> =
-            demands.iter().flat_map(|demand| &demand.conditions).map(|(one, _)| one).collect();
-        signatures::signatures(self.specification.type_graph.as_ref(), &conditions)
-    }
-
-    fn find(&self, demands: &[&Demand]) -> Result<Finding, Diagnostic> {
-        if let Some(encoding) =
-            self.engine.settings.encoding.filter(|encoding| encoding.times != Times::Reals)
-        {
-            let message = format!("the encoding `{}` needs a trace whose times are known", encoding.name);
-            return Err(Diagnostic::error(message).with_help("use `uf` or `ground`"));
-        }
-        Ok(match self.smallest(demands, &self.types(demands)) {
-            Ok(Some(found)) => self.confirmed(demands, found).unwrap_or_else(|reason| {
-                Finding::Unknown(format!("`check` does not confirm the trace that was found: {reason}"))
-            }),
-            Ok(None) => Finding::Nothing { conflict: Vec::new(), is_minimal: true },
-            Err(message) => Finding::Unknown(message),
-        })
-    }
-
-    fn smallest(&self, demands: &[&Demand], types: &[Vec<Signature>; 2]) -> Result<Option<Found>, String> {
-        let encodings = self
-            .engine
-            .settings
-            .encoding
-            .map_or(vec![&uf::ENCODING, &ground::ENCODING], |chosen| vec![chosen]);
-        let budgets =
-            [self.budget.at_most(UF_TIME), self.budget.clone()].into_iter().skip(2 - encodings.len());
-        let mut workers: Vec<Attempt> = encodings
-            .into_iter()
-            .zip(budgets)
-            .map(|(one, budget)| (one, Worker::new(self.engine, one), budget))
-            .collect();
-        for size in 0..=self.max_elements {
-            let is_possible = |sizes: &[usize; 2]| {
-                (sizes[0] > 0 || size == 0) && (0..2).all(|kind| sizes[kind] == 0 || !types[kind].is_empty())
-            };
-            for sizes in (0..=size).map(|edges| [size - edges, edges]).filter(is_possible) {
-                let found =
-                    self.of_size(&mut workers, demands, types, sizes).map_err(|failure| match size {
-                        0 => failure.reason.to_string(),
-                        _ => format!(
-                            "{}; there is no such trace of up to {} elements",
-                            failure.reason,
-                            size - 1
-                        ),
-                    })?;
-                if found.is_some() {
-                    return Ok(found);
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// Asks the first worker. One that gives up makes way for the next.
-    fn of_size(
-        &self,
-        workers: &mut Vec<Attempt>,
-        demands: &[&Demand],
-        types: &[Vec<Signature>; 2],
-        sizes: [usize; 2],
-    ) -> Result<Option<Found>, Failure> {
-        loop {
-            let is_last = workers.len() == 1;
-            let (encoding, worker, budget) = &mut workers[0];
-            let mut attempt = || {
-                let mut vocabulary = Vocabulary::default();
-                let world = BoundedModel::new(&mut vocabulary, types, sizes);
-                // Guards rest on knowing the graph.
-                let rules = self.engine.settings.rules.without(&[Rule::Guards]);
-                let mut encoder = Encoder::new(vocabulary, world, encoding, rules);
-                let mut formulas = Vec::new();
-                let conditions = demands.iter().flat_map(|demand| &demand.conditions);
-                for (reduction, truth) in conditions.clone() {
-                    let slice = &Slice::whole(&reduction.condition);
-                    let claim = Claim { reduction, plan: None, slice, truth: *truth };
-                    formulas.push(worker.encode(&mut encoder, claim, budget)?);
-                }
-                let parameters =
-                    conditions.map(|(reduction, _)| &reduction.parameters[..]).next().unwrap_or_default();
-                let (answer, solver) = worker.solve(&mut encoder, &formulas, budget)?;
-                answer.satisfiable()?.then(|| model::read(solver, &encoder, parameters)).transpose()
-            };
-            match attempt() {
-                Err(_) if !is_last => drop(workers.remove(0)),
-                outcome => return outcome,
-            }
-        }
+        (kept.iter().map(|demand| demand.property.name.clone()).collect(), is_minimal)
     }
 
     /// Checks the text of a trace as a user would.
-    fn confirmed(&self, demands: &[&Demand], (history, values): Found) -> Result<Finding, String> {
+    fn confirmed(&self, question: &Question, draft: &Draft) -> Result<Example, Reason> {
+        let unconfirmed = |cause: &str| format!("`check` does not confirm the trace that was found: {cause}");
         let mut text = Vec::new();
-        trace::write_text(&history, &mut text).map_err(|cause| cause.to_string())?;
-        let text = String::from_utf8_lossy(&text).into_owned();
-        let check = || -> Result<Vec<Verdict>, Diagnostic> {
-            let history = trace::read_text(&history.source, &text)?;
-            let chosen = values
+        trace::write_text(&draft.history()?, &mut text)
+            .map_err(|cause| Reason::SolverFailed(cause.to_string()))?;
+        let (text, parameters) = (String::from_utf8_lossy(&text).into_owned(), draft.settings());
+        let check = || -> Result<Vec<check::Outcome>, Diagnostic> {
+            let history = trace::read_text("the trace found", &text)?;
+            let chosen = parameters
                 .iter()
                 .map(|(name, value)| ParameterSetting { name: name.clone(), value: Some(value.to_string()) });
             let specification = self.file.resolve(
@@ -232,21 +204,39 @@ impl Search<'_> {
                 Some(&history),
             )?;
             let settings = Settings { encoding: None, ..self.engine.settings.clone() };
-            let (engine, limits) = (Engine { settings: &settings, ..self.engine }, self.budget.rest());
+            let (engine, limits) =
+                (Engine { settings: &settings, ..self.engine }, self.budget.at_least(GRACE).rest());
             let problem = Problem::new(&specification, &history, &View::default(), engine, limits)?;
-            let mut verdicts = Vec::new();
-            for demand in demands {
+            let mut outcomes = Vec::new();
+            for demand in &question.demands {
                 let property = specification.select(std::slice::from_ref(&demand.property.name))?;
-                check::check(&problem, &property, Detail::default(), |outcome| {
-                    verdicts.push(outcome.verdict)
-                })?;
+                check::check(&problem, &property, Detail::default(), |outcome| outcomes.push(outcome))?;
             }
-            Ok(verdicts)
+            Ok(outcomes)
         };
-        let verdicts = check().map_err(|error| error.message().to_owned())?;
-        match demands.iter().zip(verdicts).find(|(demand, verdict)| *verdict != Verdict::of(demand.holds)) {
-            Some((demand, verdict)) => Err(format!("`{}` is {verdict}", demand.property.name)),
-            None => Ok(Finding::Trace { text, elements: history.elements.len(), parameters: values }),
+        let outcomes = check().map_err(|error| Reason::Unsupported(unconfirmed(error.message())))?;
+        for (demand, outcome) in question.demands.iter().zip(outcomes) {
+            match outcome.verdict {
+                Verdict::Unknown => return Err(outcome.reason.unwrap_or(Exhausted::Time.into())),
+                verdict if verdict == Verdict::of(demand.role != Role::Violated) => {}
+                verdict => {
+                    return Err(Reason::disagreement(unconfirmed(&format!(
+                        "`{}` is {verdict}",
+                        outcome.name
+                    ))));
+                }
+            }
         }
+        Ok(Example {
+            text,
+            elements: draft.size(),
+            parameters,
+            is_smallest: false,
+            reads_keys: question.reads_keys,
+        })
     }
+}
+
+fn without(demands: &[Rc<Demand>], dropped: &Rc<Demand>) -> Vec<Rc<Demand>> {
+    demands.iter().filter(|demand| !Rc::ptr_eq(demand, dropped)).cloned().collect()
 }

@@ -1,14 +1,74 @@
 //! The types and keys that a sought trace may use.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::{DeclaredSort, ValueSort};
-use crate::condition::{Kind, Piece, Reduction, Term, Variable};
-use crate::encode::Signature;
+use crate::condition::{Kind, Pattern, Piece, Reduction, Term, Variable};
+use crate::encode::{ModelTypes, Signature};
 use crate::mtgl::{TypeGraph, TypeInfo};
 
+/// What a trace for these conditions may be made of.
+pub fn model_types(type_graph: Option<&TypeGraph>, reductions: &[&Reduction]) -> ModelTypes {
+    let signatures = signatures(type_graph, reductions);
+    let reads_clock = |reduction: &&Reduction| {
+        Piece::Condition(&reduction.condition)
+            .contains(|piece| matches!(piece, Piece::Term(Term::Created(_))))
+    };
+    let joins: BTreeSet<[usize; 3]> = reductions.iter().flat_map(|one| joins(&signatures, one)).collect();
+    ModelTypes {
+        signatures,
+        joins: joins.into_iter().collect(),
+        has_free_start: reductions.iter().any(reads_clock),
+    }
+}
+
+/// The types that patterns name.
+pub fn named_types<'a>(reductions: impl Iterator<Item = &'a Reduction>) -> BTreeSet<&'a String> {
+    let stated = reductions.flat_map(patterns).flat_map(|pattern| &pattern.types);
+    stated.flat_map(|(_, names)| names).collect()
+}
+
+fn patterns(reduction: &Reduction) -> Vec<&Pattern> {
+    let mut patterns = Vec::new();
+    Piece::Condition(&reduction.condition).walk(&mut |piece| {
+        if let Piece::Pattern(pattern) = piece {
+            patterns.push(pattern);
+        }
+    });
+    patterns
+}
+
+/// The edges that a condition's patterns can match, as in [`ModelTypes::joins`].
+fn joins([nodes, edges]: &[Vec<Signature>; 2], reduction: &Reduction) -> Vec<[usize; 3]> {
+    let (patterns, mut joins) = (patterns(reduction), Vec::new());
+    let binders: BTreeMap<Variable, &Pattern> = patterns
+        .iter()
+        .flat_map(|pattern| pattern.fresh.iter().map(move |fresh| (*fresh, *pattern)))
+        .collect();
+    for (pattern, link) in patterns.iter().flat_map(|one| one.links.iter().map(move |link| (*one, link))) {
+        let possible = |variable: Variable, types: &[Signature]| -> Vec<usize> {
+            let stated = [pattern, binders[&variable]].map(|pattern| pattern.types_of(variable));
+            let fits = |position: &usize| {
+                stated.iter().flatten().all(|names| names.contains(&types[*position].name))
+            };
+            (0..types.len()).filter(fits).collect()
+        };
+        let (froms, tos) = (possible(link.from, nodes), possible(link.to, nodes));
+        for edge in possible(link.edge, edges) {
+            for (from, to) in froms.iter().flat_map(|from| tos.iter().map(move |to| (*from, *to))) {
+                joins.push([edge, from, to]);
+                joins.extend((!link.directed).then_some([edge, to, from]));
+            }
+        }
+    }
+    joins.retain(|[edge, ends @ ..]| {
+        (0..2).all(|side| edges[*edge].ends[side].contains(&nodes[ends[side]].name))
+    });
+    joins
+}
+
 /// The node types and the edge types: those of the type graph, or else those that the conditions mention.
-pub fn signatures(type_graph: Option<&TypeGraph>, reductions: &[&Reduction]) -> [Vec<Signature>; 2] {
+fn signatures(type_graph: Option<&TypeGraph>, reductions: &[&Reduction]) -> [Vec<Signature>; 2] {
     let declared = |info: &TypeInfo| Signature {
         name: info.name.clone(),
         keys: info.keys.clone(),

@@ -1,11 +1,10 @@
 //! What can be asked of a bound element, whether the encoder or the solver chooses it.
 
 use super::{Element, Translator};
-use crate::base::ValueSort;
 use crate::condition::{Key, Kind, Link, Variable};
-use crate::encode::Rule;
 use crate::encode::sorts::Builder;
 use crate::encode::vocabulary::Partial;
+use crate::encode::{Rule, bounds};
 use crate::smt::Term;
 
 impl Translator<'_> {
@@ -160,17 +159,7 @@ impl Translator<'_> {
 
     /// The first deletion among some elements, which is missing if none is deleted.
     pub(super) fn first_deletion(&mut self, variables: &[Variable]) -> Partial {
-        let mut first = Partial::missing(self.terms(), ValueSort::Number);
-        for variable in self.decisive(variables) {
-            let (deleted, terms) = (self.deleted(variable), self.terms());
-            let is_sooner = terms.less(deleted.value, first.value);
-            let is_first = terms.implies(first.present, is_sooner);
-            let is_first = terms.and([deleted.present, is_first]);
-            first = Partial {
-                present: terms.or([first.present, deleted.present]),
-                value: terms.ite(is_first, deleted.value, first.value),
-            };
-        }
-        first
+        let deletions: Vec<_> = self.decisive(variables).into_iter().map(|one| self.deleted(one)).collect();
+        bounds::earliest(self.terms(), deletions)
     }
 }

@@ -8,7 +8,7 @@ use crate::base::Reason;
 use crate::condition::{self, Anchor, Match, Pattern};
 use crate::encode::bounds::{self, Bounds};
 use crate::encode::regions::Numbers;
-use crate::smt::Sort;
+use crate::smt::{Sort, Term};
 
 impl<'t> Translator<'t> {
     pub(super) fn matched(&mut self, found: &'t Match, positive: bool) -> Translated {
@@ -34,6 +34,9 @@ impl<'t> Translator<'t> {
             let rest = self.under(pattern, &candidate, &mut rest)?;
             let body = self.terms().and([candidate.structure, rest]);
             cases.push(self.vocabulary.exists(candidate.variables, candidate.trigger, body, positive));
+        }
+        if positive {
+            cases.push(self.world.overflows(self.vocabulary, self.claim.reduction, pattern));
         }
         Ok(self.terms().or(cases))
     }
@@ -113,6 +116,11 @@ impl<'t> Translator<'t> {
             })?;
             let counts = self.terms().and([candidate.structure, matches, amount.present]);
             amounts.push(self.terms().ite(counts, amount.value, zero));
+        }
+        let overflows = self.world.overflows(self.vocabulary, self.claim.reduction, pattern);
+        if overflows != Term::FALSE {
+            let surplus = self.terms().constant("surplus", Sort::Real);
+            amounts.push(self.terms().ite(overflows, surplus, zero));
         }
         Ok(self.terms().sum(Sort::Real, amounts))
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Time, Translated, Translator};
-use crate::base::{Number, Reason};
+use crate::base::Reason;
 use crate::condition::{Condition, Direction, Match, Operand, Piece, Until, Variable, Window};
 use crate::encode::Rule;
 use crate::encode::bounds::{self, Bounds};
@@ -13,22 +13,9 @@ use crate::smt::{Sort, Term};
 
 impl<'t> Translator<'t> {
     pub(super) fn bounds(&mut self, window: &'t Window) -> Result<Bounds, Reason> {
+        let distances: Vec<_> = window.distances().map(|one| self.term(one)).collect::<Result<_, _>>()?;
         let origin = self.time(window.origin);
-        let (mut present, mut ends) = (Vec::new(), [Vec::new(), Vec::new()]);
-        for (side, bound) in std::iter::once(&window.near).chain(&window.far).enumerate() {
-            let (distance, terms) = (self.term(&bound.distance)?, self.terms());
-            let end = match window.direction {
-                Direction::Later => terms.add(origin, distance.value),
-                Direction::Earlier => terms.subtract(origin, distance.value),
-            };
-            present.push(distance.present);
-            ends[side].push((end, bound.closed));
-            if side == 0 && terms.as_number(distance.value).is_none_or(Number::is_negative) {
-                ends[0].push((origin, true));
-            }
-        }
-        let [near, far] = ends;
-        Ok(Bounds::new(self.terms().and(present), window.direction, near, far))
+        Ok(Bounds::of_window(self.terms(), window, origin, &distances))
     }
 
     pub(super) fn until(&mut self, until: &'t Until, positive: bool) -> Translated {

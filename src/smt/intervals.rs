@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use super::{Term, Terms};
 use crate::base::Number;
-use crate::smt::{Term, Terms};
 
 /// A place on the number line between numbers: just below or just above one, or beyond all.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,12 +23,29 @@ pub struct Interval(pub Cut, pub Cut);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Intervals(pub Vec<Interval>);
 
+impl Cut {
+    /// The number that it lies beside.
+    pub fn number(&self) -> Option<&Number> {
+        if let Cut::Beside(number, _) = self { Some(number) } else { None }
+    }
+}
+
 impl Interval {
+    /// Whether some number lies in both.
+    pub fn overlaps(&self, other: &Interval) -> bool {
+        (&self.0).max(&other.0) < (&self.1).min(&other.1)
+    }
+
+    /// One number.
+    pub fn point(value: &Number) -> Interval {
+        Interval(Cut::Beside(value.clone(), false), Cut::Beside(value.clone(), true))
+    }
+
     /// The root that `value` is, or the gap between roots in which it lies.
     pub fn region(roots: &BTreeSet<Number>, value: &Number) -> Interval {
         let beside = |root: &Number, above| Cut::Beside(root.clone(), above);
         if roots.contains(value) {
-            return Interval(beside(value, false), beside(value, true));
+            return Interval::point(value);
         }
         let (below, above) = (roots.range(..value).next_back(), roots.range(value..).next());
         Interval(
@@ -66,6 +83,32 @@ impl Intervals {
     /// All numbers.
     pub fn all() -> Intervals {
         Intervals(vec![Interval(Cut::Bottom, Cut::Top)])
+    }
+
+    /// The numbers that lie in some of these intervals.
+    pub fn union(intervals: &[Interval]) -> Intervals {
+        Intervals::outside(intervals).complement()
+    }
+
+    /// The other numbers.
+    pub fn complement(&self) -> Intervals {
+        Intervals::outside(&self.0)
+    }
+
+    fn outside(intervals: &[Interval]) -> Intervals {
+        let mut rest = Intervals::all();
+        intervals.iter().for_each(|interval| rest.remove(interval));
+        rest
+    }
+
+    /// Intervals [of integers](Interval::of_integers), each ending at its last integer.
+    pub fn closed_at_integers(mut self) -> Intervals {
+        for Interval(_, high) in &mut self.0 {
+            if let Some(after_last) = high.number() {
+                *high = Cut::Beside(after_last - &Number::ONE, true);
+            }
+        }
+        self
     }
 
     /// Takes an interval out.
