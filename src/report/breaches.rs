@@ -82,7 +82,7 @@ pub fn reason(problem: &Problem, property: &Property, breach: &Breach) -> String
             );
             match who.is_empty() {
                 true => format!("{part} matches, and must not"),
-                false => format!("{} matches {part}, and nothing must", who.join(", ")),
+                false => format!("{} matches {part}, which nothing may", who.join(", ")),
             }
         }
         BreachKind::Missing { .. } => match last {

@@ -31,6 +31,8 @@ pub struct Listing<'a> {
     lines: (usize, usize),
     /// The names of its outer pattern, if its rows are instances.
     names: Vec<&'a str>,
+    /// Whether they are matches of `always forall`, which are judged from their birth on.
+    lasting: bool,
     /// The header of its CSV.
     columns: Vec<String>,
     checked: Option<usize>,
@@ -50,7 +52,10 @@ pub struct Listing<'a> {
 struct Row<'a> {
     verdict: Verdict,
     time: String,
-    /// Its position in order of time.
+    /// When a match of `always forall` is at its worst. The list shows that in place of its birth.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    worst: Option<String>,
+    /// Its position in order of the times that the list shows.
     order: usize,
     ids: Vec<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -80,6 +85,7 @@ impl<'a> Listing<'a> {
             verdict: outcome.verdict,
             lines: (first_line, first_line + length.saturating_sub(1)),
             names: outer.iter().filter(|_| !listed.is_empty()).flat_map(Outer::names).collect(),
+            lasting: outcome.matches.is_some() && !listed.is_empty(),
             columns: table.columns(),
             checked: outcome.checked,
             listed: listed.len(),
@@ -89,18 +95,26 @@ impl<'a> Listing<'a> {
             drawings: Vec::new(),
         };
         let worst = check::foremost(listed, Some(MOST_ROWS));
-        let row = |order: &usize| {
-            Row::new(problem, *order, &listed[*order], table.row(property, outcome, Some(&listed[*order])))
+        let failed_at =
+            |position: usize| Some(&listed[position].breach.as_ref().filter(|_| listing.lasting)?.time);
+        let mut by_time = Vec::from_iter(worst.iter().map(|position| (failed_at(*position), *position)));
+        by_time.sort_unstable();
+        let row = |&position: &usize| Row {
+            worst: failed_at(position).map(|time| show_time(time, problem.history.has_dates)),
+            order: by_time.partition_point(|other| *other < (failed_at(position), position)),
+            ..Row::new(problem, &listed[position], table.row(property, outcome, Some(&listed[position])))
         };
-        listing.rows = room.part(2, |room| worst.iter().map_while(|order| room.take(&row(order))).collect());
-        let rows: Vec<&Instance> = worst[..listing.rows.len()].iter().map(|order| &listed[*order]).collect();
+        listing.rows =
+            room.part(2, |room| worst.iter().map_while(|position| room.take(&row(position))).collect());
+        let rows: Vec<&Instance> =
+            worst[..listing.rows.len()].iter().map(|position| &listed[*position]).collect();
         if let Some(outer) = outer {
             let instances = Instances { problem, property, outer, outcome, rows: &rows };
             room.part(3, |room| listing.add_charts(instances, room));
         }
 
         let artist = Artist::new(problem, property, outcome, detail, surroundings);
-        listing.drawings = artist.drawings(&rows, outcome.matches.is_some(), &mut room);
+        listing.drawings = artist.drawings(&rows, listing.lasting, &mut room);
         if listing.drawings.len() < listed.len() {
             let (all, drawn) = (listed.len(), listing.drawings.len());
             listing.omissions.push(match rows.len() {
@@ -114,6 +128,7 @@ impl<'a> Listing<'a> {
             let whole = Row {
                 verdict: outcome.verdict,
                 time: show_time(&problem.origin(), problem.history.has_dates),
+                worst: None,
                 order: 0,
                 ids: Vec::new(),
                 labels: Vec::new(),
@@ -146,7 +161,7 @@ impl<'a> Listing<'a> {
 }
 
 impl<'a> Row<'a> {
-    fn new(problem: &Problem, order: usize, instance: &'a Instance, cells: Vec<String>) -> Row<'a> {
+    fn new(problem: &Problem, instance: &'a Instance, cells: Vec<String>) -> Row<'a> {
         let values = |pairs: &'a [(String, String)]| pairs.iter().map(|(_, value)| value.as_str()).collect();
         let margin = instance.witnesses.iter().find_map(|witness| witness.margin.as_ref());
         let margin = margin.map(|margin| format!("margin {}", duration(margin)));
@@ -156,7 +171,8 @@ impl<'a> Row<'a> {
                 When::Known(time) => show_time(time, problem.history.has_dates),
                 When::Unknown(name) => name.clone(),
             },
-            order,
+            worst: None,
+            order: 0,
             ids: values(&instance.ids),
             labels: values(&instance.labels),
             figures: instance.breach.as_deref().and_then(breaches::headline).or(margin),

@@ -184,6 +184,7 @@ for (const width of [1400, 390]) {
       await open("host");
       assert.equal(await page.locator("#stretch option").count(), 60);
       assert.equal(await text("#stretch option:checked"), "[6000, 6020), the worst");
+      assert.deepEqual(await texts("#rows td"), ["H", "6000 ", "77 is not <= 10"]);
       await page.selectOption("#stretch", "[4700, 4720)");
       await page.reload();
       assert.equal(await text("#now"), "at 4700");

@@ -101,12 +101,12 @@ function showScene(scene) {
 }
 
 function showInstance() {
-  const { name, names, verdict, rows, drawings } = view.listing;
+  const { name, names, lasting, verdict, rows, drawings } = view.listing;
   /** @type {[Row | undefined, Drawing | undefined]} */
   const [row, drawing] = [rows[view.row], drawings[view.row]];
   const scene = drawing?.scenes[view.stretch ?? drawing.worst];
   const ids = (row?.labels ?? row?.ids ?? []).map((id, place) => `, ${names[place]} = ${id}`);
-  const title = html("span", {}, row ? withDates(`at ${row.time}${ids.join("")}`) : null);
+  const title = html("span", {}, row ? withDates(`${lasting ? "born at" : "at"} ${row.time}${ids.join("")}`) : null);
   refill(byId("heading"), badge(row?.verdict ?? verdict), html("strong", {}, name), title);
   showSource(scene?.claims ?? []);
   showStretches(drawing);

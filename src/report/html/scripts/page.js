@@ -11,6 +11,7 @@ let lastSeries;
 function showView() {
   if (shownListing !== view.listing) {
     shownListing = view.listing;
+    propertyButtons[shownListing.position].scrollIntoView({ block: "nearest" });
     showOverview();
     showHeader();
   }

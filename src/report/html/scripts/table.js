@@ -6,7 +6,11 @@ const PAGE_SIZE = 50;
 const pageOfView = () => Math.floor(Math.max(0, view.fitting.indexOf(view.row)) / PAGE_SIZE);
 
 /** @returns {[typeof view.sort, string][]} */
-const columnsOfView = () => [...view.listing.names.entries(), ["time", "time"], ["result", "result"]];
+const columnsOfView = () => [
+  ...view.listing.names.entries(),
+  ["time", view.listing.lasting ? "worst at" : "time"],
+  ["result", "result"],
+];
 
 function showHeader() {
   const buttons = columnsOfView().map(([sort, title]) => {
@@ -35,6 +39,7 @@ function rowLine(position) {
   );
   const result =
     row.verdict === "violated" ? (row.figures ?? row.verdict) : [row.verdict, row.figures].filter(Boolean).join(", ");
+  const time = row.worst ?? (view.listing.lasting ? `(born at ${row.time})` : row.time);
   const isTabStop = position === (view.row < 0 ? view.fitting[0] : view.row);
   const line = html(
     "tr",
@@ -43,7 +48,7 @@ function rowLine(position) {
     html(
       "td",
       {},
-      row.time
+      time
         .replace(/^(\d+-\d\d-\d\d)T(.*)Z$/, "$1 $2")
         .split(" ")
         .map((part) => [html("time", {}, part), " "]),

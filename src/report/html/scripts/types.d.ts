@@ -9,6 +9,7 @@ interface Listing {
   verdict: Verdict;
   lines: [first: number, last: number];
   names: string[];
+  lasting: boolean;
   columns: string[];
   checked: number | null;
   listed: number;
@@ -34,6 +35,7 @@ interface Group {
 interface Row {
   verdict: Verdict;
   time: string;
+  worst?: string;
   order: number;
   ids: string[];
   labels?: string[];

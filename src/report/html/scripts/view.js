@@ -53,7 +53,7 @@ function testFor(word) {
   }
   return (row) =>
     idsOf(row).some((id) => id.toLowerCase().includes(lower)) ||
-    (/\d/.test(word) && row.time.toLowerCase().includes(lower)) ||
+    (/\d/.test(word) && (row.worst ?? row.time).toLowerCase().includes(lower)) ||
     (word.length > 2 && ` ${row.verdict} ${row.figures ?? ""}`.includes(` ${word}`));
 }
 
