@@ -25,7 +25,7 @@ impl<'a> Evaluator<'a> {
         direction: Direction,
     ) -> impl Iterator<Item = Evaluated<Stretch>> {
         let stretch = stretch.intersection(&self.timeline.lifetime([]));
-        self.timeline.growing_parts(stretch, direction, self.first_part).flat_map(move |part| {
+        self.timeline.growing_parts(stretch, direction, self.first_part.get()).flat_map(move |part| {
             let (mut regions, failure) = match self.cuts(&formulas, binding, &part) {
                 Ok(cuts) => (part.split(cuts), None),
                 Err(exhausted) => (Vec::new(), Some(Err(exhausted))),

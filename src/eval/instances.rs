@@ -142,7 +142,7 @@ impl<'a> Evaluator<'a> {
         let mut life = self.timeline.lifetime(given.iter().map(|(_, element)| *element));
         life.to.iter_mut().for_each(|to| to.closed = true);
         for part in
-            self.timeline.growing_parts(window.intersection(&life), Direction::Future, self.first_part)
+            self.timeline.growing_parts(window.intersection(&life), Direction::Future, self.first_part.get())
         {
             self.each_outer_match(outer, &part, given, &mut |Occurrence { time, binding }| {
                 let truths = match outer.always {

@@ -92,7 +92,7 @@ pub struct Evaluator<'a> {
     /// The count of steps at which [`Evaluator::within_steps`] gives up.
     last_step: Cell<u64>,
     /// How many moments a search through time looks at first.
-    first_part: u32,
+    first_part: Cell<u32>,
     lookups: RefCell<FxHashMap<*const Pattern, Rc<lookups::Lookups<'a>>>>,
     memory: RefCell<Memory>,
     totals: RefCell<totals::RunningTotals>,
@@ -125,7 +125,7 @@ impl<'a> Evaluator<'a> {
             options,
             steps: Cell::new(0),
             last_step: Cell::new(u64::MAX),
-            first_part: 32,
+            first_part: Cell::new(32),
             lookups: RefCell::default(),
             memory: RefCell::default(),
             totals: RefCell::default(),
@@ -163,6 +163,15 @@ impl<'a> Evaluator<'a> {
             Err(_) if self.steps() > own => Ok(None),
             result => result.map(Some),
         }
+    }
+
+    /// The result of some work. At first, for up to `steps` steps, each search goes through all its time at once.
+    /// Around an element with few edges and changes, that is several times as fast as going part by part.
+    pub fn at_once_if_cheap<T>(&self, steps: u64, work: impl Fn() -> Evaluated<T>) -> Evaluated<T> {
+        let usual = self.first_part.replace(u32::MAX);
+        let quick = self.within_steps(steps, &work);
+        self.first_part.set(usual);
+        quick?.map_or_else(work, Ok)
     }
 
     /// How many steps it has taken.

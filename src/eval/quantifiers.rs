@@ -134,7 +134,7 @@ impl<'a> Evaluator<'a> {
     ) -> Evaluated<Option<Occurrence>> {
         let sooner = if direction == Direction::Future { Ordering::Less } else { Ordering::Greater };
         let mut first: Option<Occurrence> = None;
-        for part in self.timeline.growing_parts(search.window.clone(), direction, self.first_part) {
+        for part in self.timeline.growing_parts(search.window.clone(), direction, self.first_part.get()) {
             let _ = self.each_occurrence(quantifier, Search { window: &part, ..search }, &mut |found| {
                 if first.as_ref().is_none_or(|first| found.order(first) == sooner) && accepts(&found)? {
                     first = Some(found);
@@ -160,7 +160,7 @@ impl<'a> Evaluator<'a> {
         let before =
             before.intersection(&self.timeline.lifetime(pattern.bound.iter().map(|it| binding.element(*it))));
         let mut last: Option<Occurrence> = None;
-        for part in self.timeline.growing_parts(before, Direction::Past, self.first_part) {
+        for part in self.timeline.growing_parts(before, Direction::Past, self.first_part.get()) {
             let search = Search { timing: Timing::Born, ..Search::new(&Mode::Now, pattern, binding, &part) };
             let _ = self.each_match(search, &mut |found| {
                 let Some(time) = self.birth(pattern, &found).cloned() else { return stop_if(false) };

@@ -117,7 +117,7 @@ fn agrees_with_the_naive_mode() {
         let (specification, history) = load(&properties, &trace);
         let (property, open) = (&specification.properties[0], random.u8(..3) == 0);
         let naive = Evaluator::new(&history, property, options(open)).naive();
-        let first_part = [1, 2, 32][random.usize(..3)];
+        let first_part = [1, 2, 32, u32::MAX][random.usize(..4)].into();
         let indexed = Evaluator { first_part, ..Evaluator::new(&history, property, options(open)) };
         for halves in [0, random.i128(1..20)] {
             let at = indexed.timeline().start() + &Number::ratio(halves, 2);
@@ -174,7 +174,7 @@ fn compare_subformulas(random: &mut fastrand::Rng, properties: &str, trace: &str
     let (specification, history) = load(properties, trace);
     let (property, open) = (&specification.properties[0], random.u8(..3) == 0);
     let evaluator = || Evaluator::new(&history, property, options(open));
-    let indexed = Evaluator { first_part: [1, 32][random.usize(..2)], ..evaluator() };
+    let indexed = Evaluator { first_part: [1, 32][random.usize(..2)].into(), ..evaluator() };
     let input = format!("open {open}: {properties}{trace}");
     compare([&indexed, &evaluator().naive()], &property.formula, &Binding::default(), &input);
 }

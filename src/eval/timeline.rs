@@ -213,10 +213,14 @@ impl<'a> Timeline<'a> {
     }
 
     /// The times in a stretch at which `element.key` is set.
-    pub(super) fn assignment_times(&self, element: ElementId, key: &str, stretch: &Stretch) -> Vec<Number> {
+    pub(super) fn assignment_times(
+        &self,
+        element: ElementId,
+        key: &str,
+        stretch: &Stretch,
+    ) -> impl Iterator<Item = Number> {
         self.assignments(element, key, |time| stretch.starts_after(time), |time| !stretch.ends_before(time))
             .map(|assignment| self.time(assignment.moment).clone())
-            .collect()
     }
 
     /// The assignments to `element.key`, from the first that is not too early to the last that is early enough.

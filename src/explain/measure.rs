@@ -13,9 +13,20 @@ use crate::eval::{
 use crate::graph::ElementId;
 use crate::mtgl::{Direction, Expression, ExpressionKind, Formula, FormulaKind, Mode, Pattern};
 
+/// Enough for a case with some dozens of events.
+const STEPS_AT_ONCE: u64 = 2_500;
+
 /// The breach of one match of the outer pattern, or without `elements` that of the whole property, as evaluated
 /// at `at`. If the evaluator finds no violation, this is the truth that it finds instead.
 pub fn measure(
+    evaluator: &Evaluator,
+    at: &Number,
+    elements: Option<&[ElementId]>,
+) -> Evaluated<Result<Breach, Truth>> {
+    evaluator.at_once_if_cheap(STEPS_AT_ONCE, || measure_instance(evaluator, at, elements))
+}
+
+fn measure_instance(
     evaluator: &Evaluator,
     at: &Number,
     elements: Option<&[ElementId]>,
@@ -320,11 +331,16 @@ impl<'a> Gauge<'_, 'a> {
     ) -> Evaluated<Option<Breach>> {
         let (evaluator, mut gravest) = (self.evaluator, None::<Breach>);
         let (parts, stretch) = (
-            filter.into_iter().chain([formula]).collect(),
+            Vec::from_iter(filter.into_iter().chain([formula])),
             stretch.intersection(&evaluator.judgeable(binding)),
         );
-        for region in evaluator.regions(parts, binding, stretch, Direction::Future) {
+        let is_stepwise = !parts.iter().any(|part| has_window(part));
+        for (index, region) in evaluator.regions(parts, binding, stretch, Direction::Future).enumerate() {
             let region = region?;
+            // Without a window, all is in a gap as it was at the instant before.
+            if is_stepwise && index > 0 && !region.is_point() {
+                continue;
+            }
             let time = region.sample();
             let is_judged = filter.map_or(Ok(true), |filter| self.is_wrong(filter, binding, &time, false))?;
             if !is_judged || !self.is_wrong(formula, binding, &time, wanted)? {
@@ -348,6 +364,14 @@ impl<'a> Gauge<'_, 'a> {
 pub(super) fn plain_pattern(formula: &Formula) -> Option<&Pattern> {
     let Quantifier { universal, mode, pattern, body } = Quantifier::of(formula)?;
     (!universal && matches!((mode, &body.kind), (Mode::Now, FormulaKind::Constant(true)))).then_some(pattern)
+}
+
+fn has_window(formula: &Formula) -> bool {
+    let mut looks_back = false;
+    formula.each_expression(&mut |term| {
+        looks_back |= matches!(term.kind, ExpressionKind::Total { past: Some(_), .. })
+    });
+    looks_back || formula.window().is_some() || formula.children().into_iter().any(has_window)
 }
 
 /// A breach that was found at a `sample` of a gap, as it is at the gap's `start`, where its deadline is earliest.

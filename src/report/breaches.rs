@@ -123,8 +123,12 @@ pub fn tally(instances: &[Instance]) -> Option<String> {
     ];
     let mut parts = Vec::from_iter(parts.into_iter().flatten());
     let violated = instances.iter().filter(|instance| instance.verdict == Verdict::Violated).count();
-    if parts.is_empty() || violated == 1 {
+    if violated < 2 {
         return None;
+    }
+    if parts.is_empty() {
+        return (breaches.len() < violated)
+            .then(|| format!("{} of them were measured and ranked", breaches.len()));
     }
     parts.extend(some(
         breaches.iter().filter(|breach| headline(breach).is_none()).count(),

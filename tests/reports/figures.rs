@@ -134,6 +134,26 @@ fn text_says_how_many_it_has_ranked_and_a_table_ranks_all() {
 }
 
 #[test]
+fn violations_that_are_all_costly_still_get_measured() {
+    let changes = |host| {
+        (1..=1500)
+            .map(move |time| format!("@{} set h{host} {{cpu: {}}}\n", 2000 * host + time, time % 7 + host))
+    };
+    let trace: String = (0..3)
+        .flat_map(|host| [format!("@{} + (h{host}:Host)\n", 2000 * host)].into_iter().chain(changes(host)))
+        .collect();
+    let scratch = Scratch::with(&[
+        ("p.mtgl", "property p: always forall (h:Host) { not h.cpu > 5 }"),
+        ("t.trace", &trace),
+    ]);
+    let text = run(&scratch, "check p.mtgl t.trace").stdout;
+    assert!(
+        text.contains("3 out of bounds, the worst by 3\n  born at 4000, h = h2: violated, 8 is not <= 5"),
+        "{text}"
+    );
+}
+
+#[test]
 fn any_text_is_one_cell() {
     let table = run(&scratch(), "check hostile.mtgl hostile.jsonl --csv -").stdout;
     let rows: Vec<_> = csv::Reader::from_reader(table.as_bytes()).records().map(Result::unwrap).collect();

@@ -11,13 +11,13 @@ use crate::explain::{self, Breach};
 use crate::graph::ElementId;
 
 /// The steps that a violation may take in the first round.
-const CHEAP_STEPS: u64 = 2_000;
+const CHEAP_STEPS: u64 = 5_000;
 
 /// Under [`Measured::Some`], the steps that an average violation may take.
 const AVERAGE_STEPS: u64 = 100;
 
 /// So many violations share an evaluator, and so what it remembers.
-const CHUNK: usize = 128;
+const CHUNK: usize = 32;
 
 /// Which violations to measure.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,7 +56,14 @@ impl Check<'_> {
             let waiting: Vec<_> = waiting.map(|(position, it)| (position, Some(&it.elements[..]))).collect();
             let chunks: Vec<_> = waiting.chunks(chunk).collect();
             let measured: Vec<Measurement> = if steps.is_some() {
-                chunks.iter().flat_map(|chunk| self.measure_each(chunk, each, &mut steps, budget)).collect()
+                // If none is cheap, the first round must not use up the steps in vain.
+                let mut is_fruitful = true;
+                let of_chunk = |chunk: &&[_]| {
+                    let some = is_fruitful.then(|| self.measure_each(chunk, each, &mut steps, budget))?;
+                    is_fruitful = !some.is_empty();
+                    Some(some)
+                };
+                chunks.iter().map_while(of_chunk).flatten().collect()
             } else {
                 let job =
                     |_: &mut (), index| Next::Keep(self.measure_each(chunks[index], each, &mut None, budget));
