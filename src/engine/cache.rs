@@ -48,6 +48,11 @@ struct Table {
 }
 
 impl SharedAnswers {
+    /// Whether the solver has not answered anything yet.
+    pub fn is_empty(&self) -> bool {
+        self.residuals.lock().unwrap_or_else(PoisonError::into_inner).hits.is_empty()
+    }
+
     /// The slices of a quantifier, if an earlier rule had the same.
     pub fn settled(&self, quantifier: &Quantifier) -> Option<Arc<Settled>> {
         self.quantifiers.lock().unwrap_or_else(PoisonError::into_inner).get(quantifier).cloned()

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::cache::{Settled, SharedAnswers};
@@ -260,7 +261,16 @@ impl<'a> Run<'a, '_> {
                 false => Next::Keep(found),
             }
         };
-        let new_decider = || Decider::new(Worker::new(engine, encoding), plan, answers, allowance, budget);
+        // The first slices wait for indexes, and meanwhile a spare core can start the first solver.
+        let is_cold =
+            AtomicBool::new(encoding.takes_residuals() && engine.has_spare_core(plan) && answers.is_empty());
+        let new_decider = || {
+            let mut worker = Worker::new(engine, encoding);
+            if is_cold.swap(false, Ordering::Relaxed) {
+                worker.warm_up();
+            }
+            Decider::new(worker, plan, answers, allowance, budget)
+        };
         let kept = engine.sweep(indices.len().div_ceil(group), new_decider, job);
         let stop = kept.last().filter(|(_, found)| found.iter().any(is_last));
         let done = stop.map_or(indices.len(), |(job, _)| positions(*job).end);

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Engine;
 use crate::base::limits::STACK_BYTES;
+use crate::plan::Plan;
 
 /// Fewer jobs than this are not worth another thread and its solver.
 const JOBS_PER_THREAD: usize = 4;
@@ -20,6 +21,19 @@ pub enum Next<T> {
 pub type Sweep<T> = Vec<(usize, T)>;
 
 impl Engine<'_> {
+    /// Whether another thread is allowed, and the trace is so large that building its indexes leaves one idle.
+    pub fn has_spare_core(&self, plan: &Plan) -> bool {
+        self.settings.threads > 1 && plan.history().elements.len() > self.settings.thresholds.small_trace
+    }
+
+    /// Does some work, and beside it on another thread something that only saves time later.
+    pub fn beside<T>(&self, preparation: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
+        std::thread::scope(|scope| {
+            let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, preparation);
+            work()
+        })
+    }
+
     /// Runs the jobs `0..count`. Each thread has a state of its own.
     pub fn sweep<S, T: Send>(
         &self,

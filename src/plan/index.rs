@@ -4,6 +4,7 @@
 //! An index is built by taking every element once, and can follow a growing history in the same way.
 
 use std::hash::{BuildHasher, Hash};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -25,13 +26,21 @@ pub struct Index<'a> {
     adjacency: Shared<(Class, Incidence), Adjacency>,
     values: Shared<(Class, String, ValueSort), ValueIndex>,
     timelines: Shared<(String, ValueSort), Timelines>,
-    /// For each member of a class, a short hash of the value that a demand would test.
-    fingerprints: Shared<(Class, Option<usize>, (String, ValueSort)), Vec<u16>>,
+    notable: OnceLock<Vec<ElementId>>,
+    fingerprints: Shared<(Class, Option<usize>, (String, ValueSort)), Fingerprints>,
     /// The matches of the patterns that properties start with.
     pub(super) leading_matches: LeadingMatches,
 }
 
 type Shared<K, V> = Mutex<FxHashMap<K, Arc<V>>>;
+
+/// For each member of a class, a short hash of the value that a demand would test.
+#[derive(Debug, Default)]
+struct Fingerprints {
+    /// They are made only for the third demand, since they cost a pass of their own.
+    demands: AtomicUsize,
+    all: OnceLock<Vec<u16>>,
+}
 
 /// The types that an element may have; `None` for any.
 pub type Types = Option<Vec<Symbol>>;
@@ -217,6 +226,7 @@ impl<'a> Index<'a> {
             adjacency: Shared::default(),
             values: Shared::default(),
             timelines: Shared::default(),
+            notable: OnceLock::new(),
             fingerprints: Shared::default(),
             leading_matches: LeadingMatches::default(),
         }
@@ -264,27 +274,32 @@ impl<'a> Index<'a> {
     fn meeting_demands(&self, class: &Class, by_type: &[ElementId]) -> Vec<ElementId> {
         let history = self.history;
         let fingerprint = |value: &Option<Value>| FxBuildHasher.hash_one(value) as u16;
-        let mut positions: Option<Vec<usize>> = None;
+        let mut so_far: Option<Vec<ElementId>> = None;
         for Demand { end, key, value: wanted } in &class.demands {
             let timelines = self.timelines_of(key.clone());
-            let value = |id: ElementId| {
-                let owner = end.zip(history.element(id).ends).map_or(id, |(end, (from, to))| [from, to][end]);
-                timelines.of(history, owner).first().and_then(|(_, value)| value.clone())
+            let value = |id: &ElementId| {
+                let owner = end.and_then(|end| history.element(*id).ends.map(|(from, to)| [from, to][end]));
+                timelines.of(history, owner.unwrap_or(*id)).first().and_then(|(_, value)| value.clone())
             };
-            let build = || by_type.iter().map(|id| fingerprint(&value(*id))).collect();
-            let (fingerprints, sought) = (
-                shared(&self.fingerprints, (class.by_type(), *end, key.clone()), build),
-                fingerprint(wanted),
-            );
-            let meets = |position: &usize| {
-                fingerprints[*position] == sought && wanted.is_some() && value(by_type[*position]) == *wanted
-            };
-            positions = Some(match positions {
-                None => (0..by_type.len()).filter(meets).collect(),
-                Some(so_far) => so_far.into_iter().filter(meets).collect(),
+            let meets = |id: &ElementId| wanted.is_some() && value(id) == *wanted;
+            let known =
+                shared(&self.fingerprints, (class.by_type(), *end, key.clone()), Fingerprints::default);
+            so_far = Some(if so_far.is_none() && known.demands.fetch_add(1, Ordering::Relaxed) >= 2 {
+                let all =
+                    known.all.get_or_init(|| by_type.iter().map(|id| fingerprint(&value(id))).collect());
+                let sought = fingerprint(wanted);
+                by_type
+                    .iter()
+                    .zip(all)
+                    .filter(|(_, own)| **own == sought)
+                    .map(|(id, _)| *id)
+                    .filter(meets)
+                    .collect()
+            } else {
+                so_far.as_deref().unwrap_or(by_type).iter().copied().filter(meets).collect()
             });
         }
-        positions.into_iter().flatten().map(|position| by_type[position]).collect()
+        so_far.unwrap_or_default()
     }
 
     /// The edges of a class, by the node at one side.
@@ -315,7 +330,14 @@ impl<'a> Index<'a> {
     }
 
     fn timelines_of(&self, key: (String, ValueSort)) -> Arc<Timelines> {
-        shared(&self.timelines, key.clone(), || Timelines::new(self.history, &key.0, key.1))
+        shared(&self.timelines, key.clone(), || {
+            Timelines::new(
+                self.history,
+                &key.0,
+                key.1,
+                self.notable.get_or_init(|| Timelines::notable(self.history)),
+            )
+        })
     }
 }
 

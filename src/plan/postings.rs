@@ -1,6 +1,7 @@
 //! Lists of elements that can be cut to a stretch without being scanned.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::{Clock, Stretch};
 use crate::base::Lists;
@@ -31,8 +32,8 @@ pub struct LastCuts {
 pub struct Postings {
     lists: Lists<ElementId>,
     /// Level 0 has each entry's deletion, and each further level the latest one in each block below.
-    /// What lies beyond the end of a level is never deleted, so a log needs none of this.
-    deletions: [Vec<u32>; LEVELS],
+    /// What lies beyond the end of a level is never deleted. It is made when a list is first cut, as short ones never are.
+    deletions: OnceLock<[Vec<u32>; LEVELS]>,
 }
 
 /// A part of one list of a [`Postings`].
@@ -69,28 +70,39 @@ impl Postings {
         self.lists.push(list, element);
         let after = self.lists.range(list);
         let first_new = if after.start == before.start { before.end } else { after.start };
-        (first_new..after.end).for_each(|position| self.summarize(history, position));
+        if self.deletions.get().is_some() {
+            (first_new..after.end).for_each(|position| self.summarize(history, position));
+        }
     }
 
     /// Brings the deletion of one entry, and the summaries above it, up to date.
-    #[inline]
     fn summarize(&mut self, history: &History, mut position: usize) {
-        let mut latest =
-            history.element(self.lists.storage()[position]).deleted.map_or(NEVER, |moment| moment.0);
-        for level in &mut self.deletions {
+        let mut latest = deletion(history, self.lists.storage()[position]);
+        for level in self.deletions.get_mut().into_iter().flatten() {
             if level.get(position).copied().unwrap_or(NEVER) == latest {
                 return;
             }
-            if position >= level.len() {
-                level.resize((position + 1).next_multiple_of(FAN_OUT), NEVER);
-            }
+            level.resize(level.len().max((position + 1).next_multiple_of(FAN_OUT)), NEVER);
             level[position] = latest;
             position /= FAN_OUT;
-            let block = &level[position * FAN_OUT..][..FAN_OUT];
-            // A block that is still being filled needs no scan.
-            latest =
-                if block[FAN_OUT - 1] == NEVER { NEVER } else { block.iter().copied().fold(0, u32::max) };
+            latest = latest_of(&level[position * FAN_OUT..][..FAN_OUT]);
         }
+    }
+
+    fn deletions(&self, history: &History) -> &[Vec<u32>; LEVELS] {
+        self.deletions.get_or_init(|| {
+            let entries = self.lists.storage();
+            let end = entries
+                .iter()
+                .rposition(|entry| deletion(history, *entry) != NEVER)
+                .map_or(0, |last| last + 1);
+            let mut level: Vec<u32> = entries[..end].iter().map(|entry| deletion(history, *entry)).collect();
+            std::array::from_fn(|_| {
+                level.resize(level.len().next_multiple_of(FAN_OUT), NEVER);
+                let above = level.chunks(FAN_OUT).map(latest_of).collect();
+                std::mem::replace(&mut level, above)
+            })
+        })
     }
 
     /// One whole list.
@@ -158,7 +170,7 @@ impl<'a> Run<'a> {
             let end = first_near(&mut last.first_unborn, count, |id| to(ElementId(id)));
             self.cut(|element| element.0 >= first, |element| element.0 >= end);
         }
-        if !born && !self.postings.deletions[0].is_empty() {
+        if !born && !self.postings.deletions(history)[0].is_empty() {
             self.deleted_from =
                 first_near(&mut last.first_moment, clock.moments(), |it| is_after_start(Moment(it)));
         }
@@ -168,7 +180,7 @@ impl<'a> Run<'a> {
     #[inline]
     fn dead_block(&self, position: usize) -> usize {
         let (mut dead, mut size) = (0, 1);
-        for level in &self.postings.deletions {
+        for level in self.postings.deletions.get().filter(|_| self.deleted_from > 0).into_iter().flatten() {
             if !position.is_multiple_of(size)
                 || level.get(position / size).copied().unwrap_or(NEVER) >= self.deleted_from
             {
@@ -193,6 +205,15 @@ impl Iterator for Run<'_> {
         }
         None
     }
+}
+
+#[inline]
+fn deletion(history: &History, element: ElementId) -> u32 {
+    history.element(element).deleted.map_or(NEVER, |moment| moment.0)
+}
+
+fn latest_of(deletions: &[u32]) -> u32 {
+    deletions.iter().copied().fold(0, u32::max)
 }
 
 /// The first number below `count` that passes a test which, once passed, stays passed; else `count`.

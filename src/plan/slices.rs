@@ -97,6 +97,13 @@ impl<'a> Slices<'a> {
         Slices::at_most(1, plan, root, false, budget).is_ok_and(|slices| slices.count() == 0)
     }
 
+    /// Some match of a closed condition's leading pattern.
+    pub fn first_match(plan: &'a Plan<'a>, root: &'a Condition, budget: &Budget) -> Option<Vec<ElementId>> {
+        let slices =
+            Slices::at_most(1, plan, root, false, budget).ok().filter(|slices| slices.count() > 0)?;
+        Some(slices.elements(0).to_vec())
+    }
+
     /// Splits a closed condition by its leading pattern or else, with `by_time`, at each moment.
     pub fn of(
         plan: &'a Plan<'a>,

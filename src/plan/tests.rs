@@ -25,7 +25,7 @@ fn indexes_that_take_one_change_at_a_time_say_what_the_history_does() {
         let mut before = load("property p: true", "@0").1;
         let (mut members, mut edges, mut values) =
             (Members::default(), Adjacency::new(Incidence::Both, round % 3 == 0), ValueIndex::default());
-        let mut timelines = Timelines::new(&before, "x", ValueSort::Number);
+        let mut timelines = Timelines::new(&before, "x", ValueSort::Number, &[]);
         members.deleted(&before);
         for history in ends.map(|end| load("property p: true", &trace[..end]).1) {
             let state =
@@ -50,7 +50,10 @@ fn indexes_that_take_one_change_at_a_time_say_what_the_history_does() {
                 deletions.is_sorted()
                     && deletions.len() == history.elements.iter().filter(|one| one.deleted.is_some()).count()
             );
-            let (fresh, one) = (Timelines::new(&history, "x", ValueSort::Number), Value::Number(Number::ONE));
+            let (fresh, one) = (
+                Timelines::new(&history, "x", ValueSort::Number, &Timelines::notable(&history)),
+                Value::Number(Number::ONE),
+            );
             for id in history.element_ids() {
                 let has_end =
                     |edge| history.element(edge).ends.is_some_and(|(from, to)| from == id || to == id);

@@ -46,8 +46,15 @@ impl Deref for Timeline<'_> {
 }
 
 impl Timelines {
-    /// The timelines of a history as it is now.
-    pub fn new(history: &History, key: &str, sort: ValueSort) -> Timelines {
+    /// The elements whose timelines must be taken note of, for any key.
+    pub fn notable(history: &History) -> Vec<ElementId> {
+        let is_notable =
+            |id: &ElementId| !history.is_concrete() || !is_steady(history, *id, history.assignments_of(*id));
+        history.element_ids().filter(is_notable).collect()
+    }
+
+    /// The timelines of a history as it is now, given its [`Timelines::notable`] elements.
+    pub fn new(history: &History, key: &str, sort: ValueSort, notable: &[ElementId]) -> Timelines {
         let symbol = history.symbols.find(key);
         let mut timelines = Timelines {
             key: key.to_owned(),
@@ -57,12 +64,8 @@ impl Timelines {
             most_changes: 0,
             has_unknowns: false,
         };
-        for element in history.element_ids().take_while(|_| symbol.is_some()) {
-            let all = history.assignments_of(element);
-            let is_own = |one: &Assignment| Some(one.key) == symbol;
-            if all.iter().any(is_own) && (!history.is_concrete() || !is_steady(history, element, all)) {
-                timelines.take(history, element, History::START);
-            }
+        for element in notable.iter().take_while(|_| symbol.is_some()) {
+            timelines.take(history, *element, History::START);
         }
         timelines
     }

@@ -175,6 +175,11 @@ impl<'a> Scanner<'a> {
         self.skip().map(|()| before)
     }
 
+    /// Whether nothing at all is left, not even a comment.
+    pub fn is_at_end(&self) -> bool {
+        self.position == self.text.len()
+    }
+
     /// Fails unless the text ends here.
     pub fn end(&mut self) -> Result<(), Diagnostic> {
         if self.peek().is_some() { Err(self.expected("nothing more")) } else { Ok(()) }
@@ -308,7 +313,7 @@ impl<'a> Scanner<'a> {
 /// The position of the first quote, backslash or control character. Strings are short, so eight bytes at a
 /// time are quicker than a call to `memchr`.
 #[inline(always)]
-fn end_of_plain_text(bytes: &[u8]) -> Option<usize> {
+pub fn end_of_plain_text(bytes: &[u8]) -> Option<usize> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     // The lowest byte that is below `limit` gets its top bit set. Later bytes may too, which does no harm.
     let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);

@@ -129,8 +129,13 @@ impl<'a> Check<'a> {
     fn run(&'a self, budget: &Budget) -> Outcome {
         let (engine, attempt) =
             (self.problem.engine, |encoding, budget: &Budget| self.judge(encoding, budget));
-        let (encoding, mut judgement) =
-            engine.with_encoding(&self.readings[0], budget, attempt, |judgement| judgement.failure.as_ref());
+        let plan = &self.readings[0];
+        let decide = || engine.with_encoding(plan, budget, attempt, |judgement| judgement.failure.as_ref());
+        let (encoding, mut judgement) = if engine.has_spare_core(plan) {
+            engine.beside(|| self.rehearse(budget), decide)
+        } else {
+            decide()
+        };
         let budget = &budget.at_least(GRACE);
         let twins = self.outer.map(|outer| outer.merge(self.problem.history, &mut judgement.instances));
         // What is shown gets replayed, and which instances those are depends on their breaches.

@@ -8,13 +8,16 @@ use std::collections::BTreeSet;
 
 use super::{Check, Instance, Judgement, foremost};
 use crate::base::{Budget, Number, Reason, Verdict};
+use crate::condition::Condition;
 use crate::engine::{Failure, Next, Valuation};
 use crate::eval::{Evaluated, Evaluator};
 use crate::graph::ElementId;
+use crate::plan::Slices;
 
 /// The steps that the evaluator may take for one instance of a sample, and for the whole sample.
 const STEPS_PER_INSTANCE: u64 = 200_000;
 const STEPS_PER_SAMPLE: u64 = 1_000_000;
+const STEPS_PER_REHEARSAL: u64 = 2_000;
 
 /// A match, and what the solver says of it.
 type Claim<'j> = (&'j [ElementId], Verdict);
@@ -35,6 +38,24 @@ impl Check<'_> {
             // An audit that is cut short has not done what was asked of it.
             Err(failure) if !failure.is_limit() || self.detail.audit => judgement.withdraw(failure),
             _ => {}
+        }
+    }
+
+    /// Has the evaluator look at one match, only so that its indexes are there when the solver is done.
+    pub(super) fn rehearse(&self, budget: &Budget) {
+        let plan = &self.readings[0];
+        let is_outer = |root: &&Condition| {
+            root.leading_pattern()
+                .zip(plan.reduction.outer)
+                .is_some_and(|(pattern, outer)| pattern.site == outer.site)
+        };
+        if let Some(root) =
+            plan.reduction.condition.roots().into_iter().find(is_outer).filter(|_| plan.is_concrete())
+            && let Some(elements) = Slices::first_match(plan, root, budget)
+        {
+            let _ = self.evaluate(budget, |evaluator, at| {
+                evaluator.within_steps(STEPS_PER_REHEARSAL, || evaluator.truth_of_match(at, &elements))
+            });
         }
     }
 

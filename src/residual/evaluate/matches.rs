@@ -205,7 +205,6 @@ impl<'a> PartialEvaluator<'a> {
             None => (None, now.clone(), Residual::TRUE),
             Some(window) => {
                 let Some((moment, _)) = search::anchor_of(&self.bindings, pattern) else { return Ok(None) };
-                let is_inside = vouched == Vouched::Everything;
                 let mut timing = window.applies.clone();
                 if vouched != Vouched::Everything {
                     let in_window = self.in_window(moment, window, &window.origins);

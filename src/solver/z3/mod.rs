@@ -160,6 +160,11 @@ impl InProcess {
 }
 
 impl Solver for InProcess {
+    fn warm_up(&mut self) {
+        // A thread that cannot start now is tried again, and reported, by the first check.
+        self.connection = self.connect(&Budget::new(Duration::ZERO)).ok();
+        self.connection.iter().for_each(|connection| connection.thread.begin_session());
+    }
     fn assert(&mut self, _: &Terms, formula: Term) -> Result<(), SolverError> {
         let innermost = self.scopes.len() - 1;
         self.scopes[innermost].push(formula);

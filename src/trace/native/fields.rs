@@ -31,6 +31,7 @@ pub struct Fields {
 
 impl Fields {
     /// The operation that `op` names, or what is wrong with it.
+    #[inline]
     pub fn operation(&self, op: Option<&str>, changes: &mut Changes) -> Result<Operation, String> {
         let Some(op) = op else {
             let has_fields = self.id.or(self.type_name).or(self.from).or(self.to).is_some();

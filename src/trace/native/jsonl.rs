@@ -1,6 +1,7 @@
 //! JSON Lines of changes. One thread parses blocks of lines while another folds them.
 
 use super::fields::Fields;
+use super::usual_line::UsualLine;
 use crate::base::{DeclaredSort, Diagnostic};
 use crate::trace::change::{Changes, Operation, When};
 use crate::trace::input::{Input, LineCounter, Lines, content_lines};
@@ -88,15 +89,34 @@ impl Parser {
         for (line, end) in
             (lines.first..).zip(memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]))
         {
+            let whole = &text[std::mem::replace(&mut start, end + 1)..end];
+            if self.usual_change(whole, line, batch).is_some() {
+                continue;
+            }
+            batch.attributes.truncate(batch.next_attributes().start);
             // Files that were joined keep their byte-order marks.
-            let mut scanner = Scanner::new(&file, line, text[start..end].trim_start_matches('\u{feff}'));
+            let mut scanner = Scanner::new(&file, line, whole.trim_start_matches('\u{feff}'));
             while scanner.peek().is_some() {
                 self.change(&mut scanner, line, batch)?;
                 scanner.eat(b',');
             }
-            start = end + 1;
         }
         Ok(())
+    }
+
+    /// Reads a line that has the usual form and no fault. Otherwise it may leave some attributes in the batch.
+    #[inline]
+    fn usual_change(&mut self, text: &str, line: usize, batch: &mut Changes) -> Option<()> {
+        let UsualLine { time, op, names, attributes } =
+            UsualLine::of(text).filter(|_| self.position.is_none())?;
+        if let Some(attributes) = attributes {
+            let mut scanner = Scanner::new("", line, attributes);
+            batch.scan_attributes(&mut scanner).ok().filter(|()| scanner.is_at_end())?;
+        }
+        let [id, type_name, from, to] = names.map(|name| name.map(|name| batch.texts.push(name)));
+        let operation = Fields { id, type_name, from, to }.operation(op, batch).ok()?;
+        batch.push(line, When::At(self.stamp(time).ok()?), operation);
+        Some(())
     }
 
     fn document(&mut self, text: &str) -> (Changes, Result<(), Diagnostic>) {

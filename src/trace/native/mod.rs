@@ -7,3 +7,4 @@ pub mod jsonl;
 pub mod snapshots;
 pub mod text;
 pub mod tokens;
+mod usual_line;
