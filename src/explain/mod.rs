@@ -52,6 +52,8 @@ pub struct Focus {
     pub time: Option<Number>,
     /// For `always forall`, the part of its life to explain, if not all of it.
     pub during: Option<eval::Stretch>,
+    /// For `always forall`, the time to explain, if it fails then. Otherwise its first failure is explained.
+    pub failing_at: Option<Number>,
 }
 
 /// Why there is no explanation.

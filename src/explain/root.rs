@@ -43,7 +43,11 @@ impl<'a> Builder<'a> {
         if let Some(during) = focus.during.as_ref().filter(|_| outer.always.is_some()) {
             window = window.intersection(during);
         }
-        let Some((_, found)) = self.evaluator.worst_match(outer, &window, &focus.elements)? else {
+        let worst = |window: &Stretch| self.evaluator.worst_match(outer, window, &focus.elements);
+        let chosen =
+            focus.failing_at.as_ref().map(|time| worst(&window.intersection(&Stretch::point(time.clone()))));
+        let chosen = chosen.transpose()?.flatten().filter(|(truth, _)| *truth == Truth::Violated);
+        let Some((_, found)) = chosen.map_or_else(|| worst(&window), |chosen| Ok(Some(chosen)))? else {
             return Ok(None);
         };
         let mut claim = self.claim(body, &found.binding, &found.time)?;

@@ -40,8 +40,11 @@ pub fn shrink(
         return Ok(None);
     }
     let (root, all) = (&explanation.root, history.element_ids().collect::<Vec<_>>());
-    let focus =
-        Focus { elements: root.binding.elements().collect(), time: Some(root.time.clone()), during: None };
+    let focus = Focus {
+        elements: root.binding.elements().collect(),
+        time: Some(root.time.clone()),
+        ..Focus::default()
+    };
     let question = Question { focus: (root.reason == Reason::Instance).then_some(focus), ..question.clone() };
     let shrinker = Shrinker { specification, property, history, question, gist: gist(root, &all) };
     // What the explanation never met can nearly always go, and on a long trace that is nearly everything.

@@ -104,7 +104,7 @@ fn explain_all(
         let focus = Some(Focus {
             elements: instance.binding.elements().collect(),
             time: Some(instance.time),
-            during: None,
+            ..Focus::default()
         });
         let question = Question { focus, ..question.clone() };
         assert_eq!(
@@ -281,7 +281,7 @@ fn a_shrunk_history_is_violated_and_shrinks_no_further() {
         let focus = Focus {
             elements: explanation.root.binding.elements().collect(),
             time: Some(explanation.root.time.clone()),
-            during: None,
+            ..Focus::default()
         };
         let again = shrink(
             &specification,

@@ -61,14 +61,17 @@ impl<'a> Explainer<'a> {
         Engine { progress: None, ..self.problem.engine }.sweep(instances.len(), || Ok(()), job)
     }
 
-    /// Explains one instance or, for a match of `always forall`, one stretch in which it fails. One that depends on
-    /// skew is explained as it is recorded.
+    /// Explains one instance or, for a match of `always forall`, one stretch in which it fails: at the time
+    /// of its breach if that lies in it. One that depends on skew is explained as it is recorded.
     pub fn of_one(&self, instance: &Instance, during: Option<&Stretch>, budget: &Budget) -> Explained {
         let depends = instance.verdict == Verdict::Depends;
         if !self.is_due(if depends { Verdict::Violated } else { instance.verdict }) {
             return Explained::default();
         }
-        match self.tell(Some(&instance.elements), during, budget) {
+        let failing_at = during.and(instance.breach.as_ref()).map(|breach| breach.time.clone());
+        let focus =
+            self.focus(&instance.elements).map(|it| Focus { during: during.cloned(), failing_at, ..it });
+        match self.tell(focus, budget) {
             Ok(told) if depends => Explained::by(told),
             Err(explain::Failure::NoSuchMatch) if depends => Explained::default(),
             told => {
@@ -84,23 +87,19 @@ impl<'a> Explainer<'a> {
         verdict: Verdict,
         budget: &Budget,
     ) -> Result<Explained, Failure> {
-        confirmed(self.tell(elements, None, budget), verdict)
+        confirmed(self.tell(elements.and_then(|elements| self.focus(elements)), budget), verdict)
     }
 
-    fn tell(
-        &self,
-        elements: Option<&[ElementId]>,
-        during: Option<&Stretch>,
-        budget: &Budget,
-    ) -> Result<Explanation, explain::Failure> {
+    fn focus(&self, elements: &[ElementId]) -> Option<Focus> {
+        Some(Outer::of(self.property)?.focus(self.problem.history, elements))
+    }
+
+    fn tell(&self, focus: Option<Focus>, budget: &Budget) -> Result<Explanation, explain::Failure> {
         let problem = self.problem;
-        let focus = Outer::of(self.property)
-            .zip(elements)
-            .map(|(outer, elements)| outer.focus(problem.history, elements));
         let question = Question {
             at: problem.origin(),
             options: eval::Options { open: problem.open, parameters: Vec::new(), budget: budget.clone() },
-            focus: focus.map(|focus| Focus { during: during.cloned(), ..focus }),
+            focus,
         };
         budget.check_time()?;
         explain::explain(problem.specification, self.property, &problem.timeline, &question)

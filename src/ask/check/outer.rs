@@ -37,7 +37,7 @@ impl<'a> Outer<'a> {
         Focus {
             elements: self.pattern.fresh.iter().copied().zip(elements.iter().copied()).collect(),
             time: history.time(self.moment(history, elements)).known().cloned(),
-            during: None,
+            ..Focus::default()
         }
     }
 

@@ -108,7 +108,7 @@ impl<'a> Artist<'a> {
         let mut failing =
             whole.explanation.as_ref().map(|told| told.root.fails_during.clone()).unwrap_or_default();
         let all = failing.len();
-        if all < 2 {
+        if all == 0 {
             return Some(Drawing {
                 scenes: vec![Some(self.scene(Some(row), whole, breach, room)?)],
                 ..Drawing::default()

@@ -23,6 +23,7 @@ use super::text::{Style, summary};
 use crate::ask::check::{Detail, Outcome};
 use crate::ask::{Problem, View};
 use crate::base::Verdict;
+use crate::explain::duration;
 use crate::graph::{History, Symbol};
 use crate::mtgl::Property;
 use crate::trace::{show_time, spell_time};
@@ -79,7 +80,7 @@ pub fn write(
     };
     let body = html! {
         header {
-            div { h1 { (source.name()) span { " on " } (trace) } p { (extent(problem.history, view)) } }
+            div { h1 { (path(source.name())) span { " on " } (path(trace)) } p { (extent(problem.history, view)) } }
             (totals(results))
         }
         section #summary .card { @for (_, outcome) in results { (row(outcome, style)) } }
@@ -123,7 +124,7 @@ fn shortened(text: String) -> String {
 }
 
 /// What the trace spans, and how it was seen.
-fn extent(history: &History, view: &View) -> String {
+fn extent(history: &History, view: &View) -> Markup {
     let [start, end] =
         [History::START, history.end()].map(|moment| spell_time(history, history.time(moment)));
     let edges = history.elements.iter().filter(|element| element.ends.is_some()).count();
@@ -135,8 +136,14 @@ fn extent(history: &History, view: &View) -> String {
     ];
     parts.extend(view.open.then(|| "unfinished".to_owned()));
     parts.extend(view.at.iter().map(|at| format!("evaluated at {}", show_time(at, history.has_dates))));
-    parts.extend(view.skew.iter().map(|skew| format!("times may be off by {skew}")));
-    parts.join(" · ")
+    parts.extend(view.skew.iter().map(|skew| format!("times may be off by {}", duration(skew))));
+    // A line would otherwise break at a date's hyphen.
+    html! { @for word in parts.join(" · ").split(' ') { span.word { (word) } " " } }
+}
+
+/// A file's name, which may break after each folder.
+fn path(name: &str) -> Markup {
+    html! { @for part in name.split_inclusive('/') { (part) wbr; } }
 }
 
 fn totals(results: &[(&Property, &Outcome)]) -> Markup {

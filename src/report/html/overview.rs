@@ -186,7 +186,11 @@ impl<'a> Instances<'a> {
         violated().for_each(|instance| _ = group_of(instance, 1));
         let rows = self.rows.iter().map(|row| (row.verdict == Verdict::Violated).then(|| group_of(row, 0)));
         let rows = Vec::from_iter(rows);
-        let title = if worst.value_and_bound().is_some() { "Beyond the bound by" } else { "Late by" };
+        let title = match worst.kind {
+            BreachKind::Late { .. } => "Late by",
+            BreachKind::Bound { .. } => "Beyond the bound by",
+            _ => "Kinds of violation",
+        };
         Some(Chart::new(Kind::Breach, title.to_owned(), groups, rows.into_iter()))
     }
 }

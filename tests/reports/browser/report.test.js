@@ -202,6 +202,8 @@ for (const width of [1400, 390]) {
       assert.equal(await text("#now"), "at 2025-03-06T09:25:00Z");
       const resources = (await texts("#values .read")).filter((value) => value.startsWith("resource"));
       assert.deepEqual(resources, ['resource "cleo"', 'resource "cleo"']);
+      await open("host", "#property=climbs");
+      assert.deepEqual([await text("#now"), await text("#values .read")], ["at 92", "load 9"]);
       await open("host", "#property=stays");
       assert.equal(await text("#values .read"), "size 70");
     });

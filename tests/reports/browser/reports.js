@@ -51,15 +51,17 @@ const rounds = Array.from({ length: 60 }, (_, index) => index + 1).map(
   (n) =>
     `@${100 * n} + (big${n}:Pod {size: ${10 + n}})-[:on]->(H)\nset H {up: false}\n@${100 * n + 20} - big${n}\nset H {up: true}`,
 );
+const loads = ["@91 set H {load: 1}", "@92 set H {load: 9}", "@93 set H {load: 0}"];
 const smallPods = [1, 2, 3, 4, 5, 6, 7].map((n) => `+ (small${n}:Pod {size: 1})-[:on]->(H)`);
 const hostRules = file(
   "host.mtgl",
   `property fits: always forall (h:Host) { sum(p.size for (p:Pod)-[:on]->(h)) <= 10 }
 property recovers: always forall (h:Host) { eventually[0, 5] h.up = true }
+property climbs: always[90, 130] forall (h:Host) { count((:Pod)) + h.load <= 7 }
 property few: always count((:Pod)) <= 7
 property stays: forall ended (p:Pod) { p.size < 70 }`,
 );
-const host = file("host.trace", ["@0 + (H:Host {up: true})", ...smallPods, ...rounds].join("\n"));
+const host = file("host.trace", ["@0 + (H:Host {up: true, load: 0})", ...smallPods, ...loads, ...rounds].join("\n"));
 
 export const hostile = "=</script><img src=x onerror=alert(1)><!--]]>&amp;\"',";
 const hostileLine = { time: 0, op: "add", id: hostile, type: hostile, attrs: { k: hostile, [hostile]: 1 } };

@@ -41,8 +41,8 @@ const withDates = (text) =>
  */
 function showStretches(drawing) {
   const select = /** @type {HTMLSelectElement} */ (byId("stretch"));
-  byId("stretches").hidden = !drawing?.stretches.length;
-  if (!drawing?.stretches.length) return;
+  byId("stretches").hidden = !drawing || drawing.stretches.length + drawing.unlisted < 2;
+  if (!drawing) return;
   const { stretches, unlisted, worst } = drawing;
   const more = unlisted > 0 ? `, of which ${counted(stretches.length)} are listed` : "";
   byId("stretch-count").textContent = `It fails in ${counted(stretches.length + unlisted)} stretches${more}:`;
@@ -62,8 +62,10 @@ function showStretches(drawing) {
  * @type {(row: Row | undefined, drawing: Drawing | undefined) => string[]}
  */
 function withoutScene(row, drawing) {
-  const { rows, verdict } = view.listing;
+  const { rows, listed, verdict } = view.listing;
   if (view.notice) return [view.notice];
+  if (!row && rows.length < listed)
+    return ["None of the instances in this page fits the filter. `--csv` lists the others."];
   if (!row && rows.length > 0) return ["No instance of this property fits the filter."];
   if (!row) return [verdict === "holds" ? "Nothing violates it." : "No single match is to blame; see the summary."];
   if (drawing?.stretches.length) {
