@@ -21,7 +21,7 @@ mod translate;
 mod vocabulary;
 mod world;
 
-pub use bounded_model::{BoundedModel, ModelTypes, Scope, Signature};
+pub use bounded_model::{BoundedModel, Dimension, ModelTypes, Scope, Signature};
 pub use cited::{Citation, Cited, Event};
 pub use encodings::{ENCODINGS, Elements, Encoding, Times, ground, qf, uf};
 pub use open::{Axioms, OpenWorld};

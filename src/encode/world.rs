@@ -3,7 +3,7 @@
 use super::Vocabulary;
 use super::vocabulary::Partial;
 use crate::base::Number;
-use crate::condition::{Key, Kind, Pattern, Reduction};
+use crate::condition::{Condition, Key, Kind, Pattern, Reduction};
 use crate::graph::ElementId;
 use crate::smt::{Term, Terms};
 
@@ -39,10 +39,21 @@ pub trait World {
     /// A fixed time that stems from the trace.
     fn time(&mut self, vocabulary: &mut Vocabulary, time: &Number) -> Term;
 
-    /// That a pattern may have further matches, among elements for which this world has no room.
-    fn overflows(&mut self, _: &mut Vocabulary, _: &Reduction, _: &Pattern) -> Term {
+    /// That a part of a condition may come out otherwise, through what this world has no room for.
+    fn lacks_room(&mut self, _: &mut Vocabulary, _: &Reduction, _: Room) -> Term {
         Term::FALSE
     }
+}
+
+/// What a world that the solver is to find may have too little of.
+#[derive(Clone, Copy)]
+pub enum Room<'a> {
+    /// Elements for a further match of a quantifier's pattern.
+    Match(&'a Pattern),
+    /// Elements for further matches in a total. The term says that it has a match already.
+    Total(&'a Pattern, Term),
+    /// Changes of the attributes that a comparison reads.
+    Comparison(&'a Condition),
 }
 
 /// A time that marks a trace.

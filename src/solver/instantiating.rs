@@ -4,7 +4,7 @@
 //! first knows nothing. Whenever a model sets that Boolean but breaks the formula, the instance that it breaks
 //! is added. Instances are terms rather than numbers, so there are only finitely many.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Solver, SolverChoice, Tuning};
 use crate::base::{Budget, Number, Reason};
@@ -17,6 +17,8 @@ pub struct Instantiating {
     universals: Vec<Universal>,
     /// What stands for each formula, by whether it is to be true.
     stand_ins: FxHashMap<(Term, bool), Term>,
+    /// The subterms of what the solver has been told.
+    told: FxHashSet<Term>,
 }
 
 /// If `guard` is true, `body` has the `truth` for all values of `variable`.
@@ -38,13 +40,33 @@ impl Instantiating {
             solver: choice.start(tuning)?,
             universals: Vec::new(),
             stand_ins: FxHashMap::default(),
+            told: FxHashSet::default(),
         })
     }
 
     /// Adds an assertion.
     pub fn assert(&mut self, terms: &mut Terms, formula: Term) -> Result<(), Reason> {
         let stand_in = self.stand_in(terms, formula, true, false);
-        Ok(self.solver.assert(terms, stand_in)?)
+        self.tell(terms, stand_in)
+    }
+
+    /// Asserts a formula, and the range of each new choice between two numbers in it. Without those, a solver
+    /// tries every case before it sees that twenty ones and zeros do not add up to 21.
+    fn tell(&mut self, terms: &mut Terms, formula: Term) -> Result<(), Reason> {
+        let is_skipped =
+            |term: Term| self.told.contains(&term) || matches!(terms.node(term), Node::Quantified(_));
+        for term in terms.subterms(&[formula], is_skipped) {
+            self.told.insert(term);
+            if let (Node::Operation(Operator::Ite, _), &[_, one, other]) =
+                (terms.node(term), terms.children(term))
+                && let Some((first, second)) = terms.as_number(one).zip(terms.as_number(other))
+            {
+                let (low, high) = if first < second { (one, other) } else { (other, one) };
+                let range = [terms.at_most(low, term), terms.at_most(term, high)];
+                range.into_iter().try_for_each(|bound| self.solver.assert(terms, bound))?;
+            }
+        }
+        Ok(self.solver.assert(terms, formula)?)
     }
 
     /// Whether the assertions can hold together with some assumptions.
@@ -64,7 +86,7 @@ impl Instantiating {
                 let instance = self.stand_in(terms, instance, truth, true);
                 let instance = terms.signed(truth, instance);
                 let guarded = terms.implies(guard, instance);
-                self.solver.assert(terms, guarded)?;
+                self.tell(terms, guarded)?;
             }
         }
         Ok(false)

@@ -118,7 +118,7 @@ impl<'a> Bounder<'a> {
             match inquiry.advance(&budget.at_most(piece.turn)) {
                 Ok(Settled::Proof(proof)) => {
                     let proof =
-                        self.search.trimmed(proof, inquiry.question.range.as_ref(), started.elapsed());
+                        self.search.trimmed(proof, inquiry.question.range.as_ref(), started.elapsed())?;
                     self.uses.extend(proof.premises().into_iter().map(str::to_owned));
                     self.proved.push(piece.values);
                 }

@@ -17,6 +17,9 @@ use crate::trace::{spell_name, spell_time, spell_value};
 /// The least time for dropping lines from a core.
 const TRIMMING: Duration = Duration::from_secs(2);
 
+/// One formula about more elements than this is beyond any solver.
+const MOST_ELEMENTS: usize = 20_000;
+
 /// A line of the trace.
 struct Line {
     /// Its place, and the changes on it that the formula reads.
@@ -31,6 +34,10 @@ pub fn of_verdict(
     verdict: Verdict,
     budget: &Budget,
 ) -> Result<Evidence, Reason> {
+    if problem.history.elements.len() > MOST_ELEMENTS {
+        let hint = if verdict == Verdict::Violated { "; `shrink` cuts it down" } else { "" };
+        return Err(Reason::TooLarge(format!("the trace has more than {MOST_ELEMENTS} elements{hint}")));
+    }
     let (readings, is_violated) = (problem.readings(), verdict == Verdict::Violated);
     let reading = readings[if is_violated { readings.len() - 1 } else { 0 }];
     let reduction = reduce::reduce(problem.specification, property, reading)

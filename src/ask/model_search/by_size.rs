@@ -27,7 +27,7 @@ impl BySize {
         let (size, [node_types, edge_types]) =
             (question.search.exhaustive_size(), &question.types.signatures);
         let mut waiting = Vec::new();
-        for changes in [0].into_iter().chain(question.reads_keys.then_some(CHANGES)) {
+        for changes in [0].into_iter().chain(question.reads_keys().then_some(CHANGES)) {
             for elements in 0..=if node_types.is_empty() { 0 } else { size } {
                 let most_edges = if edge_types.is_empty() { 0 } else { elements.saturating_sub(1) };
                 waiting.extend((0..=most_edges).map(|edges| Shape {

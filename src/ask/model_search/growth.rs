@@ -1,76 +1,94 @@
 //! The search that grows only the types that are short.
 //!
 //! It starts with one node of each type that a pattern names, and room for one edge wherever a pattern could
-//! match one. If no trace fits, it asks which types are to blame: the demands cannot be met even if all other
-//! types had further elements that do whatever is needed. Every trace has more of one of those, so they grow.
+//! match one. If no trace fits, it asks which dimensions of the scope are to blame: the demands cannot be met
+//! even with any room in all the others. Every trace has more in one of those, so the smallest of them grow.
 
 use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
 use super::inquiry::{Method, Progress};
 use super::question::Attempt;
-use super::{Question, signatures};
-use crate::base::{Budget, Number, Reason};
-use crate::encode::{BoundedModel, Encoder, Scope, ground};
+use super::{Question, copies, signatures};
+use crate::base::{Budget, Exhausted, Number, Reason};
+use crate::encode::{BoundedModel, Dimension, Scope, ground};
 use crate::smt::{Sort, Term};
 
 /// It gives up on a scope with more slots than this, or more changes to one attribute.
-const MOST_SLOTS: usize = 2_000;
+const MOST_SLOTS: usize = 3_000;
 const MOST_CHANGES: usize = 16;
 
-/// Parallel edges are seldom needed, so one more counts as much as this many nodes.
-const EDGE_WEIGHT: usize = 3;
+/// Room for a parallel edge, or for a node of a type that patterns seldom name, is seldom needed. It weighs this
+/// many times as much as that for a node of the type that they name most.
+const RARE: usize = 4;
 
-/// The least time for finding out whether one type is to blame.
+/// Where larger totals would do, only their types grow. They may never be enough, so in one of this many
+/// steps all that is to blame may grow.
+const STEPS_FOR_TOTALS: usize = 8;
+
+/// The least time for finding out whether one dimension is to blame.
 const BLAMING: Duration = Duration::from_millis(200);
+
+/// The time for reaching a large total by copying an element.
+const COPYING: Duration = Duration::from_secs(2);
 
 /// A search with its present scope.
 pub struct Growth {
     scope: Scope,
+    /// What a node of each type weighs.
+    node_weights: Vec<usize>,
+    steps: usize,
 }
 
-/// A kind (0 for nodes, 1 for edges), and a position among its types.
-type TypeId = (usize, usize);
+/// A dimension, and the assumption that the scope suffices in it.
+type Suspect = (Dimension, Term);
 
 impl Growth {
-    /// A search for traces whose attributes change, or for those whose attributes do not.
+    /// A search for traces whose attributes may change, or for those whose attributes do not.
     pub fn new(question: &Question, has_changes: bool) -> Growth {
-        let [nodes, edges] = &question.types.signatures;
+        let ([nodes, edges], keys) = (&question.types.signatures, question.types.keys.len());
         let named = signatures::named_types(question.goals().map(|goal| &goal.reduction));
-        let nodes = nodes.iter().map(|one| usize::from(named.contains(&one.name))).collect();
-        Growth { scope: Scope { counts: [nodes, vec![1; edges.len()]], changes: has_changes.into() } }
+        let mut scope = Scope::new();
+        scope.extend(
+            (0..)
+                .zip(nodes)
+                .map(|(position, one)| (Dimension::Nodes(position), named.contains(&&one.name).into())),
+        );
+        scope.extend((0..edges.len()).map(|position| (Dimension::ParallelEdges(position), 1)));
+        scope.extend((0..keys).filter(|_| has_changes).map(|position| (Dimension::Changes(position), 0)));
+        let mentions = || nodes.iter().map(|one| named.iter().filter(|name| ***name == one.name).count());
+        let most = mentions().max().unwrap_or(0);
+        let node_weights = mentions().map(|own| most.checked_div(own).map_or(RARE, |ratio| ratio.min(RARE)));
+        Growth { scope, node_weights: node_weights.collect(), steps: 0 }
     }
 
-    fn all_types(&self) -> Vec<TypeId> {
-        (0..2)
-            .flat_map(|kind| (0..self.scope.counts[kind].len()).map(move |position| (kind, position)))
-            .collect()
-    }
-
-    fn weight(&self, (kind, position): TypeId) -> usize {
-        self.scope.counts[kind][position] * [1, EDGE_WEIGHT][kind]
-    }
-
-    /// Grows the smallest of some types, and the number of changes if that is no greater. False if nothing can grow.
-    fn grow(&mut self, mut short: Vec<TypeId>, max_elements: usize) -> bool {
-        short.retain(|(kind, position)| self.scope.counts[*kind][*position] < max_elements);
-        let changes = Some(self.scope.changes).filter(|changes| (1..MOST_CHANGES).contains(changes));
-        let Some(least) = short.iter().map(|one| self.weight(*one)).chain(changes).min() else {
-            return false;
+    fn weight(&self, dimension: Dimension) -> usize {
+        let each = match dimension {
+            Dimension::Nodes(position) => self.node_weights[position],
+            Dimension::ParallelEdges(_) => RARE,
+            Dimension::Changes(_) => 1,
         };
-        short.retain(|one| self.weight(*one) == least);
-        for (kind, position) in short {
-            let count = &mut self.scope.counts[kind][position];
-            *count += 1 + *count / 4;
+        self.scope[&dimension] * each
+    }
+
+    /// Grows the smallest of some dimensions. False if none of them can grow.
+    fn grow(&mut self, mut short: Vec<Dimension>, max_elements: Option<usize>) -> bool {
+        short.retain(|dimension| match dimension {
+            Dimension::Changes(_) => self.scope[dimension] < MOST_CHANGES,
+            _ => max_elements.is_none_or(|most| self.scope[dimension] < most),
+        });
+        let least = short.iter().map(|dimension| self.weight(*dimension)).min();
+        short.retain(|dimension| Some(self.weight(*dimension)) == least);
+        for dimension in short {
+            self.scope.entry(dimension).and_modify(|count| *count += 1 + *count / 4);
         }
-        self.scope.changes += usize::from(changes == Some(least));
-        true
+        least.is_some()
     }
 }
 
 impl Method for Growth {
     fn step(&mut self, question: &Question, turn: &Budget) -> Result<Progress, Reason> {
-        if self.scope.slots(&question.types) > MOST_SLOTS {
+        if question.types.slots(&self.scope) > MOST_SLOTS {
             return Ok(Progress::Done);
         }
         let (max_elements, started) = (question.search.max_elements, Instant::now());
@@ -81,28 +99,52 @@ impl Method for Growth {
             let fits = has_at_most(&mut attempt, most);
             attempt.require(fits)?;
         }
-        // The largest are the first to be cleared of blame.
-        let mut types = self.all_types();
-        types.sort_by_key(|one| Reverse(self.weight(*one)));
-        let Encoder { world, vocabulary, .. } = &mut attempt.encoder;
-        let suffices = |(kind, position): &TypeId| vocabulary.terms.not(world.is_short[*kind][*position]);
-        let assumptions: Vec<Term> = types.iter().map(suffices).collect();
-        if let Some(draft) = attempt.find(&assumptions, turn)? {
+        let Some(shortages) = attempt.encoder.world.shortages.clone() else { return Ok(Progress::Done) };
+        let suffices = |(dimension, is_short)| (dimension, attempt.encoder.terms().not(is_short));
+        let mut suspects: Vec<Suspect> = shortages.is_short.into_iter().map(suffices).collect();
+        if let Some(draft) = attempt.find(&assumptions(&suspects, &[]), turn)? {
             return Ok(Progress::Trace(draft));
         }
-        let blamed = attempt.blamed(&assumptions, BLAMING.max(started.elapsed()), &turn.enclosing())?;
-        let short = types.into_iter().zip(assumptions).filter(|(_, assumption)| blamed.contains(assumption));
-        let mut short: Vec<TypeId> = short.map(|(one, _)| one).collect();
-        // Further elements add a fixed amount to a total, which is less than they could do in a trace.
-        if short.is_empty() && question.has_totals() {
-            short = self.all_types();
+
+        self.steps += 1;
+        let time = BLAMING.max(started.elapsed());
+        let probe = || turn.enclosing().at_most(time);
+        let may_focus = question.has_totals() && !self.steps.is_multiple_of(STEPS_FOR_TOTALS);
+        let totals_may_do = may_focus && attempt.core(&[shortages.only_in_totals], &probe())?.is_none();
+        let focus = Vec::from_iter(totals_may_do.then_some(shortages.only_in_totals));
+        if totals_may_do && self.steps.is_power_of_two() {
+            let share = turn.enclosing().at_most(COPYING);
+            match attempt.model(&focus, &share).and_then(|seed| copies::search(seed, question, &share)) {
+                Ok(Some(draft)) => return Ok(Progress::Trace(draft)),
+                Ok(None) | Err(Reason::Limit(Exhausted::Time)) => {}
+                Err(reason) => return Err(reason),
+            }
         }
-        Ok(if self.grow(short, max_elements.unwrap_or(usize::MAX)) {
-            Progress::Further
-        } else {
-            Progress::Done
-        })
+        // The largest are the first to be cleared.
+        suspects.sort_by_key(|(dimension, _)| Reverse(self.weight(*dimension)));
+        for (cleared, _) in suspects.clone() {
+            let others: Vec<Suspect> =
+                suspects.iter().copied().filter(|(other, _)| *other != cleared).collect();
+            if others.len() < suspects.len()
+                && let Some(core) = attempt.core(&assumptions(&others, &focus), &probe())?
+            {
+                suspects = others.into_iter().filter(|(_, assumption)| core.contains(assumption)).collect();
+            }
+        }
+        let mut short: Vec<Dimension> = suspects.into_iter().map(|(dimension, _)| dimension).collect();
+        // More room could do more than the formulas pretend: a total could vary with time, and a change could
+        // move a window or a frozen value.
+        if short.is_empty() {
+            short.extend(
+                self.scope.keys().filter(|one| question.has_totals() || matches!(one, Dimension::Changes(_))),
+            );
+        }
+        Ok(if self.grow(short, max_elements) { Progress::Further } else { Progress::Done })
     }
+}
+
+fn assumptions(suspects: &[Suspect], further: &[Term]) -> Vec<Term> {
+    suspects.iter().map(|(_, assumption)| assumption).chain(further).copied().collect()
 }
 
 fn has_at_most(attempt: &mut Attempt, elements: usize) -> Term {

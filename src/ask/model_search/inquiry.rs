@@ -69,7 +69,7 @@ impl<'a> Inquiry<'a> {
             player(Some(Box::new(Growth::new(&question, false))), false, 1),
             player(Some(Box::new(Prover(Axioms::All))), true, 3),
         ];
-        if question.reads_keys {
+        if question.reads_keys() {
             players.push(player(Some(Box::new(Growth::new(&question, true))), false, 2));
         }
         Inquiry { by_size: BySize::new(&question), question, players, failure: None }
@@ -120,7 +120,7 @@ impl<'a> Inquiry<'a> {
             is_exhausted: ruled_out == Some(self.question.search.exhaustive_size()) && !is_in_doubt,
             reason,
             ruled_out,
-            ruled_out_changing: self.question.reads_keys.then(|| self.by_size.ruled_out_changing()),
+            ruled_out_changing: self.question.reads_keys().then(|| self.by_size.ruled_out_changing()),
             too_large: Vec::new(),
             is_minimal: false,
         }

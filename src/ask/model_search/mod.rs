@@ -4,6 +4,7 @@
 //! sure to exist, so an [`Inquiry`] lets the prover and the searches take turns.
 
 mod by_size;
+mod copies;
 mod demand;
 mod draft;
 mod finding;
@@ -76,7 +77,10 @@ impl Search<'_> {
         if let Finding::Unsettled(unsettled) = &mut finding
             && unsettled.is_exhausted
         {
-            (unsettled.too_large, unsettled.is_minimal) = self.too_large(&demands);
+            match self.too_large(&demands) {
+                Ok(found) => (unsettled.too_large, unsettled.is_minimal) = found,
+                Err(reason) => (unsettled.reason, unsettled.is_exhausted) = (reason, false),
+            }
         }
         Ok(finding)
     }
@@ -119,7 +123,7 @@ impl Search<'_> {
     /// What to report of an inquiry that has taken `effort`: a trimmed proof, a confirmed trace, or what is known.
     pub fn conclude(&self, inquiry: &Inquiry, outcome: Result<Settled, Reason>, effort: Duration) -> Finding {
         let finding = outcome.and_then(|settled| match settled {
-            Settled::Proof(proof) => Ok(Finding::Proof(self.trimmed(proof, None, effort))),
+            Settled::Proof(proof) => self.trimmed(proof, None, effort).map(Finding::Proof),
             Settled::Trace(draft) => self.example(inquiry, draft).map(Finding::Trace),
         });
         finding.unwrap_or_else(|reason| Finding::Unsettled(inquiry.unsettled(reason)))
@@ -155,7 +159,12 @@ impl Search<'_> {
     }
 
     /// A proof without the demands that it turns out not to need. Finding it has taken `effort`.
-    pub fn trimmed(&self, mut proof: Proof, range: Option<&Range>, effort: Duration) -> Proof {
+    pub fn trimmed(
+        &self,
+        mut proof: Proof,
+        range: Option<&Range>,
+        effort: Duration,
+    ) -> Result<Proof, Reason> {
         let mut is_minimal = true;
         for demand in proof.demands.clone() {
             let others = without(&proof.demands, &demand);
@@ -167,24 +176,26 @@ impl Search<'_> {
             match Inquiry::new(question).advance(&share) {
                 Ok(Settled::Proof(shorter)) => proof = shorter,
                 Ok(Settled::Trace(_)) => {}
+                Err(reason @ Reason::Disagreement(_)) => return Err(reason),
                 Err(_) => is_minimal = false,
             }
         }
-        Proof { is_minimal, ..proof }
+        Ok(Proof { is_minimal, ..proof })
     }
 
     /// Of demands that no trace of the size meets: some that already have none, and whether each is needed for that.
-    fn too_large(&self, demands: &[Rc<Demand>]) -> (Vec<String>, bool) {
+    fn too_large(&self, demands: &[Rc<Demand>]) -> Result<(Vec<String>, bool), Reason> {
         let (mut kept, mut is_minimal) = (demands.to_vec(), true);
         for demand in demands {
             let question = Question::new(self, without(&kept, demand));
             match BySize::new(&question).exhaust(&question, &self.budget) {
                 Ok(None) => kept = question.demands,
                 Ok(Some(_)) => {}
+                Err(reason @ Reason::Disagreement(_)) => return Err(reason),
                 Err(_) => is_minimal = false,
             }
         }
-        (kept.iter().map(|demand| demand.property.name.clone()).collect(), is_minimal)
+        Ok((kept.iter().map(|demand| demand.property.name.clone()).collect(), is_minimal))
     }
 
     /// Checks the text of a trace as a user would.
@@ -232,7 +243,7 @@ impl Search<'_> {
             elements: draft.size(),
             parameters,
             is_smallest: false,
-            reads_keys: question.reads_keys,
+            reads_keys: question.reads_keys(),
         })
     }
 }

@@ -1,7 +1,6 @@
 //! Whether some trace meets a list of demands, and that question as the formulas of a bounded model.
 
 use std::rc::Rc;
-use std::time::Duration;
 
 use super::demand::Goal;
 use super::{Demand, Draft, Search, region, signatures};
@@ -18,7 +17,6 @@ pub struct Question<'a> {
     pub demands: Vec<Rc<Demand>>,
     pub range: Option<Range>,
     pub types: ModelTypes,
-    pub reads_keys: bool,
 }
 
 /// The values to which an open parameter is confined.
@@ -44,13 +42,17 @@ impl<'a> Question<'a> {
         let goals = demands.iter().flat_map(|demand| &demand.goals);
         let reductions: Vec<&Reduction> = goals.map(|goal| &goal.reduction).collect();
         let types = signatures::model_types(search.specification.type_graph.as_ref(), &reductions);
-        let reads_keys = reductions.iter().any(|reduction| reduction.keys > 0);
-        Question { search, demands, range: None, types, reads_keys }
+        Question { search, demands, range: None, types }
     }
 
     /// The goals of all its demands.
     pub fn goals(&self) -> impl Iterator<Item = &Goal> {
         self.demands.iter().flat_map(|demand| &demand.goals)
+    }
+
+    /// Whether some demand reads an attribute.
+    pub fn reads_keys(&self) -> bool {
+        !self.types.keys.is_empty()
     }
 
     /// Whether some demand has a `count` or a `sum`.
@@ -103,14 +105,19 @@ impl Attempt<'_> {
         self.solver.assert(self.encoder.terms(), formula)
     }
 
+    /// The slots that a model uses. Where it is short of room, they need not meet the demands.
+    pub fn model(&mut self, assumptions: &[Term], budget: &Budget) -> Result<Option<Draft>, Reason> {
+        let is_satisfiable = self.solver.is_satisfiable(self.encoder.terms(), assumptions, budget)?;
+        is_satisfiable
+            .then(|| Draft::read(&mut *self.solver.solver, &self.encoder, self.question))
+            .transpose()
+    }
+
     /// A trace that meets the demands under some assumptions. The direct evaluator has replayed it.
     pub fn find(&mut self, assumptions: &[Term], budget: &Budget) -> Result<Option<Draft>, Reason> {
-        if !self.solver.is_satisfiable(self.encoder.terms(), assumptions, budget)? {
-            return Ok(None);
-        }
+        let Some(mut draft) = self.model(assumptions, budget)? else { return Ok(None) };
         let (question, solver, budget) =
             (self.question, &mut *self.solver.solver, &self.question.search.budget);
-        let mut draft = Draft::read(solver, &self.encoder, question)?;
         let vocabulary = &mut self.encoder.vocabulary;
         if let Some((parameter, _)) = question.confined(vocabulary) {
             let formulas = [&self.formulas, assumptions].concat();
@@ -125,24 +132,14 @@ impl Attempt<'_> {
         }
     }
 
-    /// After [`Attempt::find`] has found nothing: the assumptions that are to blame. It tries to clear each of
-    /// them in turn, for `time` at most.
-    pub fn blamed(
-        &mut self,
-        assumptions: &[Term],
-        time: Duration,
-        budget: &Budget,
-    ) -> Result<Vec<Term>, Reason> {
+    /// After [`Attempt::find`] has found nothing: whether what the solver has learnt rules out other assumptions.
+    /// If so, those of them that are to blame.
+    pub fn core(&mut self, assumptions: &[Term], budget: &Budget) -> Result<Option<Vec<Term>>, Reason> {
         let (solver, terms) = (&mut self.solver.solver, &self.encoder.vocabulary.terms);
-        let mut core = if assumptions.is_empty() { Vec::new() } else { solver.core(terms)? };
-        for suspect in assumptions {
-            let others: Vec<Term> = core.iter().copied().filter(|other| other != suspect).collect();
-            if others.len() < core.len()
-                && solver.check(terms, &others, &budget.at_most(time))? == Answer::Unsat
-            {
-                core = others;
-            }
-        }
-        Ok(core)
+        Ok(match solver.check(terms, assumptions, budget)? {
+            Answer::Unsat if assumptions.is_empty() => Some(Vec::new()),
+            Answer::Unsat => Some(solver.core(terms)?),
+            _ => None,
+        })
     }
 }

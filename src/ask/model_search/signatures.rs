@@ -10,20 +10,25 @@ use crate::mtgl::{TypeGraph, TypeInfo};
 /// What a trace for these conditions may be made of.
 pub fn model_types(type_graph: Option<&TypeGraph>, reductions: &[&Reduction]) -> ModelTypes {
     let signatures = signatures(type_graph, reductions);
-    let reads_clock = |reduction: &&Reduction| {
-        Piece::Condition(&reduction.condition)
-            .contains(|piece| matches!(piece, Piece::Term(Term::Created(_))))
-    };
+    let (mut keys, mut has_free_start) = (BTreeSet::new(), false);
+    for reduction in reductions {
+        Piece::Condition(&reduction.condition).walk(&mut |piece| match piece {
+            Piece::Term(Term::Attribute { key, .. }) => drop(keys.insert(key.name.clone())),
+            Piece::Term(Term::Created(_)) => has_free_start = true,
+            _ => {}
+        });
+    }
     let joins: BTreeSet<[usize; 3]> = reductions.iter().flat_map(|one| joins(&signatures, one)).collect();
     ModelTypes {
         signatures,
         joins: joins.into_iter().collect(),
-        has_free_start: reductions.iter().any(reads_clock),
+        keys: keys.into_iter().collect(),
+        has_free_start,
     }
 }
 
-/// The types that patterns name.
-pub fn named_types<'a>(reductions: impl Iterator<Item = &'a Reduction>) -> BTreeSet<&'a String> {
+/// The types that patterns name, each as often as they do.
+pub fn named_types<'a>(reductions: impl Iterator<Item = &'a Reduction>) -> Vec<&'a String> {
     let stated = reductions.flat_map(patterns).flat_map(|pattern| &pattern.types);
     stated.flat_map(|(_, names)| names).collect()
 }

@@ -92,6 +92,12 @@ fn the_search_grows_nodes_edges_and_changes() {
 }
 
 #[test]
+fn a_large_count_is_reached() {
+    let found = example("property busy: exists (u:User) { count(past[0, 60] (u)-[:sent]->(:Mail)) > 150 }");
+    assert_eq!(found.text.matches(":sent").count(), 151);
+}
+
+#[test]
 fn claims_about_totals_time_and_types_are_proved() {
     for (premise, claim) in [
         ("always count((:A)) <= 2", "always not exists (:A), (:A), (:A)"),

@@ -4,15 +4,17 @@
 //! traces of that size. The other gives a [`Scope`], and reaches much larger traces.
 
 mod scope;
+mod shortages;
 mod size;
 
-pub use scope::Scope;
+pub use scope::{Dimension, Scope};
+pub use shortages::Shortages;
 
 use super::vocabulary::Partial;
-use super::world::{Landmark, Timeline};
+use super::world::{Landmark, Room, Timeline};
 use super::{Vocabulary, World};
 use crate::base::{DeclaredSort, Number, ValueSort};
-use crate::condition::{Key, Kind, Pattern, Reduction};
+use crate::condition::{Key, Kind, Reduction};
 use crate::graph::ElementId;
 use crate::smt::{Sort, Term, Terms};
 
@@ -32,6 +34,8 @@ pub struct ModelTypes {
     pub signatures: [Vec<Signature>; 2],
     /// The edges that some pattern can match: the positions of an edge type, a source's and a target's type.
     pub joins: Vec<[usize; 3]>,
+    /// The keys that some condition reads, in order.
+    pub keys: Vec<String>,
     /// Whether it matters when the trace starts. If not, it starts at 0.
     pub has_free_start: bool,
 }
@@ -57,23 +61,31 @@ pub struct BoundedModel<'a> {
     pub types: &'a ModelTypes,
     pub slots: Vec<Slot>,
     pub start: Term,
-    /// Under a scope, for each node type and each edge type: that the trace may have more of it than there
-    /// are slots. A model is a trace only if all of these are false.
-    pub is_short: [Vec<Term>; 2],
+    /// Only under a scope.
+    pub shortages: Option<Shortages>,
     nodes: usize,
-    /// How often each attribute may change.
-    changes: usize,
+    /// For each of the types' keys, how often it may change on one element.
+    changes: Vec<usize>,
 }
 
 impl<'a> BoundedModel<'a> {
-    fn empty(terms: &mut Terms, types: &'a ModelTypes, nodes: usize, changes: usize) -> BoundedModel<'a> {
+    fn empty(
+        terms: &mut Terms,
+        types: &'a ModelTypes,
+        nodes: usize,
+        changes: Vec<usize>,
+    ) -> BoundedModel<'a> {
         let start = if types.has_free_start { terms.constant("start", Sort::Real) } else { terms.real(0) };
-        BoundedModel { types, slots: Vec::new(), start, is_short: Default::default(), nodes, changes }
+        BoundedModel { types, slots: Vec::new(), start, shortages: None, nodes, changes }
     }
 
     /// The signatures from which an element takes its type.
     pub fn signatures(&self, element: ElementId) -> &'a [Signature] {
         &self.types.signatures[usize::from(element.0 as usize >= self.nodes)]
+    }
+
+    fn most_changes(&self, key: &Key) -> usize {
+        self.types.keys.binary_search(&key.name).map_or(0, |position| self.changes[position])
     }
 
     fn next_id(&self) -> ElementId {
@@ -135,7 +147,7 @@ impl<'a> BoundedModel<'a> {
         };
         let (mut timeline, mut last) =
             (Timeline { first: new_value(vocabulary), changes: Vec::new() }, slot.created);
-        for _ in 0..if owners.is_empty() { 0 } else { self.changes } {
+        for _ in 0..if owners.is_empty() { 0 } else { self.most_changes(key) } {
             let terms = &mut vocabulary.terms;
             let from = terms.constant(&format!("since_{hint}"), Sort::Real);
             let is_in_order = [terms.less(last, from), terms.less(from, slot.deleted.value)];
@@ -197,12 +209,22 @@ impl World for BoundedModel<'_> {
             return timeline.clone();
         }
         let timeline = self.new_timeline(vocabulary, element, key);
+        // A key has one value, so it cannot have one of each sort.
+        let (slot, terms) = (self.slot_of(element), &mut vocabulary.terms);
+        let mut has_value =
+            |timeline: &Timeline| terms.or(timeline.since(slot.created).map(|(_, one)| one.present));
+        let others = slot.attributes.iter().filter(|(name, ..)| *name == key.name);
+        let (others, own) =
+            (Vec::from_iter(others.map(|(.., other)| has_value(other))), has_value(&timeline));
+        let (has_other, has_none) = (terms.or(others), terms.not(own));
+        let axiom = terms.implies(has_other, has_none);
+        vocabulary.assume(axiom);
         self.slots[element.0 as usize].attributes.push((key.name.clone(), key.sort, timeline.clone()));
         timeline
     }
 
-    fn changes(&self, _: &Key) -> bool {
-        self.changes > 0
+    fn changes(&self, key: &Key) -> bool {
+        self.most_changes(key) > 0
     }
 
     /// A model's trace is finished, so no condition asks for its end.
@@ -214,15 +236,8 @@ impl World for BoundedModel<'_> {
         vocabulary.terms.real(time.clone())
     }
 
-    fn overflows(&mut self, vocabulary: &mut Vocabulary, reduction: &Reduction, pattern: &Pattern) -> Term {
-        let mut cases = Vec::new();
-        for variable in &pattern.fresh {
-            let (kind, allowed) =
-                (usize::from(reduction.variable(*variable).kind == Kind::Edge), pattern.types_of(*variable));
-            let is_allowed = |one: &Signature| allowed.as_ref().is_none_or(|names| names.contains(&one.name));
-            let types = self.types.signatures[kind].iter().zip(&self.is_short[kind]);
-            cases.extend(types.filter(|(one, _)| is_allowed(one)).map(|(_, is_short)| *is_short));
-        }
-        vocabulary.terms.or(cases)
+    fn lacks_room(&mut self, vocabulary: &mut Vocabulary, reduction: &Reduction, room: Room) -> Term {
+        let shortages = self.shortages.as_ref();
+        shortages.map_or(Term::FALSE, |one| one.affect(&mut vocabulary.terms, self.types, reduction, room))
     }
 }

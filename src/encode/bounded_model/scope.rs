@@ -2,65 +2,71 @@
 //!
 //! The solver is spared the many equivalent ways to hand out types and ends, so this reaches larger traces.
 
-use super::{BoundedModel, ModelTypes, Slot};
+use std::collections::BTreeMap;
+
+use super::{BoundedModel, ModelTypes, Shortages, Slot};
 use crate::encode::{Vocabulary, World};
 use crate::graph::ElementId;
 use crate::smt::{Sort, Term};
 
-/// How much room a sought trace has.
-#[derive(Clone, Debug)]
-pub struct Scope {
-    /// For each node type its nodes, and for each edge type its edges from one node to another.
-    pub counts: [Vec<usize>; 2],
-    /// How often each attribute may change.
-    pub changes: usize,
+/// How much room a sought trace has in each dimension. It has none in those that are not listed, and gets none.
+pub type Scope = BTreeMap<Dimension, usize>;
+
+/// Something of which a trace can have more or less. The numbers are positions among the [`ModelTypes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Dimension {
+    /// The nodes of a type.
+    Nodes(usize),
+    /// The edges of a type from one node to another.
+    ParallelEdges(usize),
+    /// The changes of a key on one element.
+    Changes(usize),
 }
 
-impl Scope {
-    /// How many slots it has.
-    pub fn slots(&self, types: &ModelTypes) -> usize {
-        let [nodes, parallel] = &self.counts;
-        let edges = types.joins.iter().map(|[edge, from, to]| parallel[*edge] * nodes[*from] * nodes[*to]);
-        nodes.iter().copied().chain(edges).sum()
+impl ModelTypes {
+    /// How many slots a scope has.
+    pub fn slots(&self, scope: &Scope) -> usize {
+        let nodes = |position: usize| scope[&Dimension::Nodes(position)];
+        let edges = |[edge, from, to]: &[usize; 3]| {
+            scope[&Dimension::ParallelEdges(*edge)] * nodes(*from) * nodes(*to)
+        };
+        (0..self.signatures[0].len()).map(nodes).chain(self.joins.iter().map(edges)).sum()
     }
 }
 
 impl<'a> BoundedModel<'a> {
-    /// Declares the slots of a scope, and assumes that those in use form a graph with history.
+    /// Declares the slots of a scope that lists all types, and assumes that those in use form a graph with history.
     pub fn of_scope(vocabulary: &mut Vocabulary, types: &'a ModelTypes, scope: &Scope) -> BoundedModel<'a> {
-        let [nodes, parallel] = &scope.counts;
-        let mut world = BoundedModel::empty(&mut vocabulary.terms, types, nodes.iter().sum(), scope.changes);
+        let nodes: Vec<usize> =
+            (0..types.signatures[0].len()).map(|one| scope[&Dimension::Nodes(one)]).collect();
+        let changes =
+            (0..types.keys.len()).map(|key| scope.get(&Dimension::Changes(key)).copied().unwrap_or(0));
+        let mut world =
+            BoundedModel::empty(&mut vocabulary.terms, types, nodes.iter().sum(), changes.collect());
         // For each type, the ways in which a row of its slots can be full.
-        let mut is_full = [vec![Vec::new(); nodes.len()], vec![Vec::new(); parallel.len()]];
-        let mut rows = Vec::new();
-        for (position, count) in nodes.iter().enumerate() {
+        let (mut is_full, mut rows) = (BTreeMap::<Dimension, Vec<Term>>::new(), Vec::new());
+        for (position, count) in nodes.into_iter().enumerate() {
             rows.push(world.slots.len()..world.slots.len() + count);
-            is_full[0][position].push(world.add_row(vocabulary, position, *count, None));
+            is_full
+                .insert(Dimension::Nodes(position), vec![world.add_row(vocabulary, position, count, None)]);
         }
         for [edge, sources, targets] in types.joins.iter().copied() {
+            let dimension = Dimension::ParallelEdges(edge);
+            let ways = is_full.entry(dimension).or_default();
             for source in rows[sources].clone() {
                 for target in rows[targets].clone() {
-                    is_full[1][edge].push(world.add_row(
-                        vocabulary,
-                        edge,
-                        parallel[edge],
-                        Some([source, target]),
-                    ));
+                    ways.push(world.add_row(vocabulary, edge, scope[&dimension], Some([source, target])));
                 }
             }
         }
+        let shortages = Shortages::new(&mut vocabulary.terms, scope);
         // Without this, the types of a rule's trigger would be blamed whenever the rule cannot be met.
-        world.is_short = is_full.map(|types| {
-            let is_short = |ways: Vec<Term>| {
-                let terms = &mut vocabulary.terms;
-                let (is_short, is_full) = (terms.constant("short", Sort::Bool), terms.or(ways));
-                let axiom = terms.implies(is_short, is_full);
-                vocabulary.assume(axiom);
-                is_short
-            };
-            types.into_iter().map(is_short).collect()
-        });
-        world
+        for (dimension, ways) in is_full {
+            let is_full = vocabulary.terms.or(ways);
+            let axiom = vocabulary.terms.implies(shortages.is_short[&dimension], is_full);
+            vocabulary.assume(axiom);
+        }
+        BoundedModel { shortages: Some(shortages), ..world }
     }
 
     /// Adds slots that are alike, and so may as well be used in order of creation. Returns that all are used.

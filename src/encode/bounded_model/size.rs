@@ -14,7 +14,8 @@ impl<'a> BoundedModel<'a> {
         sizes: [usize; 2],
         changes: usize,
     ) -> BoundedModel<'a> {
-        let mut world = BoundedModel::empty(&mut vocabulary.terms, types, sizes[0], changes);
+        let mut world =
+            BoundedModel::empty(&mut vocabulary.terms, types, sizes[0], vec![changes; types.keys.len()]);
         for (kind, size) in sizes.into_iter().enumerate() {
             for index in 0..size {
                 let hint = format!("type_{}", world.label(world.next_id()));

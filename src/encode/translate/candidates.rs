@@ -37,8 +37,13 @@ impl<'t> Translator<'t> {
         if self.has_sorts && need != Need::Each {
             return Ok(self.quantified(pattern, need).into_iter().collect());
         }
+        // Each edge comes just before its ends, so that one which does not fit the next is dropped early.
         let mut order = pattern.fresh.clone();
-        order.sort_by_key(|variable| self.kind(*variable) != Kind::Edge);
+        order.sort_by_key(|variable| {
+            let mut links = pattern.links.iter().filter(|link| pattern.fresh.contains(&link.edge));
+            let link = links.position(|link| [link.edge, link.from, link.to].contains(variable));
+            (link.unwrap_or(usize::MAX), self.kind(*variable) != Kind::Edge)
+        });
         let mut found = Vec::new();
         self.try_all(pattern, &order, 0, &mut found)?;
         Ok(found)
@@ -161,10 +166,29 @@ impl<'t> Translator<'t> {
             self.elements[variable.index()] = Element::Known(option);
             let is_taken = |other: &Variable| self.element(*other) == Element::Known(option);
             let is_free = !order[..next].iter().chain(&pattern.apart_from).any(is_taken);
-            if is_free && types.as_ref().is_none_or(|types| self.has_type(variable, types) != Term::FALSE) {
+            if is_free
+                && types.as_ref().is_none_or(|types| self.has_type(variable, types) != Term::FALSE)
+                && self.may_touch_its_ends(pattern, variable, option, &order[next..])
+            {
                 self.try_all(pattern, order, next + 1, found)?;
             }
         }
         Ok(())
+    }
+
+    /// Whether an element for a variable, if that is an edge, can end at the nodes that are known already.
+    fn may_touch_its_ends(
+        &self,
+        pattern: &Pattern,
+        variable: Variable,
+        edge: ElementId,
+        unbound: &[Variable],
+    ) -> bool {
+        let ends =
+            pattern.links.iter().filter(|link| link.edge == variable).flat_map(|link| [link.from, link.to]);
+        ends.filter(|end| !unbound.contains(end)).all(|end| match self.element(end) {
+            Element::Known(node) => self.world.ends(edge).iter().flatten().any(|(_, own)| *own == node),
+            Element::Chosen(..) => true,
+        })
     }
 }

@@ -8,6 +8,7 @@ use crate::base::Reason;
 use crate::condition::{self, Anchor, Match, Pattern};
 use crate::encode::bounds::{self, Bounds};
 use crate::encode::regions::Numbers;
+use crate::encode::world::Room;
 use crate::smt::{Sort, Term};
 
 impl<'t> Translator<'t> {
@@ -15,7 +16,7 @@ impl<'t> Translator<'t> {
         let window = found.pattern.window().map(|window| self.bounds(window)).transpose()?;
         self.some_match(&found.pattern, positive, |this| {
             let parts = [
-                this.anchored(&found.pattern, window.as_ref(), &[])?,
+                this.anchored(&found.pattern, window.as_ref(), &[], positive)?,
                 this.condition(&found.body, positive)?,
             ];
             Ok(this.terms().and(parts))
@@ -36,7 +37,7 @@ impl<'t> Translator<'t> {
             cases.push(self.vocabulary.exists(candidate.variables, candidate.trigger, body, positive));
         }
         if positive {
-            cases.push(self.world.overflows(self.vocabulary, self.claim.reduction, pattern));
+            cases.push(self.lacks_room(Room::Match(pattern)));
         }
         Ok(self.terms().or(cases))
     }
@@ -63,6 +64,7 @@ impl<'t> Translator<'t> {
         pattern: &'t Pattern,
         window: Option<&Bounds>,
         born: &[condition::Variable],
+        positive: bool,
     ) -> Translated {
         let mut constraints = Vec::new();
         if let Some(window) = window {
@@ -83,7 +85,7 @@ impl<'t> Translator<'t> {
         let born = if matches!(pattern.anchor, Anchor::Birth(_)) { &pattern.fresh } else { born };
         constraints.push(self.alive(&pattern.alive, born, time, false));
         constraints.push(self.alive(&pattern.alive_before, &[], time, true));
-        constraints.push(self.condition(&pattern.filter, true)?);
+        constraints.push(self.condition(&pattern.filter, positive)?);
         Ok(self.terms().and(constraints))
     }
 
@@ -108,16 +110,18 @@ impl<'t> Translator<'t> {
 
     pub(super) fn total(&mut self, pattern: &'t Pattern, summand: &'t condition::Term) -> Translated {
         let zero = self.terms().real(0);
-        let mut amounts = Vec::new();
+        let (mut amounts, mut counted) = (Vec::new(), Vec::new());
         let window = pattern.window().map(|window| self.bounds(window)).transpose()?;
         for candidate in self.candidates(pattern, Need::Each)? {
             let (matches, amount) = self.under(pattern, &candidate, |this| {
-                Ok((this.anchored(pattern, window.as_ref(), &[])?, this.term(summand)?))
+                Ok((this.anchored(pattern, window.as_ref(), &[], true)?, this.term(summand)?))
             })?;
             let counts = self.terms().and([candidate.structure, matches, amount.present]);
+            counted.push(counts);
             amounts.push(self.terms().ite(counts, amount.value, zero));
         }
-        let overflows = self.world.overflows(self.vocabulary, self.claim.reduction, pattern);
+        let has_match = self.terms().or(counted);
+        let overflows = self.lacks_room(Room::Total(pattern, has_match));
         if overflows != Term::FALSE {
             let surplus = self.terms().constant("surplus", Sort::Real);
             amounts.push(self.terms().ite(overflows, surplus, zero));

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use super::regions::{Numbers, Regions};
 use super::sorts::{Domain, Sorts};
 use super::vocabulary::Partial;
-use super::world::Landmark;
+use super::world::{Landmark, Room};
 use super::{Claim, Encoder, Rule, Rules, Times, Vocabulary, World};
 use crate::base::budget::Meter;
 use crate::base::{Budget, Reason};
@@ -103,6 +103,10 @@ impl<'t> Translator<'t> {
         self.times[variable.index()].term
     }
 
+    fn lacks_room(&mut self, room: Room) -> Term {
+        self.world.lacks_room(self.vocabulary, self.claim.reduction, room)
+    }
+
     /// A condition that stands under an even number of negations if `positive`, else under an odd one.
     fn condition(&mut self, condition: &'t Condition, positive: bool) -> Translated {
         self.meter.step()?;
@@ -124,7 +128,9 @@ impl<'t> Translator<'t> {
             Condition::Compare { left, comparison, right } => {
                 let (left, right) = (self.term(left)?, self.term(right)?);
                 let outcome = self.terms().compare(left.value, *comparison, right.value);
-                self.terms().and([left.present, right.present, outcome])
+                let exact = self.terms().and([left.present, right.present, outcome]);
+                let is_open = self.lacks_room(Room::Comparison(condition));
+                self.terms().ite(is_open, Term::truth(positive), exact)
             }
             Condition::Same(left, right) => self.same(*left, *right),
             Condition::Alive { element, at } => self.alive(&[*element], &[], self.time(*at), false),

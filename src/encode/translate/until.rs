@@ -130,7 +130,7 @@ impl<'t> Translator<'t> {
             let parts = [
                 Bounds { lower: Vec::new(), ..range.clone() }.contain(this.terms(), term),
                 this.alive(&until.alive, &until.alive, term, false),
-                this.anchored(&found.pattern, None, &born)?,
+                this.anchored(&found.pattern, None, &born, positive)?,
                 this.condition(&found.body, positive)?,
                 this.left_holds(until, positive)?,
             ];
