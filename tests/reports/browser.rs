@@ -9,8 +9,12 @@ use crate::{late_jobs, run, scratch, support};
 
 #[test]
 fn the_page_works_in_chromium() {
-    if !support::root().join("node_modules/playwright-core").exists() {
-        return std::io::stderr().write_all(b"skipped: the browser tests need `npm ci`\n").unwrap();
+    let chromium =
+        Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into())).arg("--version").output();
+    if chromium.is_err() || !support::root().join("node_modules/playwright-core").exists() {
+        return std::io::stderr()
+            .write_all(b"skipped: the browser tests need chromium and `npm ci`\n")
+            .unwrap();
     }
     let mut node = Command::new("node");
     node.args(["--test", "--test-reporter=spec", "tests/reports/browser/report.test.js"])

@@ -24,10 +24,10 @@ impl<'a> Outer<'a> {
 
     /// The moment of a match's birth, or under `ended` of its end.
     pub fn moment(&self, history: &History, elements: &[ElementId]) -> Moment {
-        let lives = elements.iter().map(|element| history.element(*element));
         match self.form {
-            Form::Ended => lives.filter_map(|life| life.deleted).min(),
-            _ => lives.map(|life| life.created).max(),
+            Form::Ended => elements.iter().filter_map(|element| history.element(*element).deleted).min(),
+            // Elements are numbered in order of creation.
+            _ => elements.iter().max().map(|newest| history.element(*newest).created),
         }
         .unwrap_or(History::START)
     }
