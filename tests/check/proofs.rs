@@ -120,6 +120,9 @@ fn the_values_for_which_a_claim_follows_have_exact_ends() {
             result["counterexamples"].as_array().unwrap().iter().map(|one| one["value"].clone()).collect();
         assert_eq!(values, beyond, "{properties}");
     }
+    let counted =
+        "param d: int\nproperty six: always count((:A)) <= 6\nproperty claim: always count((:A)) <= d";
+    assert_eq!(ask(counted, "bound --prove claim --param d").1["results"][0]["holds_for"], "[6, inf)");
     let capped = "node A {x: int}\nparam d: real\nproperty cap: forall (a:A) { a.x < 5000 }\nproperty claim: forall (a:A) { a.x <= d }";
     assert_eq!(ask(capped, "bound --prove claim --param d").1["results"][0]["holds_for"], "[4999, inf)");
 }

@@ -40,12 +40,12 @@ pub struct Inquiry<'a> {
     pub question: Question<'a>,
     pub(super) by_size: BySize,
     /// The methods that have more to try.
-    players: Vec<Player>,
+    participants: Vec<Participant>,
     /// Why the last method that failed did so.
     failure: Option<Reason>,
 }
 
-struct Player {
+struct Participant {
     /// `None` stands for the search by size, which has more to tell than the others.
     method: Option<Box<dyn Method>>,
     is_prover: bool,
@@ -57,53 +57,57 @@ impl<'a> Inquiry<'a> {
     /// An inquiry that has not begun.
     pub fn new(question: Question<'a>) -> Inquiry<'a> {
         // Those that give the longer proofs and traces start late, as if they had spent some time.
-        let player = |method, is_prover, late: u32| Player {
+        let participant = |method, is_prover, late: u32| Participant {
             method,
             is_prover,
             spent: FIRST_TURN / 6 * late,
             turn: FIRST_TURN,
         };
-        let mut players = vec![
-            player(Some(Box::new(Prover(Axioms::Basic))), true, 0),
-            player(None, false, 0),
-            player(Some(Box::new(Growth::new(&question, false))), false, 1),
-            player(Some(Box::new(Prover(Axioms::All))), true, 3),
+        let mut participants = vec![
+            participant(Some(Box::new(Prover(Axioms::Basic))), true, 0),
+            participant(None, false, 0),
+            participant(Some(Box::new(Growth::new(&question, false))), false, 1),
+            participant(Some(Box::new(Prover(Axioms::All))), true, 3),
         ];
         if question.reads_keys() {
-            players.push(player(Some(Box::new(Growth::new(&question, true))), false, 2));
+            participants.push(participant(Some(Box::new(Growth::new(&question, true))), false, 2));
         }
-        Inquiry { by_size: BySize::new(&question), question, players, failure: None }
+        Inquiry { by_size: BySize::new(&question), question, participants, failure: None }
     }
 
     /// Works until the question is settled, the budget runs out, or no method has more to try. The method that
     /// has had the least time goes next.
     pub fn advance(&mut self, budget: &Budget) -> Result<Settled, Reason> {
-        while let Some(next) = (0..self.players.len()).min_by_key(|index| self.players[*index].spent) {
+        while let Some(next) =
+            (0..self.participants.len()).min_by_key(|index| self.participants[*index].spent)
+        {
             budget.check_time()?;
-            let is_alone = self.players.len() == 1;
-            let (player, started) = (&mut self.players[next], Instant::now());
-            let method = player.method.as_deref_mut().unwrap_or(&mut self.by_size);
-            let progress = method
-                .step(&self.question, &budget.at_most(if is_alone { Duration::MAX } else { player.turn }));
-            player.spent += started.elapsed();
+            let is_alone = self.participants.len() == 1;
+            let (participant, started) = (&mut self.participants[next], Instant::now());
+            let method = participant.method.as_deref_mut().unwrap_or(&mut self.by_size);
+            let progress = method.step(
+                &self.question,
+                &budget.at_most(if is_alone { Duration::MAX } else { participant.turn }),
+            );
+            participant.spent += started.elapsed();
             match progress {
                 Ok(Progress::Trace(draft)) => return Ok(Settled::Trace(draft)),
                 Ok(Progress::Proof(proof)) => return Ok(Settled::Proof(proof)),
                 Ok(Progress::Further) => {}
-                Ok(Progress::Done) => drop(self.players.remove(next)),
+                Ok(Progress::Done) => drop(self.participants.remove(next)),
                 Err(Reason::Limit(Exhausted::Time)) => {
-                    player.turn = player.turn.max(started.elapsed() * TURN_GROWTH)
+                    participant.turn = participant.turn.max(started.elapsed() * TURN_GROWTH)
                 }
                 Err(reason @ (Reason::Disagreement(_) | Reason::Limit(Exhausted::Interrupt))) => {
                     return Err(reason);
                 }
                 Err(reason) => {
                     self.failure = Some(reason);
-                    self.players.remove(next);
+                    self.participants.remove(next);
                 }
             }
             if self.by_size.is_done() && self.question.search.max_elements.is_some() {
-                self.players.retain(|player| player.is_prover);
+                self.participants.retain(|participant| participant.is_prover);
             }
         }
         Err(self

@@ -119,8 +119,11 @@ impl Translator<'_, '_> {
     /// That a count is at least a whole number. The two ways to say so agree on every trace, and are joined
     /// so that the solver learns both.
     fn at_least(&mut self, count: Term, pattern: &Pattern, least: &Number, polarity: Polarity) -> Translated {
-        let limit = self.terms().real(least.clone());
-        let by_function = self.terms().at_most(limit, count);
+        // The solver does not know that a count is whole. Denying "more than 9" tells it that one is at most 9.
+        let terms = self.terms();
+        let [limit, below] = [least.clone(), least - &Number::ONE].map(|number| terms.real(number));
+        let by_function =
+            if polarity == Some(false) { terms.less(below, count) } else { terms.at_most(limit, count) };
         let (Some(positive), Some(least @ 1..=MOST_MATCHES)) = (polarity, least.to_i128()) else {
             return Ok(by_function);
         };

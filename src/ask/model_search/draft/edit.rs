@@ -8,7 +8,7 @@ use crate::ask::model_search::Question;
 use crate::base::{Budget, Number};
 
 /// The most time for simplifying a trace.
-const SIMPLIFYING: Duration = Duration::from_secs(1);
+const SIMPLIFYING: Duration = Duration::from_secs(2);
 
 impl Draft {
     /// The same without the elements, deletions, values and fractions that the question does not need.
