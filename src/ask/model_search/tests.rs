@@ -3,7 +3,7 @@ use std::time::Duration;
 use super::by_size::BySize;
 use super::inquiry::{Method, Progress};
 use super::prover::Prover;
-use super::{Example, Finding, Question, Range, Search};
+use super::{Example, Finding, Inquiry, Question, Range, Search, Settled};
 use crate::base::{Budget, Number, Reason, Source, Verdict};
 use crate::encode::{Axioms, Encoding, ground, uf};
 use crate::engine::{Engine, Settings, Stats};
@@ -45,7 +45,7 @@ fn example(properties: &str) -> Example {
     }
 }
 
-/// Whether the last property violates a trace that meets the others.
+/// Whether some trace violates the last property and meets the others.
 fn counterexample<'a>(search: &'a Search, all: &[&Property]) -> Question<'a> {
     let (claim, premises) = all.split_last().unwrap();
     Question::new(search, search.counterexample(premises, claim).unwrap())
@@ -121,9 +121,10 @@ fn claims_about_totals_time_and_types_are_proved() {
         ("true\nnode A\nnode B\nedge e: A -> B", "always forall (x)-[:e]->(y) { exists (y:B) }"),
     ] {
         let properties = format!("property premise: {premise}\nproperty claim: {claim}");
-        let finding =
-            search(&properties, Some(0), None, |search, all| search.entails(&all[..1], all[1]).unwrap());
-        assert!(matches!(finding, Finding::Proof(_)), "{finding:?}\n{properties}");
+        let settled = search(&properties, Some(0), None, |search, all| {
+            Inquiry::new(counterexample(search, all)).advance(&search.budget)
+        });
+        assert!(matches!(settled, Ok(Settled::Proof(_))), "{properties}");
     }
 }
 
