@@ -41,6 +41,10 @@ pub fn spread(hash: u32) -> u64 {
 }
 
 impl Texts {
+    /// No strings yet, and room for a `count` of them that have so many `bytes` in all.
+    pub fn with_capacity(bytes: usize, count: usize) -> Texts {
+        Texts { all: String::with_capacity(bytes), ends: Vec::with_capacity(count) }
+    }
     /// Stores a string.
     #[inline]
     pub fn push(&mut self, text: &str) -> TextId {

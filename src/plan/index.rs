@@ -100,9 +100,13 @@ pub struct ValueIndex {
 }
 
 /// Whether an element has one of the types.
-#[inline]
+#[inline(always)]
 pub fn admits(types: &Types, element: &Element) -> bool {
-    types.as_ref().is_none_or(|types| types.contains(&element.type_name))
+    match types.as_deref() {
+        None => true,
+        Some([only]) => *only == element.type_name,
+        Some(several) => several.contains(&element.type_name),
+    }
 }
 
 impl Class {
@@ -118,7 +122,7 @@ impl Class {
     }
 
     /// Whether an element has its types.
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, history: &History, element: &Element) -> bool {
         let fits = |from, to| self.joins(history, from, to);
         admits(&self.types, element)

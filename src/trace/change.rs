@@ -90,6 +90,12 @@ impl Changes {
         Changes { shared: Some(FxHashMap::default()), ..Changes::default() }
     }
 
+    /// A run with about the room that the changes in so many bytes of JSON need.
+    pub fn with_room_for(bytes: usize) -> Changes {
+        let (attributes, entries) = (Vec::with_capacity(bytes / 64), Vec::with_capacity(bytes / 48));
+        Changes { texts: Texts::with_capacity(bytes / 4, bytes / 16), attributes, entries, shared: None }
+    }
+
     /// Stores a string.
     #[inline]
     pub fn text(&mut self, text: &str) -> TextId {

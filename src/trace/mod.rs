@@ -34,11 +34,13 @@ pub use table::DecimalMark;
 pub use time::{TimeUnit, parse_duration, parse_time, show_time};
 pub use write::{spell_time, spell_value, write_dot, write_history, write_jsonl, write_text};
 
-use crate::base::{Diagnostic, files};
+use crate::base::{Diagnostic, budget, files};
 use crate::graph::History;
 use input::Input;
 use opened::Opened;
 use reading::Reading;
+
+const MANY_ELEMENTS: usize = 1 << 20;
 
 /// Reads a file, or standard input for `-`, and gives its history with the warnings about it.
 pub fn read(path: &Path, options: &ReadOptions) -> Result<(History, Vec<Diagnostic>), Diagnostic> {
@@ -65,5 +67,10 @@ pub fn read_text_and_warnings(name: &str, text: &str) -> Result<(History, Vec<Di
 
 fn read_input(input: Input, path: Option<&Path>, options: &ReadOptions) -> Result<Trace, Diagnostic> {
     let mut reading = Reading::new(input.name(), options)?;
-    Opened::new(input, &mut reading)?.read_alone(path, reading)
+    let trace = Opened::new(input, &mut reading)?.read_alone(path, reading)?;
+    // What a large table has left free would stay resident, since other threads allocate elsewhere.
+    if trace.history.elements.len() > MANY_ELEMENTS {
+        budget::release_free_memory();
+    }
+    Ok(trace)
 }

@@ -74,7 +74,7 @@ impl Parser {
     /// Hands on the changes before a faulty line too, so that the first error in the file is the one reported.
     fn stream(&mut self, input: &mut Input, fold: Sink<Changes>) -> Result<(), Diagnostic> {
         while let Some(lines) = input.next_lines()? {
-            let mut batch = Changes::default();
+            let mut batch = Changes::with_room_for(lines.text.len());
             let outcome = self.lines(&lines, &mut batch);
             fold(batch)?;
             outcome?;
@@ -107,14 +107,15 @@ impl Parser {
     /// Reads a line that has the usual form and no fault. Otherwise it may leave some attributes in the batch.
     #[inline]
     fn usual_change(&mut self, text: &str, line: usize, batch: &mut Changes) -> Option<()> {
-        let UsualLine { time, op, names, attributes } =
+        let UsualLine { time, op, id, type_name, from, to, attributes } =
             UsualLine::of(text).filter(|_| self.position.is_none())?;
         if let Some(attributes) = attributes {
             let mut scanner = Scanner::new("", line, attributes);
             batch.scan_attributes(&mut scanner).ok().filter(|()| scanner.is_at_end())?;
         }
-        let [id, type_name, from, to] = names.map(|name| name.map(|name| batch.texts.push(name)));
-        let operation = Fields { id, type_name, from, to }.operation(op, batch).ok()?;
+        let mut store = |name: Option<&str>| name.map(|name| batch.texts.push(name));
+        let fields = Fields { id: store(id), type_name: store(type_name), from: store(from), to: store(to) };
+        let operation = fields.operation(op, batch).ok()?;
         batch.push(line, When::At(self.stamp(time).ok()?), operation);
         Some(())
     }

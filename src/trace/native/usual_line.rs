@@ -7,8 +7,10 @@ use crate::trace::json::end_of_plain_text;
 pub struct UsualLine<'t> {
     pub time: &'t str,
     pub op: Option<&'t str>,
-    /// `id`, `type`, `from` and `to`.
-    pub names: [Option<&'t str>; 4],
+    pub id: Option<&'t str>,
+    pub type_name: Option<&'t str>,
+    pub from: Option<&'t str>,
+    pub to: Option<&'t str>,
     /// The value of `attrs`, and whatever else stands before the closing brace.
     pub attributes: Option<&'t str>,
 }
@@ -20,9 +22,9 @@ impl<'t> UsualLine<'t> {
         let mut rest = line.strip_prefix('{')?.strip_suffix('}')?;
         let (time, op) = (take(&mut rest, r#""time":"#)?, take(&mut rest, r#""op":"#));
         let (id, type_name) = (take(&mut rest, r#""id":"#), take(&mut rest, r#""type":"#));
-        let names = [id, type_name, take(&mut rest, r#""from":"#), take(&mut rest, r#""to":"#)];
+        let (from, to) = (take(&mut rest, r#""from":"#), take(&mut rest, r#""to":"#));
         let attributes = if rest.is_empty() { None } else { Some(rest.strip_prefix(r#""attrs":"#)?) };
-        Some(UsualLine { time, op, names, attributes })
+        Some(UsualLine { time, op, id, type_name, from, to, attributes })
     }
 }
 
