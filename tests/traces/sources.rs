@@ -160,6 +160,20 @@ fn a_printed_map_gives_what_its_format_gives() {
 }
 
 #[test]
+fn a_whole_time_stamp_may_have_a_decimal_point() {
+    let scratch = Scratch::with(&[]);
+    for (example, stamp) in [("jaeger/trace", "1746522000010000"), ("debezium/changes", "1746522120000")] {
+        let text = std::fs::read_to_string(root().join(format!("examples/{example}.json"))).unwrap();
+        assert!(text.contains(stamp));
+        let [plain, pointed] = [text.clone(), text.replace(stamp, &format!("{stamp}.0"))].map(|text| {
+            scratch.write("records.json", text);
+            output(scratch.run(&["convert", "records.json"]))
+        });
+        assert_eq!(plain, pointed);
+    }
+}
+
+#[test]
 fn an_audit_log_changes_only_the_objects_that_were_written() {
     let event = |second: u32, verb: &str, rest: &str| {
         format!(

@@ -2,7 +2,9 @@
 # Each row is a node whose type is its table. `$key` is what `--key` says, or `id`.
 
 # This keeps all digits of a number of milliseconds.
-def date: (. % 1000) as $rest | ((. - $rest) / 1000 | floor | todate[:-1]) + "." + ($rest + 1000 | tostring[1:]) + "Z";
+def date:
+  (. % 1000) as $rest
+  | ((. - $rest) / 1000 | floor | todate[:-1]) + "." + ($rest + 1000 | tostring[1:] | rtrimstr(".0")) + "Z";
 
 # `$key` lists columns with commas between them. Those written `TABLE.COLUMN` are for that table alone.
 def key_columns($table):
@@ -15,7 +17,9 @@ def id($source; $table):
   ([$source.db, $source.schema, $table | select(. != null and . != "")] | join(".")) + ":" + (
     [ key_columns($table)[] as $column
       | .[$column]
-      | if . == null then error("a row of `\($table)` has no `\($column)`; name its key with --key \($table).COLUMN") else tostring end
+      | if . == null then error("a row of `\($table)` has no `\($column)`; name its key with --key \($table).COLUMN")
+        elif type == "number" then tostring | rtrimstr(".0")
+        else tostring end
     ] | join(","));
 
 # MongoDB's documents come as strings.

@@ -5,7 +5,7 @@
 def seconds: "\(.)e-6" | tonumber;
 def date:
   (. % 1000000) as $rest
-  | ((. - $rest) / 1000000 | floor | todate[:-1]) + "." + ($rest + 1000000 | tostring[1:]) + "Z";
+  | ((. - $rest) / 1000000 | floor | todate[:-1]) + "." + ($rest + 1000000 | tostring[1:] | rtrimstr(".0")) + "Z";
 
 def plain: if .type == "int64" or .type == "float64" then .value | tonumber? // . else .value end;
 def tags: reduce (. // [])[] as $it ({}; .[$it.key] = ($it | plain));
