@@ -25,9 +25,10 @@ pub struct Index<'a> {
     classes: Shared<Class, Members>,
     adjacency: Shared<(Class, Incidence), Adjacency>,
     values: Shared<(Class, String, ValueSort), ValueIndex>,
-    timelines: Shared<(String, ValueSort), Timelines>,
+    timelines: Shared<KeyName, Timelines>,
     notable: OnceLock<Vec<ElementId>>,
-    fingerprints: Shared<(Class, Option<usize>, (String, ValueSort)), Fingerprints>,
+    /// By class, and by the end and key of a demand.
+    fingerprints: Shared<(Class, Option<usize>, KeyName), Fingerprints>,
     /// The matches of the patterns that properties start with.
     pub(super) leading_matches: LeadingMatches,
 }
@@ -41,6 +42,9 @@ struct Fingerprints {
     demands: AtomicUsize,
     all: OnceLock<Vec<u16>>,
 }
+
+/// A key, and the sort of the values that count.
+type KeyName = (String, ValueSort);
 
 /// The types that an element may have; `None` for any.
 pub type Types = Option<Vec<Symbol>>;
@@ -63,7 +67,7 @@ pub struct Class {
 pub struct Demand {
     /// 0 for an edge's source and 1 for its target.
     pub end: Option<usize>,
-    pub key: (String, ValueSort),
+    pub key: KeyName,
     /// `None` for a string that the history does not have.
     pub value: Option<Value>,
 }
@@ -333,7 +337,7 @@ impl<'a> Index<'a> {
         self.timelines_of((key.name.clone(), key.sort))
     }
 
-    fn timelines_of(&self, key: (String, ValueSort)) -> Arc<Timelines> {
+    fn timelines_of(&self, key: KeyName) -> Arc<Timelines> {
         shared(&self.timelines, key.clone(), || {
             Timelines::new(
                 self.history,

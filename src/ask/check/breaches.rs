@@ -19,6 +19,9 @@ const AVERAGE_STEPS: u64 = 100;
 /// So many violations share an evaluator, and so what it remembers.
 const CHUNK: usize = 32;
 
+/// Where steps are limited, so many chunks are measured side by side.
+const WAVE: usize = 8;
+
 /// Which violations to measure.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Measured {
@@ -28,6 +31,9 @@ pub enum Measured {
     Some(usize),
     All,
 }
+
+/// A violation's position, and its match unless it is the whole property.
+type Violation<'j> = (usize, Option<&'j [ElementId]>);
 
 /// A violation's position, with its breach or else the truth that the evaluator finds.
 type Measurement = (usize, Result<Box<Breach>, Truth>);
@@ -47,7 +53,8 @@ impl Check<'_> {
         let budget = &budget.at_most(budget.remaining() / 2);
         if self.outer.is_none() {
             let whole = [(0, None)].into_iter().filter(|_| judgement.verdict == Verdict::Violated);
-            return self.measure_each(&Vec::from_iter(whole), u64::MAX, &mut steps, budget).pop()?.1.ok();
+            let steps = steps.unwrap_or(u64::MAX);
+            return self.measure_each(&Vec::from_iter(whole), u64::MAX, steps, budget).0.pop()?.1.ok();
         }
         for (each, chunk) in [(CHEAP_STEPS, CHUNK), (u64::MAX, 1)] {
             let violated =
@@ -55,21 +62,7 @@ impl Check<'_> {
             let waiting = violated.take(most).filter(|(_, instance)| instance.breach.is_none());
             let waiting: Vec<_> = waiting.map(|(position, it)| (position, Some(&it.elements[..]))).collect();
             let chunks: Vec<_> = waiting.chunks(chunk).collect();
-            let measured: Vec<Measurement> = if steps.is_some() {
-                // If none is cheap, the first round must not use up the steps in vain.
-                let mut is_fruitful = true;
-                let of_chunk = |chunk: &&[_]| {
-                    let some = is_fruitful.then(|| self.measure_each(chunk, each, &mut steps, budget))?;
-                    is_fruitful = !some.is_empty();
-                    Some(some)
-                };
-                chunks.iter().map_while(of_chunk).flatten().collect()
-            } else {
-                let job =
-                    |_: &mut (), index| Next::Keep(self.measure_each(chunks[index], each, &mut None, budget));
-                let engine = Engine { progress: None, ..self.problem.engine };
-                engine.sweep(chunks.len(), || (), job).into_iter().flat_map(|(_, some)| some).collect()
-            };
+            let measured = self.measure_in_waves(&chunks, each, &mut steps, budget);
             for (position, breach) in measured {
                 match breach {
                     Ok(breach) => judgement.instances[position].breach = Some(breach),
@@ -87,19 +80,49 @@ impl Check<'_> {
         None
     }
 
-    /// Measures violations within `each` steps apiece, and takes those from the `steps` that are left for all.
-    fn measure_each(
+    /// Measures chunks of violations on all threads, and takes their steps from those that are left, if those are
+    /// limited. The waves do not depend on the number of threads, so neither does what gets measured.
+    fn measure_in_waves(
         &self,
-        violations: &[(usize, Option<&[ElementId]>)],
+        chunks: &[&[Violation]],
         each: u64,
         steps: &mut Option<u64>,
         budget: &Budget,
     ) -> Vec<Measurement> {
+        let (engine, mut measured) = (Engine { progress: None, ..self.problem.engine }, Vec::new());
+        let wave = match steps {
+            None => usize::MAX,
+            Some(_) if each == u64::MAX => 1,
+            Some(_) => WAVE,
+        };
+        for chunks in chunks.chunks(wave) {
+            let (left, before) = (steps.unwrap_or(u64::MAX), measured.len());
+            let job = |_: &mut (), index| Next::Keep(self.measure_each(chunks[index], each, left, budget));
+            for (_, (some, taken)) in engine.sweep(chunks.len(), || (), job) {
+                measured.extend(some);
+                *steps = steps.map(|left| left.saturating_sub(taken));
+            }
+            // If none is cheap, the first round must not use up the steps in vain.
+            if measured.len() == before || *steps == Some(0) {
+                break;
+            }
+        }
+        measured
+    }
+
+    /// Measures violations within `each` steps apiece and so many `steps` in all. Tells how many it took.
+    fn measure_each(
+        &self,
+        violations: &[Violation],
+        each: u64,
+        steps: u64,
+        budget: &Budget,
+    ) -> (Vec<Measurement>, u64) {
         let options =
             eval::Options { open: self.problem.open, parameters: Vec::new(), budget: budget.clone() };
         let (evaluator, at) =
             (Evaluator::on(&self.problem.timeline, self.property, options), self.problem.origin());
-        let left = || steps.map_or(u64::MAX, |steps| steps.saturating_sub(evaluator.steps()));
+        let left = || steps.saturating_sub(evaluator.steps());
         let mut measured = Vec::new();
         for (position, elements) in violations.iter().take_while(|_| left() > 0) {
             match evaluator.within_steps(each.min(left()), || explain::measure(&evaluator, &at, *elements)) {
@@ -107,7 +130,6 @@ impl Check<'_> {
                 Err(_) => break,
             }
         }
-        *steps = steps.map(|_| left());
-        measured
+        (measured, evaluator.steps())
     }
 }
