@@ -4,6 +4,7 @@ pub mod baseline;
 pub mod export;
 pub mod families;
 mod judge;
+pub mod latex;
 mod machine;
 pub mod manifest;
 pub mod plots;

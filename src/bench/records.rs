@@ -97,7 +97,7 @@ impl Records {
     pub fn add(&mut self, record: &Record) -> Result<(), Diagnostic> {
         let mut row = record.clone();
         let texts = [&mut row.instance, &mut row.configuration, &mut row.encoding, &mut row.solver];
-        for text in texts.into_iter().chain([&mut row.detail, &mut row.solver_version]) {
+        for text in texts.into_iter().chain([&mut row.family, &mut row.detail, &mut row.solver_version]) {
             // A spreadsheet would run it as a formula.
             if text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
                 text.insert(0, '\'');

@@ -83,9 +83,9 @@ impl<'a> Runner<'a> {
                 if cells[index].first().is_some_and(|first| first.status.is_at_limit()) {
                     continue;
                 }
-                let recipe = case.recipe.as_ref().filter(|_| suite.ladder);
-                let rung =
-                    recipe.map(|recipe| ((&recipe.series, recipe.request.seed, index), recipe.request.size));
+                let seed = case.recipe.as_ref().map(|recipe| recipe.request.seed);
+                let rung = case.rung.as_ref().filter(|_| suite.ladder);
+                let rung = rung.map(|rung| ((&rung.series, seed, index), rung.size));
                 let row = match resumed.remove(&(jobs[index].clone(), repetition)) {
                     Some(row) => row,
                     None => {
@@ -125,11 +125,12 @@ impl<'a> Runner<'a> {
     /// The row of a run that is skipped.
     fn blank(&self, case: &Case, configuration: &Configuration) -> Record {
         let request = case.recipe.as_ref().map(|recipe| recipe.request);
+        let stored_family = case.rung.as_ref().map_or("", |rung| &rung.series);
         Record {
             format: FORMAT,
             instance: case.label.clone(),
-            family: case.recipe.as_ref().map_or("", |recipe| recipe.family).to_owned(),
-            size: request.map(|request| request.size),
+            family: case.recipe.as_ref().map_or(stored_family, |recipe| recipe.family).to_owned(),
+            size: case.rung.as_ref().map(|rung| rung.size),
             seed: request.map(|request| request.seed),
             violations: request.map(|request| request.violations),
             configuration: configuration.label.clone(),

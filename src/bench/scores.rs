@@ -154,14 +154,14 @@ impl Cost {
 
 fn series(suite: &Suite, instances: &[InstanceRow]) -> Vec<Series> {
     let mut groups: Vec<(&str, BTreeMap<usize, Vec<&InstanceRow>>)> = Vec::new();
-    for (recipe, instance) in
-        suite.cases.iter().zip(instances).filter_map(|(case, row)| Some((case.recipe.as_ref()?, row)))
+    for (rung, instance) in
+        suite.cases.iter().zip(instances).filter_map(|(case, row)| Some((case.rung.as_ref()?, row)))
     {
-        let index = groups.iter().position(|(name, _)| *name == recipe.series).unwrap_or_else(|| {
-            groups.push((&recipe.series, BTreeMap::new()));
+        let index = groups.iter().position(|(name, _)| *name == rung.series).unwrap_or_else(|| {
+            groups.push((&rung.series, BTreeMap::new()));
             groups.len() - 1
         });
-        groups[index].1.entry(recipe.request.size).or_default().push(instance);
+        groups[index].1.entry(rung.size).or_default().push(instance);
     }
     groups.retain(|(_, by_size)| by_size.len() > 1);
     let summarize = |(name, by_size): (&str, BTreeMap<usize, Vec<&InstanceRow>>)| {

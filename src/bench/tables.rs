@@ -1,12 +1,33 @@
-//! The tables of an experiment, as Markdown that also reads well in a terminal.
+//! The tables of an experiment, and their report in Markdown that also reads well in a terminal.
 
 use std::fmt::Write;
 
 use super::judge::Status;
 use super::scores::{Cell, Cost, Series, Summary};
 
+/// Cells of plain text. The first column names the rows.
+pub(super) struct Table {
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    fn new<'a>(
+        header: impl IntoIterator<Item = &'a str>,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Table {
+        Table { header: header.into_iter().map(str::to_owned).collect(), rows: rows.into_iter().collect() }
+    }
+}
+
 /// The scores, and the largest size that each configuration solved.
 pub fn overview(summary: &Summary) -> String {
+    let tables = [scores(summary)].into_iter().chain(largest_solved(summary));
+    tables.map(|table| markdown(&table)).collect::<Vec<_>>().join("\n")
+}
+
+/// How many instances have each status under each configuration.
+pub(super) fn scores(summary: &Summary) -> Table {
     let header = ["configuration"].into_iter().chain(Status::ALL.map(Status::name)).chain(["PAR-2 (s)"]);
     let rows = summary.configurations.iter().map(|score| {
         let counts = score.counts.values().map(usize::to_string);
@@ -16,16 +37,28 @@ pub fn overview(summary: &Summary) -> String {
             .chain([or_dash(score.par2_seconds.map(figure))])
             .collect()
     });
-    let mut text = table(header, rows);
-    if !summary.series.is_empty() {
-        let names = summary.series.iter().map(|series| series.name.as_str());
-        let rows = summary.configurations.iter().enumerate().map(|(index, score)| {
-            let sizes = summary.series.iter().map(|series| or_dash(series.largest_solved[index]));
-            [score.name.clone()].into_iter().chain(sizes).collect()
-        });
-        let _ = write!(text, "\n{}", table(["largest size solved"].into_iter().chain(names), rows));
-    }
-    text
+    Table::new(header, rows)
+}
+
+/// The largest size that each configuration solved of each series, if there is a series.
+pub(super) fn largest_solved(summary: &Summary) -> Option<Table> {
+    let names = summary.series.iter().map(|series| series.name.as_str());
+    let rows = summary.configurations.iter().enumerate().map(|(index, score)| {
+        let sizes = summary.series.iter().map(|series| or_dash(series.largest_solved[index]));
+        [score.name.clone()].into_iter().chain(sizes).collect()
+    });
+    (!summary.series.is_empty()).then(|| Table::new(["largest size solved"].into_iter().chain(names), rows))
+}
+
+/// The wall time of each instance under each configuration.
+pub(super) fn times(summary: &Summary) -> Table {
+    let names = summary.configurations.iter().map(|score| score.name.as_str());
+    let seconds = |cell: &Option<Cell>| or_dash(cell.map(wall_or_status));
+    let rows = summary
+        .instances
+        .iter()
+        .map(|row| [row.name.clone()].into_iter().chain(row.cells.iter().map(seconds)).collect());
+    Table::new(["instance"].into_iter().chain(names), rows)
 }
 
 /// The whole report. `notes` are about the suite, and `plots` are the names of files beside it.
@@ -53,16 +86,10 @@ pub fn report(title: &str, summary: &Summary, notes: &[String], plots: &[String]
             text.extend(lines.iter().map(|line| format!("- {}\n", escape(line))));
         }
     }
-    let names = summary.configurations.iter().map(|score| score.name.as_str());
-    let seconds = |cell: &Option<Cell>| or_dash(cell.map(wall_or_status));
-    let rows = summary
-        .instances
-        .iter()
-        .map(|row| [row.name.clone()].into_iter().chain(row.cells.iter().map(seconds)).collect());
-    let _ =
-        write!(text, "\n## Wall time in seconds\n\n{}", table(["instance"].into_iter().chain(names), rows));
+    let _ = write!(text, "\n## Wall time in seconds\n\n{}", markdown(&times(summary)));
     for series in &summary.series {
-        let _ = write!(text, "\n## Growth of {}\n\n{}", escape(&series.name), growth(summary, series));
+        let _ =
+            write!(text, "\n## Growth of {}\n\n{}", escape(&series.name), markdown(&growth(summary, series)));
     }
     let _ = writeln!(text, "\n## Plots\n");
     text.extend(plots.iter().map(|plot| format!("![{plot}]({plot})\n")));
@@ -70,7 +97,7 @@ pub fn report(title: &str, summary: &Summary, notes: &[String], plots: &[String]
 }
 
 /// Each size against the one before it, and each configuration against the first.
-fn growth(summary: &Summary, series: &Series) -> String {
+pub(super) fn growth(summary: &Summary, series: &Series) -> Table {
     let against = format!("wall, CPU / {}", summary.configurations[0].name);
     let header = [
         "configuration",
@@ -101,7 +128,7 @@ fn growth(summary: &Summary, series: &Series) -> String {
             ]);
         }
     }
-    table(header, rows.into_iter())
+    Table::new(header, rows)
 }
 
 fn wall_or_status(cell: Cell) -> String {
@@ -129,9 +156,9 @@ fn escape(text: &str) -> String {
 }
 
 /// The first column is aligned left, and the others right.
-fn table<'a>(header: impl IntoIterator<Item = &'a str>, rows: impl Iterator<Item = Vec<String>>) -> String {
-    let mut lines: Vec<Vec<String>> = vec![header.into_iter().map(escape).collect()];
-    lines.extend(rows.map(|row| row.iter().map(|cell| escape(cell)).collect()));
+fn markdown(table: &Table) -> String {
+    let escaped = |row: &Vec<String>| row.iter().map(|cell| escape(cell)).collect();
+    let mut lines: Vec<Vec<String>> = [&table.header].into_iter().chain(&table.rows).map(escaped).collect();
     let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).fold(3, usize::max);
     let widths: Vec<usize> = (0..lines[0].len()).map(width).collect();
     let rule = |(column, width): (usize, &usize)| "-".repeat(width - 1) + if column == 0 { "-" } else { ":" };

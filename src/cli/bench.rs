@@ -9,7 +9,7 @@ use crate::base::{Diagnostic, files};
 use crate::bench::runner::Runner;
 use crate::bench::scores::Summary;
 use crate::bench::suite::Suite;
-use crate::bench::{baseline, export, plots, tables};
+use crate::bench::{baseline, export, latex, plots, tables};
 use crate::solver::SolverChoice;
 
 /// The command's arguments.
@@ -61,6 +61,7 @@ fn experiment(mut suite: Suite, arguments: &Arguments) -> Outcome {
     let summary = Summary::of(&suite, &runner.run()?);
     let (report, plots) = (folder.join("report.md"), plots::write_all(&summary, &folder)?);
     files::write_text(&report, &tables::report(&name.to_string_lossy(), &summary, &notes, &plots))?;
+    latex::write_all(&summary, &folder)?;
 
     if arguments.json {
         output::print_json(&summary)?;

@@ -51,7 +51,13 @@ fn an_experiment_writes_rows_tables_and_plots() {
         let svg = scratch.read(&format!("out/{plot}"));
         assert!(report.contains(plot) && svg.contains("<circle") && svg.contains("=&lt;b&gt;|"), "{plot}");
     }
-    assert_eq!(std::fs::read_dir(scratch.path().join("out")).unwrap().count(), 5);
+    assert_eq!(std::fs::read_dir(scratch.path().join("out")).unwrap().count(), 9);
+    let sizes = "\\begin{tabular}{lr}\n\\hline\nlargest size solved & uncal-ring+1\\% \\\\\n\\hline\nz3 & 4 \\\\\n\
+                 =\\textless{}b\\textgreater{}\\textbar{} & 4 \\\\\n\\hline\n\\end{tabular}\n";
+    assert_eq!(scratch.read("out/largest.tex"), sizes);
+    for (table, rows) in [("scores", 2), ("times", 3), ("growth-uncal-ring-1", 6)] {
+        assert_eq!(scratch.read(&format!("out/{table}.tex")).matches(" \\\\\n").count(), rows + 1, "{table}");
+    }
 }
 
 #[test]
@@ -83,6 +89,52 @@ fn a_ladder_ends_at_the_first_timeout_which_costs_twice_the_limit() {
     assert_eq!(run.json()["configurations"][0]["par2_seconds"], 0.5);
     assert_eq!(column(&scratch.read("out/runs.csv"), "detail")[1..], ["size 2 hit a limit"; 2]);
     assert_eq!(counts(&bench(&scratch, &suite).json(), 0), json!({"timeout": 3}));
+}
+
+#[test]
+fn stored_instances_of_a_family_get_a_ladder_and_a_scaling_plot() {
+    let scratch = Scratch::with(&[("p", "property P: forall new (a:A) { eventually[0, 5] exists (:B) }")]);
+    for name in ["1.trace", "20.trace", "big.trace"] {
+        scratch.write(name, "@0\n@1 + (a:A)\n@2 + (b:B)\n");
+    }
+    let instances = "[[instances]]\nname = '[big]_--x\\'\nfamily = '=mine'\nsize = 300\ncommand = ['check', 'p', 'big.trace']\n\
+                     [[instances]]\nfamily = '=mine'\nsizes = [20, 1]\ncommand = ['check', 'p', '{size}.trace']\n";
+    let run = bench(&scratch, instances);
+    assert_eq!((run.code, counts(&run.json(), 0)), (0, json!({"unchecked": 3})));
+    assert_eq!(run.json()["series"][0]["sizes"], json!([1, 20, 300]));
+    let rows = scratch.read("out/runs.csv");
+    assert_eq!(column(&rows, "size"), ["1", "20", "300"]);
+    assert_eq!(column(&rows, "family"), ["'=mine"; 3]);
+    assert!(scratch.read("out/scaling-mine.svg").contains("<circle"));
+    assert!(scratch.read("out/times.tex").contains(r"{[}big]\_-{}-x\textbackslash{} & "));
+
+    let solver = mock_solver(&scratch, "hanging", "sleep 100");
+    let run = bench(
+        &scratch,
+        &format!("ladder = true\ntimeout = 0.25\n{instances}[[configurations]]\nsolvers = ['{solver}']"),
+    );
+    assert_eq!(counts(&run.json(), 0), json!({"timeout": 1, "skipped": 2}));
+    assert_eq!(column(&scratch.read("out/runs.csv"), "detail")[1..], ["size 1 hit a limit"; 2]);
+}
+
+#[test]
+fn a_faulty_family_of_stored_instances_is_refused() {
+    for (keys, complaint) in [
+        ("size = 3", "a size needs a family"),
+        ("family = 'f'", "needs a `size`"),
+        ("family = ''\nsize = 1", "`family` is empty"),
+        ("family = 'f'\nsize = 0", "at least 1"),
+        ("family = 'f'\nsize = 1\nsizes = [2]", "not both"),
+        ("family = 'f'\nsizes = [1, 2]", "the same command"),
+        ("family = 'f'\nsize = 1\nseeds = [2]", "are for stored instances"),
+        ("family = 'uncal-ring'\nsize = 9", "also names generated instances"),
+    ] {
+        let run = bench(
+            &Scratch::with(&[]),
+            &format!("{RINGS}[[instances]]\ncommand = ['check', 'p', 't']\n{keys}"),
+        );
+        assert!(run.code == 2 && run.stderr.contains(complaint) && run.stderr.contains("s.toml:"), "{run:?}");
+    }
 }
 
 #[test]

@@ -32,6 +32,8 @@ pub struct Case {
     pub label: String,
     /// Absent for an instance that is stored in files.
     pub recipe: Option<Recipe>,
+    /// Absent for a stored instance without a family.
+    pub rung: Option<Rung>,
     /// What replaces the family's command.
     pub command: Option<Vec<String>>,
     /// What replaces the family's expected results.
@@ -42,9 +44,15 @@ pub struct Case {
 #[derive(Clone, Debug)]
 pub struct Recipe {
     pub family: &'static str,
-    /// The label of all instances that differ only in size and seed.
-    pub series: String,
     pub request: Request,
+}
+
+/// The place of an instance among those that differ only in size and seed.
+#[derive(Clone, Debug)]
+pub struct Rung {
+    /// The label of them all.
+    pub series: String,
+    pub size: usize,
 }
 
 /// One way to run every instance.

@@ -4,17 +4,20 @@ use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Case, Configuration, Recipe, Suite};
+use super::{Case, Configuration, Recipe, Rung, Suite};
 use crate::base::{Diagnostic, Number, Source, Span, files};
 use crate::bench::baseline::Baseline;
 use crate::bench::families::{self, MAX_SIZE, Request};
 
 /// The most runs that a suite may ask for.
 const MAX_RUNS: usize = 1_000_000;
+
+/// What stands for each of the `sizes` in the command of stored instances.
+const SIZE: &str = "{size}";
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,6 +40,8 @@ struct SuiteFile {
 struct Instances {
     name: Option<String>,
     families: Vec<Spanned<String>>,
+    family: Option<Spanned<String>>,
+    size: Option<Spanned<usize>>,
     sizes: Vec<Spanned<usize>>,
     seeds: Vec<u64>,
     violations: Option<Spanned<toml::Value>>,
@@ -141,14 +146,18 @@ impl Reader {
             let table = spanned.get_ref();
             let expected =
                 table.expected.as_ref().map(|all| all.iter().map(|one| self.expectation(one)).collect());
-            let (command, expected) = (table.command.clone(), expected.transpose()?);
-            let is_stored = table.families.is_empty() && table.sizes.is_empty();
-            let labelled = match &command {
+            let expected = expected.transpose()?;
+            let is_stored = table.families.is_empty() && table.seeds.is_empty() && table.violations.is_none();
+            let has_family = table.family.is_some() || table.size.is_some();
+            let listed = match &table.command {
                 Some(command) if command.is_empty() => {
                     return Err(self.error(spanned.span(), "`command` is empty"));
                 }
-                Some(command) if is_stored && table.seeds.is_empty() && table.violations.is_none() => {
-                    vec![(table.name.clone().unwrap_or_else(|| command.join(" ")), None)]
+                Some(command) if is_stored => self.stored(spanned, command)?,
+                _ if has_family => {
+                    let message = "`family` and `size` are for stored instances, which have a `command`";
+                    let help = "generated ones have `families`, `sizes`, `seeds` and `violations`";
+                    return Err(self.error(spanned.span(), message).with_help(help));
                 }
                 _ if table.families.is_empty() || table.sizes.is_empty() => {
                     return Err(self.error(
@@ -156,14 +165,70 @@ impl Reader {
                         "instances need `families` and `sizes`, or only a `command`",
                     ));
                 }
-                _ => self.recipes(table)?,
+                _ => self.generated(table)?,
             };
-            for (label, recipe) in labelled {
-                self.claim(&mut labels, &label, spanned.span())?;
-                cases.push(Case { label, recipe, command: command.clone(), expected: expected.clone() });
+            for case in listed {
+                self.claim(&mut labels, &case.label, spanned.span())?;
+                cases.push(Case { expected: expected.clone(), ..case });
             }
         }
+        let generated = cases.iter().filter(|case| case.recipe.is_some());
+        let series: FxHashSet<&String> =
+            generated.filter_map(|case| Some(&case.rung.as_ref()?.series)).collect();
+        let mut families = file.instances.iter().filter_map(|table| table.get_ref().family.as_ref());
+        if let Some(family) = families.find(|family| series.contains(family.get_ref())) {
+            let message = format!("`{}` also names generated instances of this suite", family.get_ref());
+            return Err(self.error(family.span(), message).with_help("call the stored family otherwise"));
+        }
+        order_by_size(&mut cases);
         Ok(cases)
+    }
+
+    /// The one instance of a command or, with `sizes`, one for each.
+    fn stored(&self, spanned: &Spanned<Instances>, command: &[String]) -> Result<Vec<Case>, Diagnostic> {
+        let table = spanned.get_ref();
+        let case =
+            |label, rung, command| Case { label, recipe: None, rung, command: Some(command), expected: None };
+        let sizes: Vec<&Spanned<usize>> = table.size.iter().chain(&table.sizes).collect();
+        let family = match (&table.family, sizes.first()) {
+            (None, None) => {
+                return Ok(vec![case(
+                    table.name.clone().unwrap_or_else(|| command.join(" ")),
+                    None,
+                    command.to_vec(),
+                )]);
+            }
+            (None, Some(size)) => {
+                let help = "add `family = \"NAME\"` for stored instances, or `families` for generated ones";
+                return Err(self.error(size.span(), "a size needs a family").with_help(help));
+            }
+            (Some(family), None) => {
+                return Err(self.error(family.span(), "a `family` needs a `size` or `sizes`"));
+            }
+            (Some(family), _) if family.get_ref().trim().is_empty() => {
+                return Err(self.error(family.span(), "`family` is empty"));
+            }
+            (Some(family), _) => family.get_ref(),
+        };
+        if let Some(size) = table.size.as_ref().filter(|_| !table.sizes.is_empty()) {
+            return Err(self.error(size.span(), "give `size` or `sizes`, not both"));
+        }
+        if let Some(size) = sizes.iter().find(|size| *size.get_ref() == 0) {
+            return Err(self.error(size.span(), "a size must be at least 1"));
+        }
+        if sizes.len() > 1 && !command.iter().any(|argument| argument.contains(SIZE)) {
+            let error = self.error(sizes[1].span(), "all sizes would run the same command");
+            return Err(error.with_help(format!("write `{SIZE}` where the names of the files differ")));
+        }
+        let of_size = |size: usize| {
+            let label = match &table.name {
+                Some(name) if table.size.is_some() => name.clone(),
+                name => format!("{}/{size}", name.as_ref().unwrap_or(family)),
+            };
+            let command = command.iter().map(|argument| argument.replace(SIZE, &size.to_string()));
+            case(label, Some(Rung { series: family.clone(), size }), command.collect())
+        };
+        Ok(sizes.iter().map(|size| of_size(*size.get_ref())).collect())
     }
 
     fn expectation(&self, table: &Spanned<toml::Table>) -> Result<serde_json::Value, Diagnostic> {
@@ -171,7 +236,7 @@ impl Reader {
         value.ok_or_else(|| self.error(table.span(), "an expected result needs a `name`"))
     }
 
-    fn recipes(&self, table: &Instances) -> Result<Vec<(String, Option<Recipe>)>, Diagnostic> {
+    fn generated(&self, table: &Instances) -> Result<Vec<Case>, Diagnostic> {
         let (fixed, share, suffix) =
             self.setting(&table.violations, (0, Number::from(0), String::new()), violations)?;
         if let Some(size) = table.sizes.iter().find(|size| !(1..=MAX_SIZE).contains(size.get_ref())) {
@@ -179,7 +244,7 @@ impl Reader {
         }
         let mut sizes: Vec<usize> = table.sizes.iter().map(|size| *size.get_ref()).collect();
         sizes.sort_unstable();
-        let mut recipes = Vec::new();
+        let mut cases = Vec::new();
         for name in &table.families {
             let span = Span { start: name.span().start, end: name.span().end };
             let family = families::named(name.get_ref()).map_err(|error| error.at(&self.0, span))?.name;
@@ -195,10 +260,12 @@ impl Reader {
                 let request = Request { size, seed: seed.unwrap_or(1), violations };
                 let label =
                     format!("{series}/{size}{}", seed.map_or(String::new(), |seed| format!("#{seed}")));
-                recipes.push((label, Some(Recipe { family, series: series.clone(), request })));
+                let (recipe, rung) =
+                    (Some(Recipe { family, request }), Some(Rung { series: series.clone(), size }));
+                cases.push(Case { label, recipe, rung, command: table.command.clone(), expected: None });
             }
         }
-        Ok(recipes)
+        Ok(cases)
     }
 
     fn configurations(&self, file: &SuiteFile) -> Result<Vec<Configuration>, Diagnostic> {
@@ -241,6 +308,22 @@ impl Reader {
             });
         }
         Ok(all)
+    }
+}
+
+/// Sorts the stored instances of each family by size, within the places that they have in the suite.
+fn order_by_size(cases: &mut [Case]) {
+    let mut families: FxHashMap<String, (Vec<usize>, Vec<Case>)> = FxHashMap::default();
+    for (place, case) in cases.iter().enumerate() {
+        if let (None, Some(rung)) = (&case.recipe, &case.rung) {
+            let (places, members) = families.entry(rung.series.clone()).or_default();
+            places.push(place);
+            members.push(case.clone());
+        }
+    }
+    for (places, mut members) in families.into_values() {
+        members.sort_by_key(|case| case.rung.as_ref().map(|rung| rung.size));
+        places.into_iter().zip(members).for_each(|(place, case)| cases[place] = case);
     }
 }
 
