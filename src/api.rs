@@ -95,7 +95,7 @@ impl Properties {
     /// An SMT-LIB script that is unsatisfiable exactly if the properties hold. Under `auto` it uses `uf`.
     pub fn export(&self, trace: &Trace, options: &Options) -> Result<String, Diagnostic> {
         let encoding = options.settings.encoding.unwrap_or(&uf::ENCODING);
-        let request = Export { encoding, refute: false, verdict: None, license: None };
+        let request = Export { encoding, refute: false, named: false, verdict: None, license: None };
         self.ask(trace, options, |problem, properties| export::export(problem, properties, &request))
     }
 

@@ -2,6 +2,7 @@
 
 pub mod bound;
 pub mod check;
+mod citations;
 pub mod evidence;
 pub mod export;
 pub mod model_search;

@@ -29,6 +29,9 @@ pub struct Arguments {
     /// Assert the property itself, so that unsat means that it is violated
     #[arg(long)]
     refute: bool,
+    /// Name the assertions by the lines of the trace, and ask for an unsat core
+    #[arg(long)]
+    named: bool,
     /// The verdict, if you know it: it sets the script's :status
     #[arg(long, value_parser = PossibleValuesParser::new(["holds", "violated"]).map(|word| Verdict::of(word == "holds")))]
     verdict: Option<Verdict>,
@@ -53,8 +56,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     let Loaded { specification, history, view } = watchdog.reading(&arguments.view.traces, load)?;
     let engine = Engine { settings: &settings, stats: &stats, progress: None };
     let problem = Problem::new(&specification, &history, &view, engine, arguments.limits.limits())?;
-    let Arguments { encoding, refute, verdict, license, .. } = arguments;
-    let request = Export { encoding: encoding.unwrap_or(&uf::ENCODING), refute, verdict, license };
+    let Arguments { encoding, refute, named, verdict, license, .. } = arguments;
+    let request = Export { encoding: encoding.unwrap_or(&uf::ENCODING), refute, named, verdict, license };
     watchdog.await_answers(1);
     let script = export::export(&problem, &specification.select(&arguments.properties.names)?, &request)?;
     watchdog.await_answers(0);

@@ -9,7 +9,7 @@ use super::world::{Landmark, Timeline};
 use super::{Recorded, Vocabulary, World};
 use crate::base::{Number, ValueSort};
 use crate::condition::{Key, Kind};
-use crate::graph::{ElementId, Moment};
+use crate::graph::{ElementId, History, Moment};
 use crate::plan::IndexedHistory;
 use crate::smt::Term;
 
@@ -39,6 +39,21 @@ pub enum Event {
     /// The assignment at this position among the element's.
     Assigned(usize),
     Deleted,
+}
+
+impl Citation {
+    /// The assignment that gives an element's key the value that it has from a moment on.
+    pub(super) fn of_value(
+        history: &History,
+        element: ElementId,
+        key: &str,
+        moment: Moment,
+    ) -> Option<Citation> {
+        let (assignments, symbol) = (history.assignments_of(element), history.symbols.find(key)?);
+        let by_then = &assignments[..assignments.partition_point(|one| one.moment <= moment)];
+        let position = by_then.iter().rposition(|one| one.key == symbol)?;
+        Some(Citation { moment, line: assignments[position].line, element, event: Event::Assigned(position) })
+    }
 }
 
 impl<'a> Cited<'a> {
@@ -102,12 +117,8 @@ impl World for Cited<'_> {
     fn timeline(&mut self, vocabulary: &mut Vocabulary, element: ElementId, key: &Key) -> Timeline {
         let (indexed, mut timeline) = (self.indexed, self.recorded.timeline(vocabulary, element, key));
         let (history, timelines) = (indexed.index.history, indexed.index.timelines(key));
-        let (assignments, symbol) = (history.assignments_of(element), history.symbols.find(&key.name));
         for (step, (moment, _)) in timelines.of(history, element).iter().enumerate() {
-            let by_then = &assignments[..assignments.partition_point(|one| one.moment <= *moment)];
-            let Some(position) = by_then.iter().rposition(|one| Some(one.key) == symbol) else { continue };
-            let (line, event) = (assignments[position].line, Event::Assigned(position));
-            let citation = Citation { moment: *moment, line, element, event };
+            let Some(citation) = Citation::of_value(history, element, &key.name, *moment) else { continue };
             let value = match step.checked_sub(1).map(|change| &mut timeline.changes[change]) {
                 None => &mut timeline.first,
                 Some((from, value)) => {

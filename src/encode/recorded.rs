@@ -6,11 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::vocabulary::Partial;
 use super::world::{Landmark, Timeline};
-use super::{Vocabulary, World};
-use crate::base::{DeclaredSort, Literal, Number, ValueSort};
+use super::{Citation, Vocabulary, World};
+use crate::base::{DeclaredSort, Number, ValueSort};
 use crate::condition::{Key, Kind};
 use crate::graph::{Assumption, ElementId, History, Moment, Quantity, Time, UnknownId, Value};
 use crate::plan::{Constraint, IndexedHistory};
+use crate::residual::Assigned;
 use crate::smt::Term;
 
 /// Gives terms for the times and values of a history, as they are asked for.
@@ -21,7 +22,7 @@ pub struct Recorded<'a> {
     /// variables, and it is the solver that is to compare them.
     names_times: bool,
     times: FxHashMap<Number, Term>,
-    named: FxHashMap<(String, Literal), Term>,
+    named: FxHashMap<Assigned, Term>,
     /// Under skew, the actual time for each recorded one in use.
     skewed: BTreeMap<Number, Term>,
     unknowns: BTreeMap<UnknownId, Term>,
@@ -61,12 +62,30 @@ impl<'a> Recorded<'a> {
     }
 
     /// A constant that is defined as a value, so that the value is not folded away.
-    pub(super) fn named(&mut self, vocabulary: &mut Vocabulary, name: &str, literal: &Literal) -> Term {
-        let value = vocabulary.literal(literal);
-        *self
-            .named
-            .entry((name.to_owned(), literal.clone()))
-            .or_insert_with(|| vocabulary.define(name, value))
+    pub(super) fn named(&mut self, vocabulary: &mut Vocabulary, assigned: &Assigned) -> Term {
+        let (value, label) = (vocabulary.literal(&assigned.literal), self.label(assigned.element));
+        let define = || vocabulary.define(&format!("{}_{label}", assigned.key), value);
+        *self.named.entry(assigned.clone()).or_insert_with(define)
+    }
+
+    /// The axioms that define named values, by the change that gives each.
+    pub fn value_definitions(&self, vocabulary: &mut Vocabulary) -> BTreeMap<Citation, Vec<Term>> {
+        let mut named: Vec<(&Assigned, &Term)> = self.named.iter().collect();
+        named.sort_unstable_by_key(|(_, constant)| **constant);
+        let mut definitions: BTreeMap<Citation, Vec<Term>> = BTreeMap::new();
+        for (Assigned { element, key, moment, literal }, constant) in named {
+            if let Some(citation) = Citation::of_value(self.history, *element, key, *moment) {
+                let value = vocabulary.literal(literal);
+                definitions.entry(citation).or_default().push(vocabulary.terms.equal(*constant, value));
+            }
+        }
+        definitions
+    }
+
+    /// The axiom that defines a named time, if that is in use.
+    pub fn time_definition(&self, vocabulary: &mut Vocabulary, time: &Number) -> Option<Term> {
+        let (constant, value) = (*self.times.get(time)?, vocabulary.terms.real(time.clone()));
+        Some(vocabulary.terms.equal(constant, value))
     }
 
     /// The free constant of an unknown.

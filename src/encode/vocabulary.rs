@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{DeclaredSort, Literal, Number, ValueSort};
+use crate::base::{DeclaredSort, Literal, Number, Source, Span, ValueSort};
 use crate::condition::{Operator, Parameter};
-use crate::smt::{Quantifier, Sort, Term, Terms};
+use crate::smt::{Node, Operator as Connective, Quantifier, Sort, Term, Terms};
 use crate::solver::ModelValue;
 
 /// An arena of terms, and the axioms that define its constants.
@@ -19,6 +19,8 @@ pub struct Vocabulary {
     parameters: FxHashMap<usize, Term>,
     /// The real constants that must be whole, each with the axiom that says so.
     pub integers: Vec<(Term, Term)>,
+    /// The text of the properties, if formulas are to quote it. They are then for printing only.
+    pub quoted: Option<Source>,
 }
 
 /// A value that may be missing.
@@ -75,6 +77,26 @@ impl Vocabulary {
         let definition = self.terms.equal(constant, value);
         self.assume(definition);
         constant
+    }
+
+    /// A comment that quotes a part of the property and adds some words, as a conjunct.
+    pub fn remark(&mut self, span: Option<Span>, words: &str) -> Term {
+        const WIDTH: usize = 120;
+        let Some(source) = &self.quoted else { return Term::TRUE };
+        let quote = |span| format!("line {}: {}", source.line_of(span), source.excerpt(span, WIDTH));
+        self.terms.remark(span.map(quote).unwrap_or_default() + words)
+    }
+
+    /// A formula, with a comment on the part of the property that it stems from if that is to be quoted.
+    pub fn labelled(&mut self, span: Span, formula: Term) -> Term {
+        if self.quoted.is_none() || matches!(formula, Term::TRUE | Term::FALSE) {
+            return formula;
+        }
+        // The comment goes inside a negation, which may yet cancel out.
+        let positive = !matches!(self.terms.node(formula), Node::Operation(Connective::Not, _));
+        let parts = [self.remark(Some(span), ""), self.terms.signed(positive, formula)];
+        let labelled = self.terms.and(parts);
+        self.terms.signed(positive, labelled)
     }
 
     /// The constant of a string.

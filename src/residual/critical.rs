@@ -40,7 +40,10 @@ fn collect(residual: &Residual, times: &mut Vec<Number>) {
         (_, Some(Node::Compare(left, _, right))) => {
             [left, right].into_iter().for_each(|side| in_value(side, times))
         }
-        (_, Some(Node::At(..) | Node::Reached { .. } | Node::Freeze(..)) | None) => {}
+        (_, Some(Node::Reached { time, .. })) => {
+            times.extend(time.as_moved_time().map(|(time, distance)| time + distance))
+        }
+        (_, Some(Node::At(..) | Node::Freeze(..) | Node::Remark(..)) | None) => {}
     }
 }
 

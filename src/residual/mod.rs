@@ -28,4 +28,4 @@ pub use critical::{critical_times, regions};
 pub use evaluate::{Folding, PartialEvaluator};
 pub use key::CacheKey;
 pub use signal::Signal;
-pub use tree::{Bound, Node, Operation, Residual, Until, Value};
+pub use tree::{Assigned, Bound, Node, Operation, Residual, Until, Value};

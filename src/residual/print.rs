@@ -38,6 +38,7 @@ impl fmt::Display for Residual {
                     write!(f, "now {} {time}", if *strictly { ">" } else { ">=" })
                 }
                 Node::Compare(left, comparison, right) => write!(f, "{left} {} {right}", comparison.symbol()),
+                Node::Remark(..) => write!(f, "true"),
                 Node::Freeze(variable, value, body) => {
                     write!(f, "let frozen{} = {value}: {body}", variable.0)
                 }
@@ -67,7 +68,8 @@ impl fmt::Display for Until {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Value::Literal(literal) | Value::Recorded(_, literal) => write!(f, "{literal}"),
+            Value::Literal(literal) => write!(f, "{literal}"),
+            Value::Recorded(assigned) => write!(f, "{}", assigned.literal),
             Value::Unknown(unknown) => write!(f, "unknown{}", unknown.0),
             Value::Parameter(index) => write!(f, "parameter{index}"),
             Value::Time(moment) => write!(f, "time{}", moment.0),

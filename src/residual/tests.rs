@@ -77,7 +77,7 @@ fn an_export_keeps_the_constraints_that_a_check_folds() {
     let left = |folding| evaluated(property, TASK, folding, u64::MAX).remove(0).unwrap().to_string();
     assert_eq!(left(USUAL), "true");
     assert!(
-        ["5 < 9", "during [-29, 70]"].iter().all(|constraint| left(Folding::Matching).contains(constraint)),
+        ["5 < 9", "now >= (70 + -99)"].iter().all(|constraint| left(Folding::Matching).contains(constraint)),
         "{}",
         left(Folding::Matching)
     );

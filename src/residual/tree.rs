@@ -5,9 +5,9 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use super::Signal;
-use crate::base::{Comparison, Literal, Number};
+use crate::base::{Comparison, Literal, Number, Span};
 use crate::condition::{Direction, Operator, Variable};
-use crate::graph::{Moment, UnknownId};
+use crate::graph::{ElementId, Moment, UnknownId};
 use crate::plan::Stretch;
 
 /// A temporal formula without a graph. It is cheap to clone, compare and hash.
@@ -36,6 +36,8 @@ pub enum Node {
     Compare(Value, Comparison, Value),
     /// The body, in which `Value::Frozen` of the variable is what the value is now.
     Freeze(Variable, Value, Residual),
+    /// True, but never folded away. An export prints it as a comment: a part of the property, and more words.
+    Remark(Option<Span>, String),
 }
 
 /// `right` holds at some time of a window around now, and `left` at all times from now up to that.
@@ -62,8 +64,8 @@ pub struct Bound {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Literal(Literal),
-    /// A value of the trace that an export is to show, with a name for it.
-    Recorded(String, Literal),
+    /// A value of the trace that an export is to show.
+    Recorded(Box<Assigned>),
     Unknown(UnknownId),
     /// An index into `Reduction::parameters`.
     Parameter(usize),
@@ -71,6 +73,15 @@ pub enum Value {
     Time(Moment),
     Frozen(Variable),
     Operation(Shared<Operation>),
+}
+
+/// The value that an element's key has from a moment on.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Assigned {
+    pub element: ElementId,
+    pub key: String,
+    pub moment: Moment,
+    pub literal: Literal,
 }
 
 /// A value that has parts.
@@ -182,6 +193,13 @@ impl Value {
         if let Value::Literal(Literal::Number(number)) = self { Some(number) } else { None }
     }
 
+    /// The known time and the known distance whose sum it is. An export keeps the two apart.
+    pub fn as_moved_time(&self) -> Option<(&Number, &Number)> {
+        let Value::Operation(operation) = self else { return None };
+        let Operation::Arithmetic(time, Operator::Add, distance) = &**operation else { return None };
+        time.number().zip(distance.number())
+    }
+
     /// What holds of it as a whole.
     pub fn facts(&self) -> Facts {
         let Value::Operation(operation) = self else {
@@ -239,6 +257,7 @@ impl Shared<Interned> {
             Node::Reached { time, .. } => Facts { varies: true, ..time.facts() },
             Node::Compare(left, _, right) => left.facts().with(right.facts()),
             Node::Freeze(_, value, body) => value.facts().with(body.facts()),
+            Node::Remark(..) => Facts::default(),
         });
         Shared(Rc::new(Interned { node, facts }))
     }

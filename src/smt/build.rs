@@ -221,7 +221,7 @@ impl Terms {
         for part in parts {
             debug_assert_eq!(self.sort(part), Sort::Bool);
             match self.node(part) {
-                _ if part == absorbing => return absorbing,
+                _ if part == absorbing && !self.keeps_operands => return absorbing,
                 _ if part == neutral => {}
                 Node::Operation(inner, nested) if *inner == operator && nested.len() <= FLATTEN_UP_TO => {
                     operands.extend(nested);

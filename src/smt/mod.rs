@@ -3,6 +3,7 @@
 mod build;
 mod forms;
 mod intervals;
+mod layout;
 mod logic;
 mod print;
 mod projection;

@@ -23,7 +23,7 @@ impl Printer {
             if let Sort::Declared(sort) = terms.sort(term) {
                 sorts.extend(self.sorts.insert(sort).then_some(sort));
             }
-            if let Node::Apply(function, _) = terms.node(term) {
+            if let (Node::Apply(function, _), None) = (terms.node(term), terms.as_remark(term)) {
                 let is_new = !terms.signature(*function).is_constructor && self.functions.insert(*function);
                 functions.extend(is_new.then_some(*function));
             }
@@ -34,12 +34,17 @@ impl Printer {
         sorts.chain(functions.into_iter().map(|function| function_declaration(terms, function))).collect()
     }
 
-    /// A term on one line. Large subterms that occur twice are bound by `let`.
+    /// A term on one line, but for its remarks. Large subterms that occur twice are bound by `let`.
     pub fn term(terms: &Terms, term: Term) -> String {
         let mut writer = TermWriter { terms, names: FxHashMap::default(), next_name: 1, text: String::new() };
         writer.scope(term);
         writer.text
     }
+}
+
+/// Strict parsers accept only printable ASCII, and a line break would end a comment.
+pub(super) fn printable(text: &str) -> String {
+    text.replace('\t', " ").chars().map(|c| if c == ' ' || c.is_ascii_graphic() { c } else { '?' }).collect()
 }
 
 fn sort_name(terms: &Terms, sort: Sort) -> &str {
@@ -146,6 +151,12 @@ impl TermWriter<'_> {
         }
         let terms = self.terms;
         match terms.node(term) {
+            Node::Apply(..) if terms.as_remark(term).is_some() => self.conjunction(&[term]),
+            Node::Operation(Operator::Not, operand) if let Some(text) = terms.as_remark(operand[0]) => {
+                self.comment(text);
+                self.write(Term::FALSE);
+            }
+            Node::Operation(Operator::And, operands) => self.conjunction(operands),
             Node::Bool(value) => self.text.push_str(if *value { "true" } else { "false" }),
             Node::Int(value) => self.number(value, ""),
             Node::Real(value) => self.number(value, ".0"),
@@ -154,6 +165,36 @@ impl TermWriter<'_> {
             Node::Operation(operator, operands) => self.application(operator_name(*operator), operands),
             Node::Quantified(quantifier) => self.quantifier(quantifier),
         }
+    }
+
+    /// The remarks among the operands become comments. Those that come first stand before the whole.
+    fn conjunction(&mut self, operands: &[Term]) {
+        let terms = self.terms;
+        let is_remark = |operand: &&Term| terms.as_remark(**operand).is_some();
+        let mut formulas = operands.iter().filter(|operand| !is_remark(operand));
+        let (first, second) = (formulas.next(), formulas.next());
+        if second.is_none() {
+            operands
+                .iter()
+                .filter_map(|operand| terms.as_remark(*operand))
+                .for_each(|text| self.comment(text));
+            return self.write(first.copied().unwrap_or(Term::TRUE));
+        }
+        let leading = operands.iter().take_while(is_remark).count();
+        for (index, operand) in operands.iter().enumerate() {
+            if index >= leading {
+                self.text.push_str(if index == leading { "(and " } else { " " });
+            }
+            match terms.as_remark(*operand) {
+                Some(text) => self.comment(text),
+                None => self.write(*operand),
+            }
+        }
+        self.text.push(')');
+    }
+
+    fn comment(&mut self, text: &str) {
+        let _ = writeln!(self.text, "; {}", printable(text));
     }
 
     fn application(&mut self, head: &str, operands: &[Term]) {

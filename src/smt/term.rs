@@ -95,6 +95,10 @@ pub struct Terms {
     functions: Vec<Signature>,
     sorts: Vec<SortDeclaration>,
     uses_of_name: FxHashMap<String, u32>,
+    remarks: FxHashMap<Term, String>,
+    remarks_by_text: FxHashMap<String, Term>,
+    /// Whether `and` and `or` keep their other operands beside a constant that decides them.
+    pub keeps_operands: bool,
 }
 
 /// Words without a dot that SMT-LIB or some solver claims.
@@ -125,6 +129,9 @@ impl Default for Terms {
             functions: Vec::new(),
             sorts: Vec::new(),
             uses_of_name: FxHashMap::default(),
+            remarks: FxHashMap::default(),
+            remarks_by_text: FxHashMap::default(),
+            keeps_operands: false,
         };
         terms.intern(Node::Bool(false), Sort::Bool);
         terms.intern(Node::Bool(true), Sort::Bool);
@@ -165,6 +172,23 @@ impl Terms {
     pub fn constant(&mut self, hint: &str, sort: Sort) -> Term {
         let function = self.declare_function(hint, &[], sort);
         self.apply(function, &[])
+    }
+
+    /// A comment, as a conjunct for the formula that it is about. It is `true` only once it is printed, so
+    /// it belongs in a [`Script`](super::Script), and must never be given to a solver.
+    pub fn remark(&mut self, text: String) -> Term {
+        if let Some(known) = self.remarks_by_text.get(&text) {
+            return *known;
+        }
+        let remark = self.constant("remark", Sort::Bool);
+        self.remarks.insert(remark, text.clone());
+        self.remarks_by_text.insert(text, remark);
+        remark
+    }
+
+    /// The text of a term that is a [remark](Terms::remark).
+    pub fn as_remark(&self, term: Term) -> Option<&str> {
+        self.remarks.get(&term).map(String::as_str)
     }
 
     /// A new variable, which one quantifier must bind.

@@ -6,11 +6,15 @@ use crate::cases::cases;
 use crate::support::{self, Scratch};
 use crate::{ENCODINGS, on_paper};
 
-/// The last line that a solver prints for a script, which must cause no error.
+/// All that a solver prints for a piped script, which must cause no error.
 fn answer(solver: &[&str], script: &str) -> String {
-    let run = support::finish(Command::new(solver[0]).args(&solver[1..]), script.as_bytes());
+    // Through `cat`, since cvc5 reads a pipe otherwise than a file.
+    let run = support::finish(
+        Command::new("sh").args(["-c", "cat | \"$@\"", "sh"]).args(solver),
+        script.as_bytes(),
+    );
     assert!(!run.stdout.contains("(error") && !run.stderr.contains("rror"), "{run:?}\n{script}");
-    run.stdout.lines().last().unwrap_or_default().to_owned()
+    run.stdout.trim_end().to_owned()
 }
 
 fn z3(script: &str) -> String {
@@ -18,7 +22,7 @@ fn z3(script: &str) -> String {
 }
 
 fn parse_strictly(script: &str) {
-    assert!(script.ends_with("(check-sat)\n(exit)\n"), "{script}");
+    assert!(script.replace("(get-unsat-core)\n", "").ends_with("(check-sat)\n(exit)\n"), "{script}");
     answer(&["cvc5", "--lang=smt2", "--strict-parsing", "--parse-only"], script);
 }
 
@@ -101,6 +105,10 @@ fn any_spelling_stays_data() {
             parse_strictly(&script);
             assert_eq!(z3(&script), "unsat", "{script}");
         }
+        let named =
+            folder.run(&["export", "p", "./t", "--encoding", encoding, "--property", "|)", "--named"]).stdout;
+        parse_strictly(&named);
+        assert!(z3(&named).starts_with("unsat\n("), "{named}");
     }
 }
 
@@ -112,4 +120,100 @@ fn unknowns_stay_free() {
         z3(&folder.run(&[&["export", "p", "t", "--encoding", "ground"], flags].concat()).stdout)
     };
     assert_eq!([solve(&["--param", "d=9"]), solve(&["--param", "d=8"]), solve(&[])], ["unsat", "sat", "sat"]);
+}
+
+#[test]
+fn cvc5_proves_the_papers_property_under_every_encoding() {
+    for encoding in ENCODINGS {
+        let script = on_paper("export", &["--encoding", encoding]).stdout;
+        assert_eq!(
+            answer(&["cvc5", "--tlimit=20000", "--full-saturate-quant"], &script),
+            "unsat",
+            "{encoding}"
+        );
+    }
+    for encoding in ["uf-plain", "datatype"] {
+        let run = on_paper("check", &["--encoding", encoding, "--solver", "cvc5"]);
+        assert!(run.code == 0 && run.stdout.starts_with("P: holds"), "{run:?}");
+    }
+}
+
+#[test]
+fn the_condition_is_indented_and_quotes_the_property() {
+    for encoding in ENCODINGS {
+        let script = on_paper("export", &["--encoding", encoding]).stdout;
+        let (_, condition) = script.split_once("; the negated property\n").unwrap();
+        let (comments, code): (Vec<&str>, Vec<&str>) =
+            condition.lines().partition(|line| line.trim().starts_with(';'));
+        assert!(code.iter().all(|line| line.trim_end_matches(')').len() <= 110), "{condition}");
+        for quote in
+            ["tasks.mtgl:15:       until[0, 120]", "  ; line 12: (t:Task)", "      ; line 16: (h)<-[:by]-"]
+        {
+            assert!(comments.iter().any(|line| line.contains(quote)), "{quote} in {condition}");
+        }
+    }
+}
+
+#[test]
+fn a_core_reads_as_lines_of_the_trace() {
+    let trace = "@0\n@1 + (a:Ask {n: 1})\n@2 + (b:Ask {n: 2})\n@4 + (c:Reply {n: 1})\n@7 + (d:Reply {n: 2})\n@9 + (e:Other)\n";
+    let property = "property p: exists new (q:Ask {n: 2}) { exists new[1, 6] (:Reply {n: q.n}) }";
+    let folder = Scratch::with(&[("p", property), ("t", trace)]);
+    for encoding in ENCODINGS {
+        let script = folder.run(&["export", "p", "t", "--encoding", encoding, "--named"]).stdout;
+        assert_eq!(script.matches("(assert").count(), script.matches(":named").count());
+        for solver in [&["z3", "-in", "-T:20"], &["cvc5", "--tlimit=20000", "--full-saturate-quant"]] {
+            let core = answer(solver, &script);
+            assert!(
+                core.starts_with("unsat\n(") && core.contains("|t:3: @2") && core.contains("|t:5: @7"),
+                "{core}"
+            );
+            assert!(core.contains("|the negated property|"), "{core}");
+            assert!(
+                ["uf-plain", "datatype", "finite"].contains(&encoding) || !core.contains("t:6"),
+                "{core}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_candidate_that_decides_the_whole_leaves_the_others_in() {
+    // Nothing is left to check of the first task: it is there from the start, and has no result.
+    let trace = "@0 + (a:Task)\n@3 + (b:Task)\n@5 + (r:Result)-[:of]->(b)\n";
+    let result = "eventually[0, 9] exists (:Result)-[:of]->(t)";
+    let properties = format!(
+        "property each: forall new (t:Task) {{ {result} }}\n\
+         property both: (exists (:Nothing)) and (exists new (t:Task) {{ {result} }})"
+    );
+    let folder = Scratch::with(&[("p", &properties), ("t", trace)]);
+    for (encoding, name) in
+        ["ground", "qf"].into_iter().flat_map(|encoding| [(encoding, "each"), (encoding, "both")])
+    {
+        for (flags, expected) in [(&[][..], "sat"), (&["--refute"], "unsat")] {
+            let script = folder
+                .run(&[&["export", "p", "t", "--encoding", encoding, "--property", name], flags].concat())
+                .stdout;
+            for kept in ["with t = a", "with t = b", "(+ time_3 9.0)", "(= time_5 5.0)"] {
+                assert!(script.contains(kept), "{kept} in {script}");
+            }
+            assert_eq!(z3(&script), expected, "{script}");
+        }
+    }
+}
+
+#[test]
+fn scripts_without_element_quantifiers_have_the_shared_verdicts() {
+    for case in cases(&["core", "more", "decimal", "aggregate", "history"], 15) {
+        for ((name, expected), encoding) in case.expected.iter().zip(["qf", "ground"]) {
+            let script = case.run("export", &["--property", name, "--encoding", encoding]).stdout;
+            let (found, holds) = (answer(&["z3", "-in", "-t:500"], &script), expected["verdict"] == "holds");
+            let gave_up = encoding == "ground" && found == "unknown";
+            assert!(
+                gave_up || found == if holds { "unsat" } else { "sat" },
+                "{} {name}: {found}",
+                case.place
+            );
+        }
+    }
 }

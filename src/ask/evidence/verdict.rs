@@ -2,30 +2,22 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Evidence, source_lines};
+use super::Evidence;
 use crate::ask::Problem;
+use crate::ask::citations::{Line, lines, source_lines};
 use crate::base::{Budget, Reason, Verdict};
-use crate::encode::{Citation, Cited, Claim, Encoder, Event, Vocabulary, uf};
-use crate::graph::History;
+use crate::encode::{Cited, Claim, Encoder, Vocabulary, uf};
 use crate::mtgl::Property;
 use crate::plan::{Plan, Slice};
 use crate::reduce;
 use crate::smt::{Script, Sort, Status, Term, Terms};
 use crate::solver::{Answer, Solver};
-use crate::trace::{spell_name, spell_time, spell_value};
 
 /// The least time for dropping lines from a core.
 const TRIMMING: Duration = Duration::from_secs(2);
 
 /// One formula about more elements than this is beyond any solver.
 const MOST_ELEMENTS: usize = 20_000;
-
-/// A line of the trace.
-struct Line {
-    /// Its place, and the changes on it that the formula reads.
-    text: String,
-    definitions: Vec<Term>,
-}
 
 /// Proves a verdict again, which must be `holds` or `violated`.
 pub fn of_verdict(
@@ -47,7 +39,7 @@ pub fn of_verdict(
     let mut encoder = Encoder::new(vocabulary, world, &uf::ENCODING, problem.engine.settings.rules);
     let opposite =
         encoder.encode(Claim::new(&plan, &Slice::whole(&reduction.condition), is_violated), budget)?;
-    let (axioms, lines) = (encoder.axioms(), lines(problem.history, &encoder.world));
+    let (axioms, lines) = (encoder.axioms(), lines(problem.history, &encoder.world.citations));
 
     let (mut solver, terms) = (problem.engine.settings.solver.start(encoder.tuning(false))?, encoder.terms());
     axioms.iter().chain([&opposite]).try_for_each(|formula| solver.assert(terms, *formula))?;
@@ -116,39 +108,4 @@ fn core(
     }
     core.sort_unstable();
     Ok(Some(core))
-}
-
-fn lines(history: &History, world: &Cited) -> Vec<Line> {
-    let citations: Vec<(&Citation, &Vec<Term>)> = world.citations.iter().collect();
-    let is_one_line = |a: &Citation, b: &Citation| {
-        (a.moment, a.line) == (b.moment, b.line) && (a.line > 0 || a.element == b.element)
-    };
-    let line = |together: &[(&Citation, &Vec<Term>)]| {
-        let Citation { moment, line, .. } = together[0].0;
-        let place = if *line > 0 { format!("{}:{line}", history.source) } else { history.source.clone() };
-        let changes: Vec<String> = together.iter().map(|(citation, _)| spell(history, citation)).collect();
-        Line {
-            text: format!("{place}: @{} {}", spell_time(history, history.time(*moment)), changes.join("; ")),
-            definitions: together.iter().flat_map(|(_, definitions)| *definitions).copied().collect(),
-        }
-    };
-    citations.chunk_by(|a, b| is_one_line(a.0, b.0)).map(line).collect()
-}
-
-/// A change as a `.trace` would have it.
-fn spell(history: &History, Citation { moment, element, event, .. }: &Citation) -> String {
-    let name = |element| spell_name(history.id_at(element, *moment));
-    let (id, type_name) = (name(*element), spell_name(history.type_of(*element)));
-    match (event, history.element(*element).ends) {
-        (Event::Created, None) => format!("+ ({id}:{type_name})"),
-        (Event::Created, Some((from, to))) => {
-            format!("+ ({})-[{id}:{type_name}]->({})", name(from), name(to))
-        }
-        (Event::Deleted, _) => format!("- {id}"),
-        (Event::Assigned(position), _) => {
-            let assignment = &history.assignments_of(*element)[*position];
-            let key = spell_name(history.symbols.text(assignment.key));
-            format!("set {id} {{{key}: {}}}", spell_value(history, history.value_of(assignment).as_ref()))
-        }
-    }
 }

@@ -103,8 +103,12 @@ fn definition(suite: &Suite, tool: &str, program: &str, options: &[String], sets
     xml.extend(options.iter().map(|option| format!("  <option name=\"{}\"/>\n", escape(option))));
     for set in sets {
         let _ = writeln!(xml, "  <rundefinition name=\"{}\">", set.name);
-        if program == "cvc5" && set.configuration.encoding.as_deref() == Some("finite") {
-            xml.push_str("    <option name=\"--finite-model-find\"/>\n");
+        match (program, set.configuration.encoding.as_deref()) {
+            ("cvc5", Some("finite")) => xml.push_str("    <option name=\"--finite-model-find\"/>\n"),
+            ("cvc5", Some("uf-plain" | "datatype")) => {
+                xml.push_str("    <option name=\"--full-saturate-quant\"/>\n")
+            }
+            _ => {}
         }
         let _ = writeln!(
             xml,

@@ -121,6 +121,7 @@ impl Translator<'_, '_> {
                 let (left, right) = (self.value(left, now)?, self.value(right, now)?);
                 self.terms().compare(left, *comparison, right)
             }
+            Node::Remark(span, words) => self.vocabulary.remark(*span, words),
             Node::Freeze(variable, value, body) => {
                 let value = self.value(value, now)?;
                 self.frozen.insert(*variable, value);
@@ -135,13 +136,17 @@ impl Translator<'_, '_> {
     fn value(&mut self, value: &Value, now: &Now) -> Translated {
         let operation = match value {
             Value::Literal(literal) => return Ok(self.vocabulary.literal(literal)),
-            Value::Recorded(name, literal) => return Ok(self.world.named(self.vocabulary, name, literal)),
+            Value::Recorded(assigned) => return Ok(self.world.named(self.vocabulary, assigned)),
             Value::Unknown(unknown) => return Ok(self.world.unknown(self.vocabulary, *unknown)),
             Value::Parameter(index) => return Ok(self.vocabulary.parameter(self.parameters, *index)),
             Value::Time(moment) => return Ok(self.world.moment(self.vocabulary, *moment)),
             Value::Frozen(variable) => return Ok(self.frozen[variable]),
             Value::Operation(operation) => operation,
         };
+        if let Some((time, distance)) = value.as_moved_time() {
+            let (time, distance) = (self.known(time.clone()).term, self.terms().real(distance.clone()));
+            return Ok(self.terms().add(time, distance));
+        }
         if let Some(known) = self.values.get(&(value.clone(), now.term)) {
             return Ok(*known);
         }

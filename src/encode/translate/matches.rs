@@ -39,7 +39,8 @@ impl<'t> Translator<'t> {
         if positive {
             cases.push(self.lacks_room(Room::Match(pattern)));
         }
-        Ok(self.terms().or(cases))
+        let formula = self.terms().or(cases);
+        Ok(self.vocabulary.labelled(pattern.span, formula))
     }
 
     fn under<T>(

@@ -139,7 +139,10 @@ impl<'t> Translator<'t> {
                 self.terms().at_most(time, end)
             }
             Condition::Match(found) => self.matched(found, positive)?,
-            Condition::Until(until) => self.until(until, positive)?,
+            Condition::Until(until) => {
+                let formula = self.until(until, positive)?;
+                self.vocabulary.labelled(until.right.span, formula)
+            }
             Condition::Let { variable, value, body } => {
                 self.values[variable.index()] = self.term(value)?;
                 self.condition(body, positive)?

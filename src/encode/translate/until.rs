@@ -62,7 +62,8 @@ impl<'t> Translator<'t> {
             let fails = this.terms().not(holds);
             Ok(this.terms().and([is_between, fails]))
         })?;
-        Ok(self.terms().not(fails))
+        let holds = self.terms().not(fails);
+        Ok(self.vocabulary.labelled(left.span, holds))
     }
 
     /// The points of a quantifier, where times are points. A time that is existential in effect, and on which

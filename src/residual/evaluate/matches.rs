@@ -42,7 +42,11 @@ impl<'a> PartialEvaluator<'a> {
         let (mut cases, mut next_merge) = (SmallVec::<[Residual; 2]>::new(), GROWTH);
         self.candidates(&found.pattern, now, GROWTH, |this, Candidate { matches, anchor, times }| {
             let body = this.read_at(anchor, |this| this.condition(&found.body, &times))?;
-            let case = this.builder.all([matches, body]);
+            let case = if this.builder.folds() {
+                this.builder.all([matches, body])
+            } else {
+                this.keeping(false, vec![matches, body])
+            };
             if !case.is(false) {
                 cases.push(case);
             }
@@ -233,7 +237,10 @@ impl<'a> PartialEvaluator<'a> {
             this.leave_open(&mut times, &filter, false);
             Ok(this.builder.all([alive, was_alive, filter]))
         })?;
-        let matches = self.builder.all([timing, fits]);
+        let mut matches = self.builder.all([timing, fits]);
+        if !self.builder.folds() {
+            matches = self.labelled_candidate(pattern, matches);
+        }
         Ok((!matches.is(false) && !times.is_empty()).then_some(Candidate { matches, anchor, times }))
     }
 }

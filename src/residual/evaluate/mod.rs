@@ -3,6 +3,7 @@
 //! Each step takes a condition and the stretch `now` in which it will be read, and returns a residual that
 //! agrees with the condition throughout that stretch, whatever values the unknowns have.
 
+mod exported;
 mod matches;
 mod steps;
 mod tables;
@@ -126,7 +127,9 @@ impl<'a> PartialEvaluator<'a> {
                 this.tabled(found.pattern.site, now, |this, now| this.exists(found, now))
             })?,
             Condition::Until(until) => {
-                self.once_for_twins(until.right.site, now, |this| this.until(until, now, &Stretch::ALL))?
+                let residual =
+                    self.once_for_twins(until.right.site, now, |this| this.until(until, now, &Stretch::ALL))?;
+                if self.builder.folds() { residual } else { self.labelled(until.right.span, residual) }
             }
             Condition::Let { variable, value, body } => {
                 let mut cases = Vec::new();
@@ -146,6 +149,11 @@ impl<'a> PartialEvaluator<'a> {
         parts: impl IntoIterator<Item = &'a Condition>,
         now: &Stretch,
     ) -> Evaluated {
+        if !self.builder.folds() {
+            let residuals =
+                parts.into_iter().map(|part| self.condition(part, now)).collect::<Evaluated<_>>()?;
+            return Ok(self.keeping(decisive, residuals));
+        }
         let (mut open, mut residuals) = (now.clone(), smallvec::SmallVec::<[Residual; 2]>::new());
         for part in parts {
             let residual = self.condition(part, &open)?;

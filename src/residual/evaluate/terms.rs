@@ -4,9 +4,9 @@ use super::steps::Steps;
 use super::{Evaluated, PartialEvaluator};
 use crate::base::{Comparison, Literal};
 use crate::condition::{Key, Operator, Term};
-use crate::graph::{self, ElementId};
+use crate::graph::{self, ElementId, Moment};
 use crate::plan::{Cut, Known, Side, Stretch};
-use crate::residual::{Node, Operation, Residual, Signal, Value};
+use crate::residual::{Assigned, Node, Operation, Residual, Signal, Value};
 
 /// What a term is during one of its steps.
 #[derive(Clone, Debug, PartialEq)]
@@ -132,21 +132,22 @@ impl<'a> PartialEvaluator<'a> {
         let (history, clock, timelines) =
             (self.bindings.history, self.bindings.clock, self.bindings.plan.timelines(key));
         let folds = self.builder.folds();
-        let operand = |value: Option<&graph::Value>| match value {
+        let operand = |moment: Moment, value: Option<&graph::Value>| match value {
             Some(value) if !folds && let Some(literal) = history.literal(value) => {
-                let name = format!("{}_{}", key.name, history.ids.get(history.element(element).id));
-                TermValue::open(Value::Recorded(name, literal))
+                let assigned = Assigned { element, key: key.name.clone(), moment, literal };
+                TermValue::open(Value::Recorded(Box::new(assigned)))
             }
             Some(graph::Value::Unknown(unknown)) => TermValue::open(Value::Unknown(*unknown)),
             _ => TermValue::Known(Known::of(history, value).unwrap_or(Known::Missing)),
         };
         let steps = timelines.during(history, clock, element, now);
-        let mut values = Steps::constant(operand(steps.first().and_then(|(_, value)| value.as_ref())));
+        let first = steps.first().map(|(moment, value)| operand(*moment, value.as_ref()));
+        let mut values = Steps::constant(first.unwrap_or(TermValue::Known(Known::Missing)));
         let (life, mut uncertain) = (history.element(element), Vec::new());
         for (moment, value) in steps.iter().skip(1) {
             self.work.step()?;
             if clock.is_exact() {
-                values.later.push((clock.earliest(*moment), operand(value.as_ref())));
+                values.later.push((clock.earliest(*moment), operand(*moment, value.as_ref())));
                 continue;
             }
             // An unknown time may meet the creation's, so that the change counts from the first, or the
@@ -164,7 +165,7 @@ impl<'a> PartialEvaluator<'a> {
                 let is_seen = order(self, *moment, deleted);
                 applies = self.builder.all([applies, is_seen]);
             }
-            uncertain.push((applies, operand(value.as_ref())));
+            uncertain.push((applies, operand(*moment, value.as_ref())));
         }
         Ok(if uncertain.is_empty() { values } else { Steps::constant(self.last_of(values.first, uncertain)) })
     }

@@ -79,14 +79,15 @@ impl<'a> PartialEvaluator<'a> {
     pub(super) fn in_window(&mut self, moment: Moment, window: &SteadyWindow, now: &Stretch) -> Residual {
         let (times, mirrored) = (self.bindings.clock.stretch(moment), window.offsets.mirrored());
         let mut parts: SmallVec<[Residual; 4]> = SmallVec::new();
-        if times.single().is_some() {
+        let folds = self.builder.folds();
+        if times.single().is_some() && folds {
             parts.push(self.builder.constraint(&times.reach(&mirrored), now));
         } else {
             let (some, all) = (times.reach(&mirrored), times.common_reach(&mirrored));
             if some.intersection(now).is_empty() {
                 return Residual::FALSE;
             }
-            let is_open = [all.from > now.from, all.to < now.to];
+            let is_open = [!folds || all.from > now.from, !folds || all.to < now.to];
             for ((cut, is_lower), _) in [(&mirrored.from, true), (&mirrored.to, false)]
                 .into_iter()
                 .zip(is_open)

@@ -56,7 +56,10 @@ impl Dialect {
             (SolverChoice::Cvc5, Tuning::FiniteModels) => {
                 "cvc5 --lang=smt2 --incremental --finite-model-find"
             }
-            (SolverChoice::Cvc5, Tuning::Open) => "cvc5 --lang=smt2 --incremental --full-saturate-quant",
+            // Without this it gives up on a quantifier that its triggers do not settle.
+            (SolverChoice::Cvc5, Tuning::Open | Tuning::Quantified) => {
+                "cvc5 --lang=smt2 --incremental --full-saturate-quant"
+            }
             (SolverChoice::Cvc5, _) => "cvc5 --lang=smt2 --incremental",
             (SolverChoice::Yices, _) => "yices-smt2 --incremental",
         };
