@@ -82,17 +82,23 @@ fn spell(history: &History, Citation { moment, element, event, .. }: &Citation) 
 
 /// The lines on which a property and the definitions that it calls are written, each after its place.
 pub fn source_lines(specification: &Specification, property: &Property) -> String {
+    let place = |(number, line)| format!("  {}:{number}: {line}\n", specification.source.name());
+    numbered_lines(specification, property).into_iter().map(place).collect()
+}
+
+/// The same lines, each with its number.
+pub fn numbered_lines<'a>(specification: &'a Specification, property: &Property) -> Vec<(usize, &'a str)> {
     let (source, mut spans, mut waiting) =
         (&specification.source, BTreeSet::from([property.span]), vec![&property.formula]);
     while let Some(formula) = waiting.pop() {
         spans.insert(formula.span);
         waiting.extend(formula.children());
     }
-    let (mut lines, mut start) = (String::new(), 0);
+    let (mut lines, mut start) = (Vec::new(), 0);
     for (number, line) in (1..).zip(source.text().split_inclusive('\n')) {
         let end = start + line.len();
         if spans.range(..Span { start: end, end: 0 }).any(|span| span.end > start) {
-            lines += &format!("  {}:{number}: {}\n", source.name(), line.trim_end());
+            lines.push((number, line.trim_end()));
         }
         start = end;
     }

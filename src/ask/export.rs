@@ -75,9 +75,9 @@ fn claim<W: World>(
         let formula = encode(encoder, &Part::whole(&plan, &reduction.condition, request.refute)).map_err(
             |failure| source.error(property.span, format!("cannot export this property: {}", failure.reason)),
         )?;
-        let text = citations::source_lines(problem.specification, property);
+        let lines = citations::numbered_lines(problem.specification, property).into_iter();
         let remarks: Vec<Term> =
-            text.lines().map(|line| encoder.vocabulary.remark(None, line.trim_start())).collect();
+            lines.map(|(number, line)| encoder.terms().remark(format!("{number:>3} | {line}"))).collect();
         claims.push(encoder.terms().and(remarks.into_iter().chain([formula])));
     }
     Ok(if request.refute { encoder.terms().and(claims) } else { encoder.terms().or(claims) })

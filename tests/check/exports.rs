@@ -146,8 +146,7 @@ fn the_condition_is_indented_and_quotes_the_property() {
         let (comments, code): (Vec<&str>, Vec<&str>) =
             condition.lines().partition(|line| line.trim().starts_with(';'));
         assert!(code.iter().all(|line| line.trim_end_matches(')').len() <= 110), "{condition}");
-        for quote in
-            ["tasks.mtgl:15:       until[0, 120]", "  ; line 12: (t:Task)", "      ; line 16: (h)<-[:by]-"]
+        for quote in [";  15 |       until[0, 120]", "  ; line 12: (t:Task)", "      ; line 16: (h)<-[:by]-"]
         {
             assert!(comments.iter().any(|line| line.contains(quote)), "{quote} in {condition}");
         }

@@ -34,7 +34,9 @@ fn each_encoding_has_its_page_and_its_logic() {
     for (name, encoding) in ENCODINGS.iter().zip(listed) {
         assert!(support::root().join(format!("encodings/{name}.md")).exists());
         let script = folder.run(&["export", "p", "t", "--encoding", name]).stdout;
-        assert!(script.contains(&format!("(set-logic {})", encoding["logic"].as_str().unwrap())), "{script}");
+        // Z3 knows no name for the logic of `datatype`.
+        let logic = if *name == "datatype" { "ALL" } else { encoding["logic"].as_str().unwrap() };
+        assert!(script.contains(&format!("(set-logic {logic})")), "{script}");
     }
 }
 
