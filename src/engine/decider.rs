@@ -124,7 +124,7 @@ impl<'a, 'r> Decider<'a, 'r> {
     /// A residual that does not depend on now, with those parts decided that have no unknown.
     fn without_known_parts(&mut self, residual: &Residual) -> Result<Residual, Failure> {
         if !residual.facts().has_unknowns {
-            return self.truth(residual, &Number::ZERO).map(Residual::Constant);
+            return self.known_truth(residual).map(Residual::Constant);
         }
         let (time, body) = match residual.node() {
             Some(Node::At(time, body)) => (Some(time), body),
@@ -149,27 +149,45 @@ impl<'a, 'r> Decider<'a, 'r> {
         })
     }
 
-    /// The truth of a residual that has no unknown and does not depend on now, as one query.
+    /// The truth of a residual that has no unknown and does not depend on now. One that takes several queries
+    /// may still be like many others, as nested windows on short lives are, and then that is done once.
+    fn known_truth(&mut self, residual: &Residual) -> Result<bool, Failure> {
+        let thresholds = &self.worker.engine.settings.thresholds;
+        let by_stretches = |this: &mut Self| this.truth(residual, &Number::ZERO);
+        match (thresholds.query_weight + 1..=thresholds.cached_weight).contains(&residual.facts().weight) {
+            true => self.cached(residual, by_stretches),
+            false => by_stretches(self),
+        }
+    }
+
+    /// The same as one query.
     pub(super) fn solve(&mut self, residual: &Residual) -> Result<bool, Failure> {
-        let settings = self.worker.engine.settings;
-        let key = CacheKey::of(residual).filter(|_| settings.cache);
-        let hit = key.as_ref().and_then(|key| self.cache.get(key));
-        self.is_first_reuse |= hit.is_some_and(|hit| hit.is_first);
-        self.has_solved |= hit.is_none();
-        if let Some(hit) = hit.filter(|_| !settings.solves_hits_again) {
-            return Ok(hit.truth);
+        self.cached(residual, |this| {
+            this.has_solved = true;
+            this.worker.decide_residual(residual, this.plan, &this.budget.at_most(this.allowance.time))
+        })
+    }
+
+    /// The truth of a residual from the cache, or else from `decide`.
+    fn cached(
+        &mut self,
+        residual: &Residual,
+        decide: impl FnOnce(&mut Self) -> Result<bool, Failure>,
+    ) -> Result<bool, Failure> {
+        let (settings, has_solved) = (self.worker.engine.settings, self.has_solved);
+        let key = settings.cache.then(|| CacheKey::of(residual)).flatten();
+        let Some(hit) = key.as_ref().and_then(|key| self.cache.get(key)) else {
+            let truth = decide(self)?;
+            key.inspect(|key| self.cache.insert(key, truth));
+            return Ok(truth);
+        };
+        self.is_first_reuse |= hit.is_first;
+        if settings.solves_hits_again && decide(self)? != hit.truth {
+            let both = format!("the cache says {} and the solver {} of `{residual}`", hit.truth, !hit.truth);
+            return Err(Reason::disagreement(both).into());
         }
-        let truth =
-            self.worker.decide_residual(residual, self.plan, &self.budget.at_most(self.allowance.time))?;
-        match (hit, key) {
-            (Some(hit), _) if hit.truth != truth => {
-                let both = format!("the cache says {} and the solver {truth} of `{residual}`", hit.truth);
-                return Err(Reason::disagreement(both).into());
-            }
-            (None, Some(key)) => self.cache.insert(&key, truth),
-            _ => {}
-        }
-        Ok(truth)
+        self.has_solved = has_solved;
+        Ok(hit.truth)
     }
 }
 

@@ -28,6 +28,8 @@ pub struct Thresholds {
     pub cheap_steps: u64,
     /// A residual with more flips and quantifiers than this is cut into stretches.
     pub query_weight: usize,
+    /// Up to this weight, what its stretches show is kept in the cache too.
+    pub cached_weight: usize,
     /// A trace with at most this many elements is replayed whole.
     pub small_trace: usize,
     /// Of a larger one, this many instances that hold are replayed, and as many that do not.
@@ -54,6 +56,7 @@ impl Default for Thresholds {
             few_steps: 48,
             cheap_steps: 50_000,
             query_weight: 6,
+            cached_weight: 32,
             small_trace: 5_000,
             replay_sample: 64,
         }

@@ -5,9 +5,9 @@ use super::cache::Cache;
 use super::decider::{Allowance, Decider};
 use super::*;
 use crate::base::Number;
-use crate::plan::IndexedHistory;
+use crate::plan::{IndexedHistory, Slices};
 use crate::reduce::{Reading, reduce};
-use crate::residual::{CacheKey, Residual};
+use crate::residual::{CacheKey, PartialEvaluator, Residual};
 use crate::solver::Answer;
 use crate::testing::{Truths, load, random_residual, rounds};
 
@@ -294,4 +294,27 @@ fn rules_share_a_quantifier_only_if_it_is_the_same() {
     let canonical = |number: usize| reductions[number].condition.roots()[0].canonical(&[]);
     assert!(canonical(0) == canonical(1) && canonical(0) != canonical(2));
     assert_eq!(answers.settled(&(canonical(1), true)).unwrap().true_slices, [2, 4]);
+}
+
+#[test]
+fn nested_windows_that_are_alike_are_cut_into_stretches_once() {
+    let job = |number: usize| {
+        let step = |stage: usize| format!("@{} set j{number} {{stage: {stage}}}\n", 100 * number + 3 * stage);
+        format!("@{} + (j{number}:Job {{stage: 0}})\n{}", 100 * number, (1..5).map(step).collect::<String>())
+    };
+    let formula = "forall new (j:Job) { j.stage = 0 until[1, 9] (j.stage = 1 until[1, 9] (j.stage = 2 until[1, 9] j.stage = 3)) }";
+    with(Settings::default(), formula, &(0..2).map(job).collect::<String>(), |engine, plan| {
+        let (answers, budget, root) =
+            (SharedAnswers::default(), budget(), plan.reduction.condition.roots()[0]);
+        assert_eq!(engine.decide(plan, &ground::ENCODING, &answers, &budget).truth.constant(), Some(true));
+        let slices = Slices::of(plan, root, false, &budget).unwrap();
+        let mut evaluator = PartialEvaluator::new(plan, Thresholds::default().folding(), &budget);
+        let [first, second] =
+            [0, 1].map(|index| evaluator.evaluate(root, &slices.get(index), u64::MAX).unwrap());
+        assert!(
+            first.facts().weight > Thresholds::default().query_weight
+                && CacheKey::of(&first) == CacheKey::of(&second)
+        );
+        assert!(Cache::new(&answers).get(&CacheKey::of(&first).unwrap()).is_some_and(|hit| !hit.truth));
+    });
 }

@@ -39,6 +39,14 @@ pub(super) fn replay(
     Ok(())
 }
 
+/// All of a few stretches; of many, the first and as many again from all over. At each a total is counted anew,
+/// which for all those of a hub would be quadratic.
+fn sample(stretches: &[Stretch]) -> impl Iterator<Item = &Stretch> {
+    const FEW: usize = 8;
+    let (first, others) = stretches.split_at(FEW.min(stretches.len()));
+    first.iter().chain(others.iter().rev().step_by(others.len().div_ceil(FEW).max(1)))
+}
+
 impl<'a> Replay<'a> {
     fn confirms(&self, claim: &Claim) -> Evaluated<bool> {
         let (evaluator, formula) = (&self.evaluator, self.subformulas[claim.subformula]);
@@ -75,7 +83,7 @@ impl<'a> Replay<'a> {
             let own = own.filter(|own| own.binding == claim.binding);
             own.map(|own| self.evaluator.truth(quantifier.body, &own.binding, time)).transpose()
         };
-        for stretch in &claim.fails_during {
+        for stretch in sample(&claim.fails_during) {
             for time in stretch.end_times().chain([stretch.sample()]) {
                 if (judged(&time)? == Some(Truth::Violated)) != stretch.contains(&time) {
                     return Ok(false);
@@ -83,7 +91,7 @@ impl<'a> Replay<'a> {
             }
         }
         let life = self.evaluator.judgeable(&claim.binding);
-        for (goal, outage) in claim.outages.iter().filter_map(|outage| Some((claim.awaited?, outage))) {
+        for (goal, outage) in sample(&claim.outages).filter_map(|outage| Some((claim.awaited?, outage))) {
             for time in outage.end_times().chain([outage.sample()]).filter(|time| life.contains(time)) {
                 let truth = self.evaluator.truth(self.subformulas[goal], &claim.binding, &time)?;
                 if (truth == Truth::Violated) != outage.contains(&time) {

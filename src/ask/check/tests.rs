@@ -26,6 +26,7 @@ fn with(encoding: &'static Encoding, random: &mut fastrand::Rng) -> Settings {
         few_steps: one_of(&[0, 2, 6, usual.few_steps as usize]) as u64,
         cheap_steps: one_of(&[3, usual.cheap_steps as usize]) as u64,
         query_weight: one_of(&[0, 2, usual.query_weight, usual.query_weight]),
+        cached_weight: one_of(&[0, usual.cached_weight]),
         small_trace: one_of(&[0, usual.small_trace]),
         ..usual
     };
