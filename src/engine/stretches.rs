@@ -140,16 +140,16 @@ impl Decider<'_, '_> {
         for disjunct in
             Rc::clone(self.searches.disjuncts.entry(residual.clone()).or_insert_with(split)).iter()
         {
-            let possible = disjunct.undecided_within(false, &within);
-            if possible.is_empty() {
-                continue;
-            }
-            let goal = self.searches.goal(disjunct);
-            let Some(stretch) =
-                self.halve(&goal, disjunct, (0, goal.regions()), Search { within: &possible, ..search })?
-            else {
-                continue;
+            let possible = where_possible(disjunct, &within);
+            let stretch = match possible.single() {
+                _ if possible.is_empty() => None,
+                Some(time) => self.truth(disjunct, time)?.then(|| possible.clone()),
+                None => {
+                    let goal = self.searches.goal(disjunct);
+                    self.halve(&goal, disjunct, (0, goal.regions()), Search { within: &possible, ..search })?
+                }
             };
+            let Some(stretch) = stretch else { continue };
             within = within.up_to(stretch.entry(search.direction).clone(), search.direction);
             found = Some(stretch);
             if !search.is_exact {
@@ -209,5 +209,18 @@ impl Decider<'_, '_> {
         let query = builder.until(until, &Stretch::at(origin.clone()));
         let query = builder.at(Value::of(origin), query);
         self.solve(&query)
+    }
+}
+
+/// The part of a stretch outside which a residual surely fails. An `until` whose window does not hold its origin
+/// needs its left operand there, so in a chain of them often a single time is left.
+fn where_possible(residual: &Residual, within: &Stretch) -> Stretch {
+    match residual.node() {
+        Some(Node::All(parts)) => parts.iter().fold(within.clone(), |rest, part| where_possible(part, &rest)),
+        Some(Node::Until(until)) if until.offsets.intersection(&Stretch::at(Number::ZERO)).is_empty() => {
+            where_possible(&until.left, within)
+        }
+        _ if within.is_empty() => Stretch::EMPTY,
+        _ => residual.undecided_within(false, within),
     }
 }

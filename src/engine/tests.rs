@@ -318,3 +318,35 @@ fn nested_windows_that_are_alike_are_cut_into_stretches_once() {
         assert!(Cache::new(&answers).get(&CacheKey::of(&first).unwrap()).is_some_and(|hit| !hit.truth));
     });
 }
+
+#[test]
+fn auto_begins_with_one_formula_only_on_small_traces_without_unknowns() {
+    let with_unknown = format!("unknown u: real\n{}set t0 {{x: u}}", tasks([1]));
+    for (trace, first) in [(tasks([1]), "uf"), (with_unknown, "ground"), (tasks([1; 2000]), "ground")] {
+        with(Settings::default(), IN_TIME, &trace, |engine, plan| {
+            assert_eq!(engine.with_encoding(plan, &budget(), |_, _| (), |()| None).0.name, first);
+        });
+    }
+}
+
+#[test]
+fn a_quantifier_that_lists_nothing_stops_at_its_first_true_slice() {
+    with(Settings::default(), "exists new (t:Task) { true }", &tasks([1; 9]), |engine, plan| {
+        assert_eq!(decide(engine, plan).truth.constant(), Some(true));
+        assert_eq!(
+            [Counter::SolverCalls, Counter::Reused].map(|counter| engine.stats.count(counter)),
+            [1, 0]
+        );
+    });
+}
+
+#[test]
+fn a_solver_over_sorts_keeps_no_claim_for_the_next_question() {
+    with(Settings::default(), "(exists (:Task)) or (exists (:Result))", &tasks([1]), |engine, plan| {
+        let (mut worker, roots) = (Worker::new(engine, &uf::ENCODING), plan.reduction.condition.roots());
+        for (root, expected) in [(1, false), (0, false), (0, true), (1, true)] {
+            let truth = worker.over_sorts(Part::whole(plan, roots[root], true), expected, &budget()).unwrap();
+            assert_eq!(Combined::Slice(truth).constant(), Some(root == 0));
+        }
+    });
+}

@@ -17,6 +17,9 @@ use crate::plan::{Cut, Stretch};
 /// The table of nodes is emptied when it has this many.
 const MAX_NODES: usize = 1 << 16;
 
+/// Operands of this weight are not worth cutting down.
+const TINY_WEIGHT: usize = 4;
+
 /// Makes residuals. Equal nodes become the same node, so comparing two takes one step.
 #[derive(Debug)]
 pub struct Builder {
@@ -173,9 +176,9 @@ impl Builder {
     /// An `Until` for origins in `now`. Its operands are cut down to the times that can still matter.
     pub fn until(&mut self, mut until: Until, now: &Stretch) -> Residual {
         let reach = now.reach(&until.offsets);
-        // Operands with a flip or two are as small as they get.
-        let is_tiny = [&until.left, &until.right].iter().all(|one| one.node().is_none())
-            && until.left.facts().weight + until.right.facts().weight <= 2;
+        let operands = [until.left.facts(), until.right.facts()];
+        let is_tiny = operands.iter().all(|it| !it.has_unknowns)
+            && operands[0].weight + operands[1].weight <= TINY_WEIGHT;
         let needed = if self.folds && !is_tiny { until.needed(now, &reach) } else { reach.clone() };
         if needed.is_empty() {
             return Residual::FALSE;
