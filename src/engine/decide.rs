@@ -262,8 +262,9 @@ impl<'a> Run<'a, '_> {
             }
         };
         // The first slices wait for indexes, and meanwhile a spare core can start the first solver.
-        let is_cold =
-            AtomicBool::new(encoding.takes_residuals() && engine.has_spare_core(plan) && answers.is_empty());
+        let is_cold = AtomicBool::new(
+            encoding.takes_residuals() && engine.has_spare_core(plan, budget) && answers.is_empty(),
+        );
         let new_decider = || {
             let mut worker = Worker::new(engine, encoding);
             if is_cold.swap(false, Ordering::Relaxed) {

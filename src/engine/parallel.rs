@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Engine;
+use crate::base::Budget;
+use crate::base::budget::resident_bytes;
 use crate::base::limits::STACK_BYTES;
 use crate::plan::Plan;
 
@@ -21,9 +23,12 @@ pub enum Next<T> {
 pub type Sweep<T> = Vec<(usize, T)>;
 
 impl Engine<'_> {
-    /// Whether another thread is allowed, and the trace is so large that building its indexes leaves one idle.
-    pub fn has_spare_core(&self, plan: &Plan) -> bool {
-        self.settings.threads > 1 && plan.history().elements.len() > self.settings.thresholds.small_trace
+    /// Whether another thread is allowed, the trace is so large that building its indexes leaves one idle, and
+    /// memory is not so short that it should be kept for what is surely needed.
+    pub fn has_spare_core(&self, plan: &Plan, budget: &Budget) -> bool {
+        self.settings.threads > 1
+            && plan.history().elements.len() > self.settings.thresholds.small_trace
+            && budget.memory_bytes().is_none_or(|cap| cap / 2 > resident_bytes())
     }
 
     /// Does some work, and beside it on another thread something that only saves time later.

@@ -174,11 +174,21 @@ impl Builder {
     }
 
     /// An `Until` for origins in `now`. Its operands are cut down to the times that can still matter.
-    pub fn until(&mut self, mut until: Until, now: &Stretch) -> Residual {
-        let reach = now.reach(&until.offsets);
-        let operands = [until.left.facts(), until.right.facts()];
+    pub fn until(&mut self, until: Until, now: &Stretch) -> Residual {
+        self.trimmed_until(until, now, TINY_WEIGHT)
+    }
+
+    /// The same for one that may become an operand itself. Cutting nested operands down at each level would be
+    /// quadratic in their depth, so more of them are left to the search through time.
+    pub fn nestable_until(&mut self, until: Until, now: &Stretch) -> Residual {
+        let is_nested = until.left.facts().has_until || until.right.facts().has_until;
+        self.trimmed_until(until, now, if is_nested { 4 * TINY_WEIGHT } else { TINY_WEIGHT })
+    }
+
+    fn trimmed_until(&mut self, mut until: Until, now: &Stretch, tiny_weight: usize) -> Residual {
+        let (reach, operands) = (now.reach(&until.offsets), [until.left.facts(), until.right.facts()]);
         let is_tiny = operands.iter().all(|it| !it.has_unknowns)
-            && operands[0].weight + operands[1].weight <= TINY_WEIGHT;
+            && operands[0].weight + operands[1].weight <= tiny_weight;
         let needed = if self.folds && !is_tiny { until.needed(now, &reach) } else { reach.clone() };
         if needed.is_empty() {
             return Residual::FALSE;

@@ -73,7 +73,7 @@ impl<'a> PartialEvaluator<'a> {
             };
         let right = guards.into_iter().chain([self.builder.during(&needed, &reach), residual.right]);
         residual.right = self.builder.all(right);
-        Ok(self.builder.until(residual, origins))
+        Ok(self.builder.nestable_until(residual, origins))
     }
 
     /// The left and the right operand, where the right one is met within `reach`.
