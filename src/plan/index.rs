@@ -9,13 +9,14 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::class::{Class, Demand, KeyName, Types};
 use super::postings::{Postings, Run};
 use super::slices::LeadingMatches;
 use super::timelines::Step;
 use super::{Clock, Timelines};
 use crate::base::{Number, ValueSort};
 use crate::condition::{Key, Kind, Link, Pattern, Variable};
-use crate::graph::{Element, ElementId, History, Symbol, Value};
+use crate::graph::{ElementId, History, Value};
 
 /// A history with its clock and indexes.
 #[derive(Debug)]
@@ -41,35 +42,6 @@ struct Fingerprints {
     /// They are made only for the third demand, since they cost a pass of their own.
     demands: AtomicUsize,
     all: OnceLock<Vec<u16>>,
-}
-
-/// A key, and the sort of the values that count.
-type KeyName = (String, ValueSort);
-
-/// The types that an element may have; `None` for any.
-pub type Types = Option<Vec<Symbol>>;
-
-/// The elements that a variable can stand for, judging by types and by values that never change.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Class {
-    pub kind: Kind,
-    pub types: Types,
-    /// For an edge, the types of the two ends of its link.
-    pub ends: [Types; 2],
-    /// Whether the edge must run from the first of those to the second.
-    pub directed: bool,
-    pub demands: Vec<Demand>,
-}
-
-/// That an element, or one end of an edge, has a value under a key that never changes. With these, the edges
-/// of `(:Event {activity: "pay"})-[:of]->(c)` are found without trying all of the case's other events.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Demand {
-    /// 0 for an edge's source and 1 for its target.
-    pub end: Option<usize>,
-    pub key: KeyName,
-    /// `None` for a string that the history does not have.
-    pub value: Option<Value>,
 }
 
 /// The ends at which an adjacency list files an edge.
@@ -101,44 +73,6 @@ pub struct Adjacency {
 pub struct ValueIndex {
     lists: FxHashMap<Value, u32>,
     postings: Postings,
-}
-
-/// Whether an element has one of the types.
-#[inline(always)]
-pub fn admits(types: &Types, element: &Element) -> bool {
-    match types.as_deref() {
-        None => true,
-        Some([only]) => *only == element.type_name,
-        Some(several) => several.contains(&element.type_name),
-    }
-}
-
-impl Class {
-    /// The class without its demands.
-    pub fn by_type(&self) -> Class {
-        Class { demands: Vec::new(), ..self.clone() }
-    }
-
-    /// Whether two nodes have the types of its link's ends.
-    #[inline]
-    pub fn joins(&self, history: &History, from: ElementId, to: ElementId) -> bool {
-        admits(&self.ends[0], history.element(from)) && admits(&self.ends[1], history.element(to))
-    }
-
-    /// Whether an element has its types.
-    #[inline(always)]
-    pub fn contains(&self, history: &History, element: &Element) -> bool {
-        let fits = |from, to| self.joins(history, from, to);
-        admits(&self.types, element)
-            && element.deleted != Some(element.created)
-            && match element.ends {
-                None => self.kind == Kind::Node,
-                Some((source, target)) => {
-                    self.kind == Kind::Edge
-                        && (fits(source, target) || !self.directed && fits(target, source))
-                }
-            }
-    }
 }
 
 impl Members {

@@ -4,9 +4,11 @@
 
 mod assumptions;
 mod bindings;
+mod class;
 mod clock;
 mod effort;
 mod index;
+mod indexed;
 mod patterns;
 mod postings;
 pub mod search;
@@ -19,9 +21,10 @@ mod work;
 
 pub use assumptions::{Assumptions, Constraint};
 pub use bindings::{Bindings, Known, offsets};
+pub use class::Class;
 pub use clock::Clock;
-pub use index::{Class, Incidence, Index};
-pub use patterns::{Cause, Cost, IndexedHistory, Plan};
+pub use index::{Incidence, Index};
+pub use indexed::{Cause, Cost, IndexedHistory, Plan};
 pub use slices::{Slice, Slices};
 pub use stretch::{Cut, Side, Stretch};
 pub use timelines::Timelines;

@@ -6,7 +6,7 @@
 use std::ops::ControlFlow;
 
 use super::bindings::{Bindings, UNBOUND};
-use super::index::admits;
+use super::class::admits;
 use super::patterns::{Search, Target, TestSet, only};
 use super::postings::Run;
 use super::{Stop, Stretch, Work};
