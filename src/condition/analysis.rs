@@ -105,6 +105,11 @@ impl<'a> Piece<'a> {
 }
 
 impl Reduction {
+    /// Whether one of its roots is led by its outer pattern.
+    pub fn is_outer(&self, root: &Condition) -> bool {
+        self.outer.zip(root.leading_pattern()).is_some_and(|(outer, pattern)| outer.site == pattern.site)
+    }
+
     /// Whether it reads a parameter that has no value.
     pub fn is_parametric(&self) -> bool {
         Piece::Condition(&self.condition).contains(|piece| matches!(piece, Piece::Term(Term::Parameter(_))))

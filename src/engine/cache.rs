@@ -50,7 +50,11 @@ struct Table {
 impl SharedAnswers {
     /// Whether the solver has not answered anything yet.
     pub fn is_empty(&self) -> bool {
-        self.residuals.lock().unwrap_or_else(PoisonError::into_inner).hits.is_empty()
+        self.residuals().hits.is_empty()
+    }
+
+    fn residuals(&self) -> MutexGuard<'_, Table> {
+        self.residuals.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The slices of a quantifier, if an earlier rule had the same.
@@ -89,7 +93,7 @@ impl<'a> Cache<'a> {
         if let Some(hit) = self.own.hits.get_mut(key) {
             return Some(std::mem::replace(hit, Hit { is_first: false, ..*hit }));
         }
-        let hit = *self.shared().hits.get(key)?;
+        let hit = *self.shared.residuals().hits.get(key)?;
         self.own.insert(key, Hit { is_first: false, ..hit });
         Some(hit)
     }
@@ -98,10 +102,6 @@ impl<'a> Cache<'a> {
     pub fn insert(&mut self, key: &CacheKey, truth: bool) {
         let hit = Hit { truth, is_first: true };
         self.own.insert(key, hit);
-        self.shared().insert(key, hit);
-    }
-
-    fn shared(&self) -> MutexGuard<'a, Table> {
-        self.shared.residuals.lock().unwrap_or_else(PoisonError::into_inner)
+        self.shared.residuals().insert(key, hit);
     }
 }

@@ -147,9 +147,7 @@ impl<'a> Run<'a, '_> {
     }
 
     fn quantifier(&mut self, root: &'a Condition) -> Combined<'a> {
-        let outer = self.plan.reduction.outer.as_ref();
-        let lists =
-            outer.zip(root.leading_pattern()).is_some_and(|(outer, pattern)| outer.site == pattern.site);
+        let lists = self.plan.reduction.is_outer(root);
         let slices = self.engine.slices(self.plan, root, self.encoding, self.budget);
         let listing =
             slices.map(|slices| self.engine.stats.time(Stage::Decide, || self.list_once(slices, lists)));

@@ -44,11 +44,7 @@ impl Check<'_> {
     /// Has the evaluator look at one match, only so that its indexes are there when the solver is done.
     pub(super) fn rehearse(&self, budget: &Budget) {
         let plan = &self.readings[0];
-        let is_outer = |root: &&Condition| {
-            root.leading_pattern()
-                .zip(plan.reduction.outer)
-                .is_some_and(|(pattern, outer)| pattern.site == outer.site)
-        };
+        let is_outer = |root: &&Condition| plan.reduction.is_outer(root);
         if let Some(root) =
             plan.reduction.condition.roots().into_iter().find(is_outer).filter(|_| plan.is_concrete())
             && let Some(elements) = Slices::first_match(plan, root, budget)
