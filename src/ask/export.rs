@@ -105,7 +105,7 @@ fn script<W: World>(
     let description = format!(
         "Application: checking a timed graph trace against Metric Temporal Graph Logic\nEncoding: {}\nProperties: {}\n\
          unsat means that {meaning}{for_all}{finally}; sat means that this is not so.",
-        request.encoding.name,
+        encoder.form().name,
         names.join(", "),
     );
     let unsat_if = if request.refute { Verdict::Violated } else { Verdict::Holds };
@@ -113,10 +113,13 @@ fn script<W: World>(
         .verdict
         .map_or(Status::Unknown, |verdict| if verdict == unsat_if { Status::Unsat } else { Status::Sat });
     let cited: FxHashSet<Term> = lines.iter().flat_map(|line| &line.definitions).copied().collect();
+    let definitions = std::mem::take(&mut encoder.definitions);
     let mut axioms = encoder.axioms();
     axioms.retain(|axiom| !cited.contains(axiom));
     let mut sections = vec![("the graph with history", axioms)];
     sections.extend(lines.iter().map(|line| (&*line.text, line.definitions.clone())));
+    sections.push(("how a call goes through a list, or waits for an argument", definitions.routine));
+    sections.push(("what the parts of the property mean", definitions.telling));
     sections.push((subject, vec![claim]));
     let (terms, license) = (&encoder.vocabulary.terms, request.license.clone());
     let script = Script { terms, sections, description, license, status };

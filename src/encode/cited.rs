@@ -135,6 +135,10 @@ impl World for Cited<'_> {
         self.recorded.changes(key)
     }
 
+    fn cites_lines(&self) -> bool {
+        true
+    }
+
     fn landmark(&mut self, vocabulary: &mut Vocabulary, landmark: Landmark) -> Term {
         self.recorded.landmark(vocabulary, landmark)
     }

@@ -1,7 +1,8 @@
 //! Turns a graph with history and a condition into SMT terms.
 //!
-//! There are two translations. One takes a whole condition, and leaves it to the solver to choose elements
-//! and times. The other takes a residual, of which only times and unknown values are left. The encodings
+//! There are three translations. Two take a whole condition, and leave it to the solver to choose elements
+//! and times: `translate` keeps its nesting, and `rows` turns it into definitions that walk lists. The third
+//! takes a residual, of which only times and unknown values are left. The encodings
 //! differ in which they use, and in how they stand for elements and for times; each says so in a small file
 //! under `encodings`. What is true of the graph is kept apart from the condition, as the axioms of a [`World`].
 
@@ -12,6 +13,7 @@ mod encodings;
 mod open;
 mod recorded;
 mod regions;
+mod rows;
 mod rules;
 mod sorts;
 #[cfg(test)]
@@ -23,9 +25,10 @@ mod world;
 
 pub use bounded_model::{BoundedModel, Dimension, ModelTypes, Scope, Signature};
 pub use cited::{Citation, Cited, Event};
-pub use encodings::{ENCODINGS, Elements, Encoding, Times, ground, qf, uf};
+pub use encodings::{ENCODINGS, Elements, Encoding, Times, ground, qf, uf, uf_guards, uf_plain};
 pub use open::{Axioms, OpenWorld};
 pub use recorded::Recorded;
+pub use rows::{Definitions, Proposal};
 pub use rules::{Rule, Rules};
 pub use vocabulary::Vocabulary;
 pub use world::World;
@@ -47,6 +50,10 @@ pub struct Encoder<W> {
     encoding: &'static Encoding,
     rules: Rules,
     sorts: Sorts,
+    symbols: rows::Symbols,
+    /// The axioms of the formulas over rows, until they are taken.
+    pub definitions: Definitions,
+    has_rows: bool,
     /// Whether some formula has a quantifier over the reals that is universal in effect.
     has_real_quantifiers: bool,
 }
@@ -86,7 +93,24 @@ impl<W: World> Encoder<W> {
     pub fn new(vocabulary: Vocabulary, world: W, encoding: &'static Encoding, rules: Rules) -> Encoder<W> {
         let rules = rules.within(encoding.rules);
         let sorts = Sorts::new(encoding.elements == Elements::Enumerations, rules);
-        Encoder { vocabulary, world, encoding, rules, sorts, has_real_quantifiers: false }
+        let (symbols, definitions) = Default::default();
+        Encoder {
+            vocabulary,
+            world,
+            encoding,
+            rules,
+            sorts,
+            symbols,
+            definitions,
+            has_rows: false,
+            has_real_quantifiers: false,
+        }
+    }
+
+    /// Its encoding, or `uf-guards` if that is the form in which `uf` has written the formulas so far.
+    pub fn form(&self) -> &'static Encoding {
+        let lacks_rows = self.encoding.rules.has(Rule::Rows) && !self.has_rows;
+        if lacks_rows { &uf_guards::ENCODING } else { self.encoding }
     }
 
     /// The arena of its terms.
@@ -100,11 +124,11 @@ impl<W: World> Encoder<W> {
         if let Some(reason) = claim.plan.and_then(|plan| self.encoding.refusal(plan)) {
             return Err(reason);
         }
-        if !self.encoding.takes_residuals() {
-            // Declaring the sorts is one step, which no limit can stop.
-            let elements = claim.plan.map_or(0, |plan| plan.history().elements.len());
-            if elements as u128 > budget.remaining().as_millis().max(1_000) * ELEMENTS_PER_MILLISECOND {
-                return Err(Exhausted::Time.into());
+        if let Some(plan) = claim.plan.filter(|_| !self.encoding.takes_residuals()) {
+            has_time_for(plan, budget)?;
+            if self.encoding.writes_rows(self.rules, plan) && claim.slice.focus.is_none() {
+                let truth = rows::truth(self, plan, claim.slice.root, budget)?;
+                return Ok(self.terms().signed(claim.truth, truth));
             }
         }
         self.sorts.work_within(budget);
@@ -112,14 +136,22 @@ impl<W: World> Encoder<W> {
         Ok(self.sorts.is_complete().map(|()| formula)?)
     }
 
+    /// One or two formulas over rows, which are all unsatisfiable exactly if a proposal is right.
+    pub fn doubts(&mut self, plan: &Plan, proposal: &Proposal, budget: &Budget) -> Result<Vec<Term>, Reason> {
+        has_time_for(plan, budget)?;
+        rows::doubts(self, plan, proposal, budget)
+    }
+
     /// The axioms that the formulas so far need, and that no earlier call has returned.
     pub fn axioms(&mut self) -> Vec<Term> {
-        [self.sorts.take_axioms(), self.vocabulary.take_axioms()].concat()
+        let Definitions { telling, routine } = std::mem::take(&mut self.definitions);
+        [self.sorts.take_axioms(), self.vocabulary.take_axioms(), telling, routine].concat()
     }
 
     /// How to set up a solver for the formulas so far. Only with `needs_models` must it be able to say `sat`.
     pub fn tuning(&self, needs_models: bool) -> Tuning {
         match self.encoding.elements {
+            _ if self.has_rows => Tuning::Definitions,
             Elements::Expanded if self.has_real_quantifiers => Tuning::Alternating,
             Elements::Expanded => Tuning::Incremental,
             _ if self.rules.has(Rule::Guards) && !self.has_real_quantifiers && !needs_models => {
@@ -129,4 +161,10 @@ impl<W: World> Encoder<W> {
             _ => Tuning::FiniteModels,
         }
     }
+}
+
+/// Fails if there are too many elements for the time. Declaring them is one step, which no limit can stop.
+fn has_time_for(plan: &Plan, budget: &Budget) -> Result<(), Exhausted> {
+    let most = budget.remaining().as_millis().max(1_000) * ELEMENTS_PER_MILLISECOND;
+    if plan.history().elements.len() as u128 > most { Err(Exhausted::Time) } else { Ok(()) }
 }

@@ -15,12 +15,28 @@ pub enum Rule {
     Indexes,
     /// Time quantifiers range over a finite sort of points, where all times are known
     Points,
+    /// Where all is known, facts are lists of rows and axioms are definitions that walk them
+    Rows,
+    /// A list of rows is a tree, whose parts are skipped if their times cannot matter
+    Spans,
+    /// An equality, or the second bound end of an edge, picks the rows to try
+    Lookups,
+    /// A pattern is not entered through a hub if it has a much narrower way in
+    Hubs,
+    /// A key that never changes is a column of its element's row
+    Steady,
+    /// Lives and versions cut a range down to the pieces on which a formula is true
+    Pieces,
+    /// A formula is tried only where it can turn true, not where it can turn false
+    Polarity,
+    /// A costly operand is unfolded only if the cheaper ones leave the answer open
+    Lazy,
 }
 
 /// A set of rules, and the threshold that they use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rules {
-    set: u8,
+    set: u16,
     /// A node with more edges than this, or a value with more elements, is a hub.
     pub hub: usize,
 }
@@ -29,7 +45,7 @@ impl Rules {
     /// No rule.
     pub const NONE: Rules = Rules { set: 0, hub: 16 };
     /// Every rule.
-    pub const ALL: Rules = Rules { set: u8::MAX, ..Rules::NONE };
+    pub const ALL: Rules = Rules { set: u16::MAX, ..Rules::NONE };
 
     /// This set and one more rule.
     pub const fn with(self, rule: Rule) -> Rules {

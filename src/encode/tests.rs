@@ -82,7 +82,7 @@ fn points_in_place_of_times_keep_the_ends_of_until() {
         let (indexed, slice) =
             (IndexedHistory::new(&history, None, None), Slice::whole(&reduction.condition));
         let plan = Plan::new(&indexed, &reduction);
-        for encoding in [&uf::ENCODING, &encodings::finite::ENCODING] {
+        for encoding in [&uf::ENCODING, &uf_guards::ENCODING, &encodings::finite::ENCODING] {
             let mut encoder = Encoder::for_history(&indexed, encoding, Rules::ALL);
             let wrong = encoder.encode(Claim::new(&plan, &slice, !holds), &budget()).unwrap();
             assert!(!is_satisfiable(&mut encoder, wrong), "{formula} under {}", encoding.name);

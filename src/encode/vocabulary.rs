@@ -21,6 +21,8 @@ pub struct Vocabulary {
     pub integers: Vec<(Term, Term)>,
     /// The text of the properties, if formulas are to quote it. They are then for printing only.
     pub quoted: Option<Source>,
+    /// Whether a string is written as its number. That is harder to read, and quicker to compare.
+    pub writes_codes: bool,
 }
 
 /// A value that may be missing.
@@ -106,9 +108,22 @@ impl Vocabulary {
         }
         let code = Number::from(self.texts.len() as i64 + 1);
         let literal = self.terms.real(code.clone());
-        let constant = self.define(&format!("text_{text}"), literal);
+        let constant =
+            if self.writes_codes { literal } else { self.define(&format!("text_{text}"), literal) };
         self.texts.insert(text.to_owned(), (constant, code));
         constant
+    }
+
+    /// The number that stands for a constant, unless it is a Boolean.
+    pub fn code(&mut self, literal: &Literal) -> Option<Number> {
+        match literal {
+            Literal::Number(number) => Some(number.clone()),
+            Literal::Text(text) => {
+                self.text(text);
+                Some(self.texts[text].1.clone())
+            }
+            Literal::Bool(_) => None,
+        }
     }
 
     /// The term of a constant.

@@ -39,6 +39,11 @@ pub trait World {
     /// A fixed time that stems from the trace.
     fn time(&mut self, vocabulary: &mut Vocabulary, time: &Number) -> Term;
 
+    /// Whether its times and values are constants, each of which a line of the trace defines.
+    fn cites_lines(&self) -> bool {
+        false
+    }
+
     /// That a part of a condition may come out otherwise, through what this world has no room for.
     fn lacks_room(&mut self, _: &mut Vocabulary, _: &Reduction, _: Room) -> Term {
         Term::FALSE

@@ -58,6 +58,11 @@ impl<'a> Listing<'a> {
         self.findings.iter().map(|(index, truth)| (self.slices.elements(*index), truth))
     }
 
+    /// Whether each slice is decided, and none depends on an unknown.
+    pub(super) fn is_definite(&self) -> bool {
+        self.findings.iter().all(|(_, truth)| matches!(truth, Truth::Always))
+    }
+
     /// All slices: one for each candidate of the outer pattern.
     pub fn slices(&self) -> Arc<Slices<'a>> {
         self.slices.clone()
@@ -91,6 +96,9 @@ impl<'a> Engine<'a> {
         let truth = match encoding.refusal(plan) {
             Some(reason) => Combined::Slice(Failure::from(reason).into()),
             None if encoding.takes_residuals() => run.by_slices(condition),
+            None if encoding.writes_rows(self.settings.rules, plan) => {
+                return self.decide_by_rows(plan, answers, budget);
+            }
             None => run.as_one_formula(condition),
         };
         Decision { truth, listing: run.listing }
@@ -175,7 +183,7 @@ impl<'a> Run<'a, '_> {
             return Listing { slices, findings, first_reuses: settled.first_reuses.clone() };
         }
         let listing = self.list(slices, all);
-        if listing.findings.iter().all(|(_, truth)| matches!(truth, Truth::Always)) {
+        if listing.is_definite() {
             let true_slices = listing.findings.iter().map(|(index, _)| *index).collect();
             self.answers
                 .settle(quantifier, Settled { true_slices, first_reuses: listing.first_reuses.clone() });

@@ -7,6 +7,7 @@ mod decide;
 mod decider;
 mod parallel;
 mod part;
+mod rows;
 mod settings;
 mod sorts;
 mod stats;
@@ -32,7 +33,7 @@ pub use valuation::Valuation;
 pub use worker::Worker;
 
 use crate::base::{Budget, Exhausted, Reason};
-use crate::encode::{Encoding, ground, qf, uf};
+use crate::encode::{Encoding, Rule, ground, qf, uf, uf_guards, uf_plain};
 use crate::plan::{Cost, Plan};
 use crate::solver::SolverError;
 
@@ -42,6 +43,9 @@ const UF_REACH: [(usize, usize); 2] = [(64, 300_000), (4_500, 20_000)];
 
 /// And it tries for this long.
 const UF_TIME: Duration = Duration::from_millis(1_500);
+
+/// With unknowns, each of the two forms of `uf` that can have models gets this long at first.
+const FIRST_TURN: Duration = Duration::from_millis(250);
 
 /// Hears how far the work is.
 pub trait Progress: Sync {
@@ -110,6 +114,9 @@ impl Engine<'_> {
     ) -> (&'static Encoding, T) {
         let run = |encoding: &'static Encoding, budget: &Budget| (encoding, attempt(encoding, budget));
         if let Some(encoding) = self.settings.encoding {
+            if self.settings.rules.within(encoding.rules).has(Rule::Rows) && !plan.is_concrete() {
+                return with_unknowns(budget, attempt, failure);
+            }
             return run(encoding, budget);
         }
         let is_within = |(elements, effort): &(usize, usize)| {
@@ -131,5 +138,31 @@ impl Engine<'_> {
             }
         }
         sliced
+    }
+}
+
+/// Rows prove but have no models, which `depends` needs. Of the two forms that have, guards go much further on
+/// flat properties and the literal form on nested windows. So they take growing turns, the literal form longer ones.
+fn with_unknowns<T>(
+    budget: &Budget,
+    attempt: impl Fn(&'static Encoding, &Budget) -> T,
+    failure: impl Fn(&T) -> Option<&Failure>,
+) -> (&'static Encoding, T) {
+    let (mut forms, mut turn) = (vec![(&uf_guards::ENCODING, 1), (&uf_plain::ENCODING, 2)], FIRST_TURN);
+    loop {
+        let (form, weight) = forms.remove(0);
+        // A turn that leaves too little for the next round may as well take all.
+        let is_last = forms.is_empty() || weight > 1 && budget.remaining() < turn * 10;
+        let share = if is_last { budget.remaining() } else { (turn * weight).min(budget.remaining() / 3) };
+        let outcome = attempt(form, &budget.at_most(share));
+        match failure(&outcome) {
+            Some(failure) if failure.reason == Exhausted::Time.into() => forms.push((form, weight)),
+            Some(failure) if !failure.is_limit() && !failure.is_disagreement() => {}
+            _ => return (form, outcome),
+        }
+        if forms.is_empty() || budget.remaining().is_zero() {
+            return (form, outcome);
+        }
+        turn = turn.saturating_mul(if weight > 1 { 4 } else { 1 });
     }
 }

@@ -1,5 +1,6 @@
 //! What a run has cost.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
@@ -31,6 +32,7 @@ pub enum Counter {
 pub struct Stats {
     nanoseconds: [AtomicU64; 7],
     counts: [AtomicU64; 4],
+    proposals: OnceLock<Box<Stats>>,
 }
 
 impl Stats {
@@ -45,6 +47,11 @@ impl Stats {
     /// Adds to a count.
     pub fn add(&self, counter: Counter, amount: usize) {
         self.counts[counter as usize].fetch_add(amount as u64, Ordering::Relaxed);
+    }
+
+    /// The cost of proposing violations for one formula to prove. It is kept apart from that of the formula.
+    pub fn of_proposals(&self) -> &Stats {
+        self.proposals.get_or_init(Box::default)
     }
 
     /// The time of a stage so far.

@@ -343,7 +343,8 @@ fn a_quantifier_that_lists_nothing_stops_at_its_first_true_slice() {
 #[test]
 fn a_solver_over_sorts_keeps_no_claim_for_the_next_question() {
     with(Settings::default(), "(exists (:Task)) or (exists (:Result))", &tasks([1]), |engine, plan| {
-        let (mut worker, roots) = (Worker::new(engine, &uf::ENCODING), plan.reduction.condition.roots());
+        let (mut worker, roots) =
+            (Worker::new(engine, &uf_guards::ENCODING), plan.reduction.condition.roots());
         for (root, expected) in [(1, false), (0, false), (0, true), (1, true)] {
             let truth = worker.over_sorts(Part::whole(plan, roots[root], true), expected, &budget()).unwrap();
             assert_eq!(Combined::Slice(truth).constant(), Some(root == 0));

@@ -20,6 +20,8 @@ pub struct Cost {
     slices: u64,
     slices_reused: u64,
     solver_calls: u64,
+    /// Further ones, by the slices that propose violations for one formula to prove.
+    proposal_calls: u64,
     formula_size: u64,
     peak_memory_bytes: u64,
     solver: String,
@@ -40,6 +42,7 @@ impl Cost {
             slices: stats.count(Counter::Slices),
             slices_reused: stats.count(Counter::Reused),
             solver_calls: stats.count(Counter::SolverCalls),
+            proposal_calls: stats.of_proposals().count(Counter::SolverCalls),
             formula_size: stats.count(Counter::FormulaSize),
             peak_memory_bytes: peak_memory_bytes(),
             solver,
@@ -62,6 +65,13 @@ impl fmt::Display for Cost {
         }
         writeln!(f, "{:<17}{:>8} ({} answered from the cache)", "slices", self.slices, self.slices_reused)?;
         writeln!(f, "{:<17}{:>8} ({})", "solver calls", self.solver_calls, self.solver)?;
+        if self.proposal_calls > 0 {
+            writeln!(
+                f,
+                "{:<17}{:>8} (more, by slices, while matching)",
+                "  for proposals", self.proposal_calls
+            )?;
+        }
         writeln!(f, "{:<17}{:>8} terms", "formulas", self.formula_size)?;
         write!(f, "{:<17}{:>8} MiB", "peak memory", self.peak_memory_bytes >> 20)
     }

@@ -43,6 +43,8 @@ pub enum Tuning {
     Triggers,
     /// The same, where many instances are ruled out by bounds on numbers.
     TriggersAndBounds,
+    /// Recursive definitions, each call of which is unfolded at once, however deep. `Sat` shows as `Unknown`.
+    Definitions,
 }
 
 impl Tuning {
@@ -65,7 +67,14 @@ impl Tuning {
                 ("smt.phase_selection", "2"),
                 ("smt.restart_strategy", "2"),
             ],
-
+            // By default Z3 puts off an instance that stems from ten others in a row, and drops it at twenty.
+            Tuning::Definitions => &[
+                ("auto_config", "false"),
+                ("smt.mbqi", "false"),
+                ("smt.relevancy", "0"),
+                ("smt.qi.eager_threshold", "1000000.0"),
+                ("smt.arith.solver", "2"),
+            ],
             Tuning::Triggers | Tuning::TriggersAndBounds if !version.starts_with("4.8.") => &TRIGGERS[..1],
             Tuning::TriggersAndBounds => &TRIGGERS[..4],
             Tuning::Triggers => TRIGGERS,
@@ -77,7 +86,11 @@ impl Tuning {
     pub(super) fn is_incremental(self) -> bool {
         matches!(
             self,
-            Tuning::Incremental | Tuning::Differences | Tuning::Triggers | Tuning::TriggersAndBounds
+            Tuning::Incremental
+                | Tuning::Differences
+                | Tuning::Triggers
+                | Tuning::TriggersAndBounds
+                | Tuning::Definitions
         )
     }
 }

@@ -106,8 +106,16 @@ fn ground_decides_all() {
 }
 
 #[test]
-fn uf_decides_nearly_all() {
-    expect(&cases(&FIRST, 1), &["--encoding", "uf", "--timeout", "10"], 99);
+fn uf_decides_all_that_is_concrete() {
+    let files: Vec<&str> = FIRST.into_iter().chain(LATER).filter(|file| *file != "symbolic").collect();
+    let mut concrete = cases(&files, 4);
+    concrete.retain(|case| !case.flags.iter().any(|flag| flag == "--skew"));
+    expect(&concrete, &["--encoding", "uf"], 100);
+}
+
+#[test]
+fn uf_guards_decides_nearly_all() {
+    expect(&cases(&FIRST, 3), &["--encoding", "uf-guards", "--timeout", "10"], 98);
 }
 
 #[test]
@@ -134,8 +142,10 @@ fn known_faults_of_the_engine_stay_mended() {
         return;
     };
     let mut python = std::process::Command::new("python3");
-    let run =
-        support::finish(python.arg(runner).args([env!("CARGO_BIN_EXE_tempograph"), "engine", "scale"]), b"");
+    let run = support::finish(
+        python.arg(runner).args([env!("CARGO_BIN_EXE_tempograph"), "engine", "scale", "uf"]),
+        b"",
+    );
     assert_eq!(run.code, 0, "{}{}", run.stdout, run.stderr);
 }
 

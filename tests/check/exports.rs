@@ -142,12 +142,12 @@ fn cvc5_proves_the_papers_property_under_every_encoding() {
 fn the_condition_is_indented_and_quotes_the_property() {
     for encoding in ENCODINGS {
         let script = on_paper("export", &["--encoding", encoding]).stdout;
-        let (_, condition) = script.split_once("; the negated property\n").unwrap();
+        let heading = if encoding == "uf" { "; what the parts of" } else { "; the negated property" };
+        let condition = &script[script.find(heading).unwrap()..];
         let (comments, code): (Vec<&str>, Vec<&str>) =
             condition.lines().partition(|line| line.trim().starts_with(';'));
         assert!(code.iter().all(|line| line.trim_end_matches(')').len() <= 110), "{condition}");
-        for quote in [";  15 |       until[0, 120]", "  ; line 12: (t:Task)", "      ; line 16: (h)<-[:by]-"]
-        {
+        for quote in [";  15 |       until[0, 120]", "  ; line 12: (t:Task)", "  ; line 16: (h)<-[:by]-"] {
             assert!(comments.iter().any(|line| line.contains(quote)), "{quote} in {condition}");
         }
     }

@@ -87,7 +87,7 @@ fn run_to_an_end(folder: &Scratch, arguments: &[&str]) -> support::Run {
 fn z3_is_left_behind_while_it_instantiates() {
     let folder = Scratch::with(&[]);
     folder.run(&["generate", "quota", "--size", "1000", "-o", "."]);
-    let flags = ["--encoding", "uf", "--timeout", "2", "--json"];
+    let flags = ["--encoding", "uf-guards", "--timeout", "2", "--json"];
     let run = run_to_an_end(&folder, &[&["check", "properties.mtgl", "trace.jsonl"], &flags[..]].concat());
     assert_eq!((run.code, run.json()["results"][0]["reason"].as_str()), (3, Some("timeout")));
 }

@@ -16,7 +16,7 @@ mod support;
 /// The paper's property and its trace.
 const PAPER: [&str; 2] = ["bench-traces/paper/tasks.mtgl", "bench-traces/paper/tasks.trace"];
 
-const ENCODINGS: [&str; 6] = ["uf", "uf-plain", "datatype", "finite", "ground", "qf"];
+const ENCODINGS: [&str; 7] = ["uf", "uf-guards", "uf-plain", "datatype", "finite", "ground", "qf"];
 
 /// Runs a subcommand on the paper's example.
 fn on_paper(command: &str, flags: &[&str]) -> support::Run {

@@ -9,7 +9,7 @@ use super::{Detail, Instance, Measured, Outcome, Outer, When};
 use crate::ask::{Problem, View};
 use crate::base::{Limits, Number, Reason, Verdict};
 use crate::condition::Piece;
-use crate::encode::{ENCODINGS, Encoding, Rule, Rules, ground, qf, uf};
+use crate::encode::{ENCODINGS, Encoding, Rule, Rules, ground, qf, uf, uf_guards};
 use crate::engine::{Counter, Engine, Settings, Stats, Thresholds};
 use crate::eval::{Evaluator, Timeline};
 use crate::explain::{self, Focus, Question};
@@ -212,7 +212,7 @@ fn encodings_over_sorts_agree_with_the_oracle() {
 #[test]
 fn no_choice_of_rules_changes_a_verdict() {
     let count = rounds(100);
-    for (seed, encoding) in [(20, &uf::ENCODING), (21, &ground::ENCODING)] {
+    for (seed, encoding) in [(20, &uf_guards::ENCODING), (21, &ground::ENCODING), (22, &uf::ENCODING)] {
         let settings = |random: &mut fastrand::Rng| {
             let off: Vec<Rule> =
                 Rule::value_variants().iter().copied().filter(|_| random.u8(..5) == 0).collect();
@@ -262,7 +262,8 @@ fn symbolic_verdicts_agree_with_trying_all_values() {
         let expected = if verdicts.len() > 1 { Verdict::Depends } else { *verdicts.first().unwrap() };
         let outcome = outcome(&specification, &history, &view, &settings, &Stats::default());
         // One formula with nested windows may run out of time.
-        if outcome.encoding == uf::ENCODING.name && outcome.reason.as_ref().is_some_and(Reason::is_limit) {
+        if outcome.encoding != ground::ENCODING.name && outcome.reason.as_ref().is_some_and(Reason::is_limit)
+        {
             assert!([Verdict::Unknown, expected].contains(&outcome.verdict), "{outcome:#?}");
             undecided += 1;
             continue;

@@ -1,4 +1,4 @@
-//! The evidence for a verdict of `check`: one formula under `uf`, with only those lines of the trace that it needs.
+//! The evidence for a verdict of `check`: one formula under `uf-guards`, with only those lines of the trace that it needs.
 
 use std::time::{Duration, Instant};
 
@@ -6,7 +6,7 @@ use super::Evidence;
 use crate::ask::Problem;
 use crate::ask::citations::{Line, lines, source_lines};
 use crate::base::{Budget, Reason, Verdict};
-use crate::encode::{Cited, Claim, Encoder, Vocabulary, uf};
+use crate::encode::{Cited, Claim, Encoder, Vocabulary, uf_guards};
 use crate::mtgl::Property;
 use crate::plan::{Plan, Slice};
 use crate::reduce;
@@ -36,7 +36,7 @@ pub fn of_verdict(
         .map_err(|error| Reason::TooLarge(error.message().to_owned()))?;
     let (plan, mut vocabulary) = (Plan::new(&problem.indexed, &reduction), Vocabulary::default());
     let world = Cited::new(&mut vocabulary, &problem.indexed);
-    let mut encoder = Encoder::new(vocabulary, world, &uf::ENCODING, problem.engine.settings.rules);
+    let mut encoder = Encoder::new(vocabulary, world, &uf_guards::ENCODING, problem.engine.settings.rules);
     let opposite =
         encoder.encode(Claim::new(&plan, &Slice::whole(&reduction.condition), is_violated), budget)?;
     let (axioms, lines) = (encoder.axioms(), lines(problem.history, &encoder.world.citations));
@@ -73,7 +73,7 @@ pub fn of_verdict(
         problem.history.source
     );
     let description = format!(
-        "Application: checking a timed graph trace against Metric Temporal Graph Logic\nEncoding: uf\nunsat means that {result}."
+        "Application: checking a timed graph trace against Metric Temporal Graph Logic\nEncoding: uf-guards\nunsat means that {result}."
     );
     let script = Script { terms, sections, description, license: None, status: Status::Unsat }.to_string();
     let mut core = format!("{result}.\n\nThe property:\n{}\n", source_lines(problem.specification, property));

@@ -108,6 +108,10 @@ fn definition(suite: &Suite, tool: &str, program: &str, options: &[String], sets
             ("cvc5", Some("uf-plain" | "datatype")) => {
                 xml.push_str("    <option name=\"--full-saturate-quant\"/>\n")
             }
+            ("z3", Some("uf")) => xml.extend(
+                ["smt.mbqi=false", "smt.relevancy=0", "smt.qi.eager_threshold=1000000"]
+                    .map(|option| format!("    <option name=\"{option}\"/>\n")),
+            ),
             _ => {}
         }
         let _ = writeln!(

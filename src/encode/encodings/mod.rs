@@ -5,15 +5,17 @@ pub mod finite;
 pub mod ground;
 pub mod qf;
 pub mod uf;
+pub mod uf_guards;
 pub mod uf_plain;
 
-use super::Rules;
+use super::{Rule, Rules};
 use crate::base::Reason;
 use crate::plan::Plan;
 
 /// Every encoding.
-pub const ENCODINGS: [&Encoding; 6] = [
+pub const ENCODINGS: [&Encoding; 7] = [
     &uf::ENCODING,
+    &uf_guards::ENCODING,
     &uf_plain::ENCODING,
     &datatype::ENCODING,
     &finite::ENCODING,
@@ -64,6 +66,11 @@ impl Encoding {
     /// Whether it encodes residuals rather than conditions.
     pub fn takes_residuals(&self) -> bool {
         self.elements == Elements::Expanded
+    }
+
+    /// Whether it writes a problem as rows, given the rules that are switched on.
+    pub fn writes_rows(&self, rules: Rules, plan: &Plan) -> bool {
+        rules.within(self.rules).has(Rule::Rows) && plan.is_concrete()
     }
 
     /// Why it cannot express a problem, if it cannot.

@@ -1,4 +1,4 @@
-//! One formula over uninterpreted sorts, tuned so that triggers do the matching.
+//! One formula over uninterpreted sorts, in the form of rows wherever all is known.
 
 use super::{Elements, Encoding, Times};
 use crate::encode::Rules;

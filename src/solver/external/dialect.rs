@@ -81,6 +81,12 @@ impl Dialect {
         self.choice == SolverChoice::Z3Cli && !self.tuning.z3_options("").is_empty()
     }
 
+    /// Whether it is the user's own command, and gets those options if it turns out to be Z3. Without them
+    /// Z3 gives up on all but the shortest lists of rows.
+    pub fn may_need_options(&self) -> bool {
+        matches!(self.choice, SolverChoice::Command(_)) && self.tuning == Tuning::Definitions
+    }
+
     /// Whether the outermost assertions stand outside any scope, so that `(reset)` must drop them. Z3
     /// preprocesses only there; and the others differ in whether they answer `(reset)`.
     pub fn avoids_outer_scope(&self) -> bool {

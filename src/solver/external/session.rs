@@ -126,7 +126,9 @@ impl Session {
         link.offer(rsmt2::Solver::produce_models)?;
         self.has_cores =
             self.needs.cores && link.offer(|solver| solver.set_option(":produce-unsat-assumptions", true))?;
-        if self.dialect.has_options() {
+        if self.dialect.has_options()
+            || self.dialect.may_need_options() && link.info(":name")?.as_deref() == Some("Z3")
+        {
             for (option, value) in self.dialect.tuning.z3_options(&link.info(":version")?.unwrap_or_default())
             {
                 link.call(|solver| solver.set_option(&format!(":{option}"), value))?;

@@ -50,6 +50,8 @@ impl Session {
     pub fn new(tuning: Tuning) -> Session {
         let solvers = match tuning {
             Tuning::Alternating => alternating_solvers(),
+            // The incremental solver has fixed its thresholds for instances before it is given any option.
+            Tuning::Definitions => vec![Tactic::new("smt").solver()],
             _ => vec![z3::Solver::new()],
         };
         for solver in &solvers {
@@ -150,9 +152,10 @@ fn parameters(tuning: Tuning) -> Params {
     for (name, value) in tuning.z3_options(&version()) {
         // With its module's prefix, an option comes too late for the incremental solver.
         let name = name.trim_start_matches("smt.");
-        match value.parse() {
-            Ok(number) => parameters.set_u32(name, number),
-            Err(_) => parameters.set_bool(name, *value == "true"),
+        match (value.parse(), value.parse()) {
+            (Ok(whole), _) => parameters.set_u32(name, whole),
+            (_, Ok(number)) => parameters.set_f64(name, number),
+            _ => parameters.set_bool(name, *value == "true"),
         }
     }
     parameters

@@ -1,0 +1,141 @@
+//! The two formulas that prove a list of the outer pattern's matches to be exactly those that fail.
+
+use std::collections::BTreeSet;
+
+use super::goals::Goal;
+use super::search::{Scope, Search};
+use super::symbols::declare;
+use super::time::Range;
+use super::{Rows, Translated};
+use crate::base::Reason;
+use crate::condition::{Condition, Pattern, Site, Until, Variable};
+use crate::graph::ElementId;
+use crate::smt::{Sort, Term};
+
+/// What another method has found, and a solver is to confirm.
+pub struct Proposal<'p> {
+    /// The truth of the whole condition.
+    pub truth: bool,
+    /// The matches that make its outer quantifier true.
+    pub matches: Vec<&'p [ElementId]>,
+}
+
+/// What the outer pattern is confined to in the formula that is being built.
+pub enum Focus {
+    Everything,
+    /// The matches that are not on the list.
+    Unlisted(Site),
+    /// One match, with an entry for each of the pattern's variables.
+    Named(Site, Vec<Named>),
+}
+
+/// An element that is an argument of the formula.
+pub struct Named {
+    pub member: Term,
+    pub number: Term,
+    /// The elements that it will be.
+    pub choices: BTreeSet<ElementId>,
+}
+
+impl<'t> Rows<'t> {
+    /// Formulas that are all unsatisfiable exactly if a proposal is right: that one of its matches does not
+    /// count, if it has any; and that another match does, or the condition has the other truth.
+    pub(super) fn doubts(&mut self, proposal: &Proposal) -> Result<Vec<Term>, Reason> {
+        let reduction = self.plan.reduction;
+        let outer = reduction.condition.roots().into_iter().find(|root| reduction.is_outer(root));
+        let (mut doubts, mut has_another) = (Vec::new(), Term::FALSE);
+        if let Some((root, pattern)) = outer.and_then(|root| Some((root, root.leading_pattern()?))) {
+            if !proposal.matches.is_empty() {
+                doubts.push(self.some_does_not_count(root, pattern, proposal)?);
+                self.focus = Focus::Unlisted(pattern.site);
+            }
+            has_another = self.closed(root)?;
+            self.focus = Focus::Everything;
+        }
+        let truth = self.given_outer(&reduction.condition, !proposal.matches.is_empty())?;
+        let differs = self.terms().signed(!proposal.truth, truth);
+        doubts.push(self.terms().or([has_another, differs]));
+        Ok(doubts)
+    }
+
+    /// It also states that the proposal's matches are on the list.
+    fn some_does_not_count(
+        &mut self,
+        root: &'t Condition,
+        pattern: &Pattern,
+        proposal: &Proposal,
+    ) -> Translated {
+        let (mut named, mut own) = (Vec::new(), Vec::new());
+        for (position, variable) in pattern.fresh.iter().enumerate() {
+            let (name, kind) = (self.name(*variable), self.plan.reduction.variable(*variable).kind);
+            let sort = self.symbols.elements(&mut self.vocabulary.terms, kind);
+            let (member, number) =
+                (self.variable(&name, sort), self.variable(&format!("{name}_number"), Sort::Real));
+            own.extend([member, number]);
+            named.push(Named {
+                member,
+                number,
+                choices: proposal.matches.iter().map(|one| one[position]).collect(),
+            });
+        }
+        let members: Vec<Term> = named.iter().map(|one| one.member).collect();
+        let listed = declare(self.terms(), "listed", &members, Sort::Bool);
+        (self.listed, self.focus) = (Some(listed), Focus::Named(pattern.site, named));
+        let counts = self.closed(root)?;
+        let counts = self.define("counts", &own, counts, Some((pattern.span, "for one match")))?;
+        let mut exceptions = Vec::new();
+        for elements in &proposal.matches {
+            self.meter.step()?;
+            let pairs: Vec<[Term; 2]> =
+                elements.iter().map(|one| [self.constant(*one), self.number(*one)]).collect();
+            let is_listed = self.terms().apply(listed, &pairs.iter().map(|pair| pair[0]).collect::<Vec<_>>());
+            self.vocabulary.assume(is_listed);
+            let counts = self.call(&counts, pairs.as_flattened());
+            exceptions.push(self.terms().not(counts));
+        }
+        Ok(self.terms().or(exceptions))
+    }
+
+    /// The truth of a condition whose outer quantifier has a known one.
+    fn given_outer(&mut self, condition: &'t Condition, outer: bool) -> Translated {
+        match condition {
+            Condition::Not(inner) => self.given_outer(inner, outer).map(|inner| self.terms().not(inner)),
+            Condition::All(parts) | Condition::Any(parts) => {
+                let parts: Vec<Term> =
+                    parts.iter().map(|part| self.given_outer(part, outer)).collect::<Result<_, _>>()?;
+                let terms = self.terms();
+                Ok(if matches!(condition, Condition::All(_)) { terms.and(parts) } else { terms.or(parts) })
+            }
+            _ if self.plan.reduction.is_outer(condition) => Ok(Term::truth(outer)),
+            _ => self.closed(condition),
+        }
+    }
+
+    /// The element that the formula names for a variable of a pattern, if it does.
+    pub(super) fn named(&self, pattern: &Pattern, variable: Variable) -> Option<&Named> {
+        let Focus::Named(site, named) = &self.focus else { return None };
+        named
+            .get(pattern.fresh.iter().position(|fresh| *fresh == variable)?)
+            .filter(|_| *site == pattern.site)
+    }
+
+    /// The time to which the formula confines an `until`, if it does.
+    pub(super) fn named_time(&self, _: &Until) -> Option<Range> {
+        None
+    }
+
+    /// The goal that a match is not on the list, if that is asked of its pattern.
+    pub(super) fn exception(&self, pattern: &Pattern, scope: &Scope) -> Option<Goal<'t>> {
+        let members = || pattern.fresh.iter().map(|variable| scope.element(*variable).member).collect();
+        matches!(self.focus, Focus::Unlisted(site) if site == pattern.site).then(|| Goal::Unlisted(members()))
+    }
+
+    /// Stops a search at a match that is on the list. Returns whether it can tell yet.
+    pub(super) fn exclude_listed(&mut self, members: &[Term], search: &mut Search) -> bool {
+        if let Some(listed) = self.listed {
+            let is_listed = self.terms().apply(listed, members);
+            search.test(self.terms().not(is_listed));
+        }
+        true
+    }
+}
