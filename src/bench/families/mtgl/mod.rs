@@ -13,6 +13,7 @@ mod ledger;
 mod locks;
 mod pipeline;
 mod quota;
+mod rollouts;
 mod tasks;
 #[cfg(test)]
 mod tests;
@@ -75,6 +76,11 @@ pub const FAMILIES: &[Family] = &[
         name: "locks",
         summary: "`always forall`: mutual exclusion and progress; size: leases",
         generate: locks::generate,
+    },
+    Family {
+        name: "rollouts",
+        summary: "windows nested three deep over attributes that change; size: releases",
+        generate: rollouts::generate,
     },
     Family {
         name: "hosts",
