@@ -68,7 +68,7 @@ impl Violation<'_> {
     pub fn shrink(&self, problem: &Problem) -> Result<History, String> {
         let at = problem.origin();
         let outer = Outer::of(self.property).zip(self.instance.as_ref());
-        let focus = outer.map(|(outer, instance)| outer.focus(problem.history, &instance.elements));
+        let focus = outer.map(|(outer, instance)| outer.focus(problem.history, instance.id()));
         let options = eval::Options { open: problem.open, parameters: Vec::new(), budget: problem.budget() };
         let question = Question { at, options, focus };
         let shrunk = explain::shrink(problem.specification, self.property, &problem.timeline, &question);

@@ -142,7 +142,13 @@ impl Number {
 
     /// The quotient, or `None` for a divisor of zero.
     pub(crate) fn checked_div(&self, divisor: &Number) -> Option<Number> {
-        (!divisor.is_zero()).then(|| Number::from_big(self.to_big() / divisor.to_big()))
+        (!divisor.is_zero()).then(|| match (&self.0, &divisor.0) {
+            (Repr::Small(a, b), Repr::Small(c, d)) => {
+                let [a, b, c, d] = [(*a).into(), (*b).into(), (*c).into(), i128::from(*d)];
+                Number::ratio(a * d * c.signum(), b * c.abs())
+            }
+            _ => Number::from_big(self.to_big() / divisor.to_big()),
+        })
     }
 
     /// The number halfway between this one and `other`.

@@ -50,13 +50,15 @@ impl<'a> Piece<'a> {
                     bounds(Some(&until.window)).chain(operands).collect()
                 }
                 Condition::Let { value, body, .. } => vec![Piece::Term(value), Piece::Condition(body)],
+                Condition::Path(path) => path.legs().map(|leg| Piece::Condition(&leg.filter)).into(),
                 _ => Vec::new(),
             },
             Piece::Pattern(pattern) => {
                 bounds(pattern.window()).chain([Piece::Condition(&pattern.filter)]).collect()
             }
             Piece::Term(Term::Arithmetic(left, _, right)) => vec![Piece::Term(left), Piece::Term(right)],
-            Piece::Term(Term::Total { pattern, summand }) => {
+            Piece::Term(Term::Apply(_, arguments)) => arguments.iter().map(Piece::Term).collect(),
+            Piece::Term(Term::Total { pattern, summand, .. }) => {
                 vec![Piece::Pattern(pattern), Piece::Term(summand)]
             }
             Piece::Term(_) => Vec::new(),
@@ -69,9 +71,10 @@ impl<'a> Piece<'a> {
             Piece::Condition(Condition::Same(a, b) | Condition::Alive { element: a, at: b })
             | Piece::Term(Term::Attribute { element: a, at: b, .. }) => vec![*a, *b],
             Piece::Condition(Condition::Observed(only))
-            | Piece::Term(Term::Variable(only) | Term::Created(only)) => {
+            | Piece::Term(Term::Variable(only) | Term::Created(only) | Term::Identity(only)) => {
                 vec![*only]
             }
+            Piece::Condition(Condition::Path(path)) => vec![path.from, path.to, path.time],
             Piece::Condition(Condition::Until(until)) => [&[until.window.origin][..], &until.alive].concat(),
             Piece::Pattern(pattern) => {
                 [&[pattern.origin()][..], &pattern.apart_from, &pattern.alive, &pattern.alive_before].concat()
@@ -87,6 +90,7 @@ impl<'a> Piece<'a> {
             used.extend(piece.uses());
             match piece {
                 Piece::Condition(Condition::Let { variable, .. }) => bound.push(*variable),
+                Piece::Condition(Condition::Path(path)) => bound.extend(path.legs().map(|leg| leg.variable)),
                 Piece::Condition(Condition::Until(until)) => {
                     bound.extend(until.operands().map(|one| one.time))
                 }
@@ -108,6 +112,11 @@ impl Reduction {
     /// Whether one of its roots is led by its outer pattern.
     pub fn is_outer(&self, root: &Condition) -> bool {
         self.outer.zip(root.leading_pattern()).is_some_and(|(outer, pattern)| outer.site == pattern.site)
+    }
+
+    /// Whether one of its roots has a slice for each onset of a match.
+    pub fn splits_by_onsets(&self, root: &Condition) -> bool {
+        self.outer.is_some_and(|outer| outer.by_onsets) && self.is_outer(root)
     }
 
     /// Whether it reads a parameter that has no value.
@@ -177,6 +186,14 @@ impl Pattern {
         stated.reduce(|common, more| common.into_iter().filter(|name| more.contains(name)).collect())
     }
 
+    /// The paths that every match has.
+    pub fn paths(&self) -> Vec<&Path> {
+        let conjuncts = self.filter.conjuncts().into_iter();
+        conjuncts
+            .filter_map(|part| if let Condition::Path(path) = part { Some(&**path) } else { None })
+            .collect()
+    }
+
     /// The equalities that every match meets.
     pub fn equalities(&self) -> Vec<Equality<'_>> {
         self.equalities_in(&self.filter)
@@ -201,7 +218,27 @@ impl Pattern {
     }
 }
 
+impl Path {
+    /// Its edges, and its inner nodes.
+    pub fn legs(&self) -> [&Leg; 2] {
+        [&self.edge, &self.via]
+    }
+}
+
 impl Until {
+    /// Its left operand, if it is `left since(0, inf) true`: that holds now, and did just before.
+    pub fn just_before(&self) -> Option<&Operand> {
+        let Window { direction, near, far, .. } = &self.window;
+        let is_any_earlier_time = *direction == Direction::Earlier
+            && matches!(&near.distance, Term::Literal(Literal::Number(distance)) if distance.is_zero())
+            && !near.closed
+            && far.is_none();
+        let asks_nothing = matches!(self.right.condition, Condition::Constant(true))
+            && self.alive.is_empty()
+            && !self.observed;
+        self.left.as_ref().filter(|_| is_any_earlier_time && asks_nothing)
+    }
+
     /// Its right operand, and then its left one if it has one.
     pub fn operands(&self) -> impl Iterator<Item = &Operand> {
         std::iter::once(&self.right).chain(&self.left)

@@ -58,6 +58,15 @@ impl Renaming<'_> {
                 self.variables([first, second])
             }
             Condition::Observed(time) => self.variables([time]),
+            Condition::Path(path) => {
+                let Path { site, span, from, to, time, edge, via, directed: _, most: _ } = &mut **path;
+                (*site, *span) = (Site(0), Span::default());
+                self.variables([from, to, time]);
+                for leg in [edge, via] {
+                    self.variables([&mut leg.variable]);
+                    self.condition(&mut leg.filter);
+                }
+            }
             Condition::Match(found) => {
                 self.pattern(&mut found.pattern);
                 self.condition(&mut found.body);
@@ -111,13 +120,16 @@ impl Renaming<'_> {
     fn term(&mut self, term: &mut Term) {
         match term {
             Term::Literal(_) | Term::Parameter(_) => {}
-            Term::Variable(variable) | Term::Created(variable) => self.variables([variable]),
+            Term::Variable(variable) | Term::Created(variable) | Term::Identity(variable) => {
+                self.variables([variable])
+            }
             Term::Attribute { element, key, at } => {
                 key.slot = 0;
                 self.variables([element, at]);
             }
             Term::Arithmetic(left, _, right) => [left, right].into_iter().for_each(|term| self.term(term)),
-            Term::Total { pattern, summand } => {
+            Term::Apply(_, arguments) => arguments.iter_mut().for_each(|term| self.term(term)),
+            Term::Total { aggregate: _, pattern, summand } => {
                 self.pattern(pattern);
                 self.term(summand);
             }

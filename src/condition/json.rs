@@ -1,8 +1,9 @@
-//! The JSON form of an [`Until`], which `reduce --json` writes as two time quantifiers, as the paper has it.
+//! What `reduce --json` writes in a form of its own: an [`Until`] as two time quantifiers, as the paper has it,
+//! and a total under the name of its aggregate.
 
 use serde::{Serialize, Serializer};
 
-use super::{Condition, Direction, Until, Variable, Window};
+use super::{Aggregate, Condition, Direction, Pattern, Term, Until, Variable, Window};
 
 /// Some time in a range, at which the elements `alive` are alive, meets `body`.
 #[derive(Serialize)]
@@ -33,6 +34,21 @@ enum Body<'a> {
     ExistsTime(Box<ExistsTime<'a>>),
     #[serde(untagged)]
     Condition(Condition),
+}
+
+#[derive(Serialize)]
+struct Total<'a> {
+    pattern: &'a Pattern,
+    summand: &'a Term,
+}
+
+pub(super) fn total<S: Serializer>(
+    aggregate: &Aggregate,
+    pattern: &Pattern,
+    summand: &Term,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map([(aggregate, Total { pattern, summand })])
 }
 
 impl Serialize for Until {

@@ -13,7 +13,7 @@ pub use analysis::{Equality, Piece};
 pub use canonical::Canonical;
 use serde::Serialize;
 
-use crate::base::{Comparison, DeclaredSort, Literal, Span, ValueSort};
+use crate::base::{Comparison, DeclaredSort, Function, Literal, Span, ValueSort};
 
 /// A closed condition with its variables.
 #[derive(Clone, Debug, Serialize)]
@@ -34,19 +34,21 @@ pub struct Reduction {
     pub sites: usize,
 }
 
-/// The pattern of the `forall new`, `forall ended` or `always forall` that a property starts with.
+/// The pattern of the `forall new`, `forall ended`, `forall becomes` or `always forall` that a property starts with.
 #[derive(Clone, Copy, Debug)]
 pub struct Outer {
     pub site: Site,
     /// A property's condition says that no match fails. That of its trigger says that there is a match.
     pub is_negated: bool,
+    /// Whether a match is reported for each moment at which it starts to fit, as under `becomes`.
+    pub by_onsets: bool,
 }
 
 /// An index into `Reduction::variables`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub struct Variable(pub u32);
 
-/// The number of a quantifier or total within its reduction.
+/// The number of a quantifier, path or total within its reduction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Site(pub u32);
 
@@ -96,6 +98,7 @@ pub enum Condition {
     },
     /// The time is not after the trace's end.
     Observed(Variable),
+    Path(Box<Path>),
     #[serde(rename = "exists")]
     Match(Box<Match>),
     #[serde(rename = "exists_time")]
@@ -144,6 +147,36 @@ pub struct Link {
     pub from: Variable,
     pub to: Variable,
     pub directed: bool,
+}
+
+/// That at `time` a walk of one or more living edges leads from one node to another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+pub struct Path {
+    #[serde(skip)]
+    pub site: Site,
+    #[serde(skip)]
+    pub span: Span,
+    pub from: Variable,
+    pub to: Variable,
+    /// If not, an edge may be walked against its direction.
+    pub directed: bool,
+    /// The most edges that the walk may have.
+    pub most: Option<u32>,
+    pub time: Variable,
+    pub edge: Leg,
+    /// The nodes between the two ends.
+    pub via: Leg,
+}
+
+/// What each edge of a walk must be like, or each inner node.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+pub struct Leg {
+    /// What the filter calls it.
+    pub variable: Variable,
+    /// `None` allows any.
+    pub types: Option<Vec<String>>,
+    /// A condition without quantifiers, which reads none of the fresh variables of the path's pattern.
+    pub filter: Condition,
 }
 
 /// How a match is tied to time.
@@ -224,12 +257,29 @@ pub enum Term {
     #[serde(rename = "cts")]
     Created(Variable),
     Arithmetic(Box<Term>, Operator, Box<Term>),
-    /// The sum over all matches of a pattern, to which a missing summand adds nothing.
-    #[serde(rename = "sum")]
+    /// Missing if an argument is.
+    Apply(Function, Vec<Term>),
+    /// A number that only this element has. It is only ever the summand of a `Distinct`.
+    Identity(Variable),
+    /// What the summands of all matches of a pattern come to. Those that are missing are passed over.
+    #[serde(untagged, serialize_with = "json::total")]
     Total {
+        aggregate: Aggregate,
         pattern: Box<Pattern>,
         summand: Box<Term>,
     },
+}
+
+/// How a total joins its summands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Aggregate {
+    Sum,
+    /// `Min` and `Max` are missing if there is no summand.
+    Min,
+    Max,
+    /// The number of different summands, which may be of any sort.
+    Distinct,
 }
 
 /// An arithmetic operator.

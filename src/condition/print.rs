@@ -122,8 +122,26 @@ impl Reduction {
                 format!("alive({}) at {}", self.name(*element), self.name(*at))
             }
             Condition::Observed(time) => format!("{} <= end", self.name(*time)),
+            Condition::Path(path) => self.path(path),
             _ => self.lines(condition).join(" "),
         }
+    }
+
+    fn path(&self, path: &Path) -> String {
+        let [(edge, edge_filter), (via, via_filter)] = path.legs().map(|leg| {
+            let types = leg.types.iter().flatten().map(|name| quoted(name)).collect::<Vec<_>>().join("|");
+            let filter = match &leg.filter {
+                Condition::Constant(true) => String::new(),
+                filter => format!(" where {}", self.inline(filter)),
+            };
+            (format!("{}{}{types}", self.name(leg.variable), if types.is_empty() { "" } else { ":" }), filter)
+        });
+        let (from, to, time) = (self.name(path.from), self.name(path.to), self.name(path.time));
+        let (most, head) = (
+            path.most.map_or(String::new(), |most| format!("..{most}")),
+            if path.directed { ">" } else { "" },
+        );
+        format!("({from})-[{edge}*{most}{edge_filter} via ({via}{via_filter})]-{head}({to}) at {time}")
     }
 
     fn structure(&self, pattern: &Pattern) -> String {
@@ -203,9 +221,14 @@ impl Reduction {
             Term::Arithmetic(left, operator, right) => {
                 format!("({} {} {})", self.term(left), ["+", "-", "*"][*operator as usize], self.term(right))
             }
-            Term::Total { pattern, summand } => {
+            Term::Apply(function, arguments) => {
+                function.spell(&Vec::from_iter(arguments.iter().map(|it| self.term(it))))
+            }
+            Term::Identity(element) => self.name(*element),
+            Term::Total { aggregate, pattern, summand } => {
+                let word = ["sum(", "min(", "max(", "count(distinct "][*aggregate as usize];
                 let constraints = self.constraints(pattern).join("; ");
-                format!("sum({} for {}: {constraints})", self.term(summand), self.structure(pattern))
+                format!("{word}{} for {}: {constraints})", self.term(summand), self.structure(pattern))
             }
         }
     }

@@ -10,6 +10,7 @@ mod bounded_model;
 mod bounds;
 mod cited;
 mod encodings;
+mod functions;
 mod open;
 mod recorded;
 mod regions;

@@ -260,6 +260,7 @@ impl World for Recorded<'_> {
     fn landmark(&mut self, vocabulary: &mut Vocabulary, landmark: Landmark) -> Term {
         match (landmark, &self.indexed.at) {
             (Landmark::Origin, Some(at)) => self.time(vocabulary, at),
+            (Landmark::Moment(moment), _) => self.moment(vocabulary, moment),
             (Landmark::End, _) => self.moment(vocabulary, self.history.end()),
             _ => self.moment(vocabulary, History::START),
         }

@@ -12,15 +12,21 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
+use super::functions::Table;
 use crate::base::budget::Meter;
-use crate::base::{Literal, Number, Reason};
-use crate::condition::{Anchor, Condition, Direction, Operand, Piece, Site, Term, Until, Variable, Window};
-use crate::graph::{ElementId, History, Moment, Value};
+use crate::base::{Function, Literal, Number, Reason};
+use crate::condition::{
+    Aggregate, Anchor, Condition, Direction, Operand, Piece, Site, Term, Until, Variable, Window,
+};
+use crate::graph::{ElementId, History, Moment};
 use crate::plan::Plan;
 
 /// The most values that a window's bound may take, and the most points for one quantifier.
 const MAX_VALUES: usize = 2_000;
 const MAX_POINTS: usize = 2_000_000;
+
+/// The most rows in the table of a call.
+const MAX_ROWS: usize = 100_000;
 
 /// A set of numbers.
 pub type Numbers = BTreeSet<Number>;
@@ -45,6 +51,15 @@ impl<'a> Regions<'a> {
                 for target in &plan.search(pattern).targets {
                     domains[target.variable.index()] = target.members(&plan.indexed.index).all().collect();
                 }
+            }
+            Piece::Condition(Condition::Path(path)) => {
+                let (history, edges) = (plan.history(), plan.indexed.index.members(&plan.walks(path).edges));
+                let ends = edges
+                    .all()
+                    .filter_map(|edge| history.element(edge).ends)
+                    .flat_map(<[ElementId; 2]>::from);
+                domains[path.via.variable.index()] = BTreeSet::from_iter(ends).into_iter().collect();
+                domains[path.edge.variable.index()] = edges.all().collect();
             }
             Piece::Condition(Condition::Let { variable, value, .. }) => drop(frozen.insert(*variable, value)),
             _ => {}
@@ -166,6 +181,9 @@ impl<'a> Regions<'a> {
             Piece::Condition(Condition::Alive { element, at }) if *at == time => {
                 critical.extend(self.lives(&[*element]))
             }
+            Piece::Condition(Condition::Path(path)) if path.time == time => {
+                critical.extend(self.lives(&[path.edge.variable]))
+            }
             Piece::Condition(Condition::Observed(at)) if *at == time => {
                 critical.insert(self.time(self.plan.history().end()));
             }
@@ -202,29 +220,80 @@ impl<'a> Regions<'a> {
         Ok(())
     }
 
+    /// The table of a call, for all the values that its arguments can take.
+    pub fn table(&mut self, function: &Function, arguments: &[Term]) -> Result<Table, Reason> {
+        let mut rows = vec![Vec::new()];
+        for argument in arguments {
+            let literals = self.literals(argument)?;
+            if rows.len() * literals.len() > MAX_ROWS {
+                return Err(Reason::TooLarge(format!(
+                    "`{}` has too many different arguments to list: use `ground`",
+                    function.name()
+                )));
+            }
+            rows = rows
+                .iter()
+                .flat_map(|row| {
+                    literals.iter().map(move |literal| [row, std::slice::from_ref(literal)].concat())
+                })
+                .collect();
+        }
+        Ok(rows.into_iter().filter_map(|row| function.apply(&row).map(|result| (row, result))).collect())
+    }
+
+    /// A superset of the values that a term of any sort can take.
+    fn literals(&mut self, term: &Term) -> Result<BTreeSet<Literal>, Reason> {
+        Ok(match term {
+            Term::Literal(literal) => BTreeSet::from([literal.clone()]),
+            Term::Variable(variable) => self.literals(self.frozen[variable])?,
+            Term::Attribute { element, key, .. } => {
+                let (history, timelines) = (self.plan.history(), self.plan.timelines(key));
+                let steps = self.domains[element.index()]
+                    .iter()
+                    .flat_map(|element| timelines.of(history, *element).to_vec());
+                steps.filter_map(|(_, value)| history.literal(&value?)).collect()
+            }
+            Term::Apply(function, arguments) if !function.is_arithmetic() => {
+                self.table(function, arguments)?.into_iter().map(|(_, result)| result).collect()
+            }
+            _ => self.values(term)?.into_iter().map(Literal::Number).collect(),
+        })
+    }
+
     /// A superset of the values that a numeric term can take.
     fn values(&mut self, term: &Term) -> Result<Numbers, Reason> {
         Ok(match term {
             Term::Literal(Literal::Number(number)) => Numbers::from([number.clone()]),
-            Term::Literal(_) | Term::Parameter(_) => Numbers::new(),
+            Term::Literal(_) | Term::Parameter(_) | Term::Identity(_) => Numbers::new(),
             Term::Variable(variable) => self.values(self.frozen[variable])?,
             Term::Created(element) => self.changes(&[*element], false),
-            Term::Attribute { element, key, .. } => {
-                let timelines = self.plan.timelines(key);
-                let steps = self.domains[element.index()]
-                    .iter()
-                    .flat_map(|element| timelines.of(self.plan.history(), *element).to_vec());
-                let number = |value: Option<&Value>| {
-                    if let Value::Number(number) = value? { Some(number.clone()) } else { None }
-                };
-                steps.filter_map(|(_, value)| number(value.as_ref())).collect()
-            }
+            Term::Attribute { .. } => self.literals(term)?.into_iter().filter_map(number).collect(),
             Term::Arithmetic(left, operator, right) => {
                 let (left, right) = (self.values(left)?, self.values(right)?);
                 self.pairwise(&left, &right, MAX_VALUES, |a, b| operator.apply(a, b))?
             }
-            Term::Total { pattern, summand } => {
-                let mut amounts = self.values(summand)?;
+            Term::Apply(function, arguments) => {
+                let first = self.values(&arguments[0])?;
+                match function {
+                    Function::Abs => first.into_iter().map(|value| (-&value).max(value)).collect(),
+                    Function::Divide => {
+                        let divisors = self.values(&arguments[1])?;
+                        self.pairwise(&first, &divisors, MAX_VALUES, |a, b| {
+                            a.checked_div(b).unwrap_or(Number::ZERO)
+                        })?
+                    }
+                    _ => self.literals(term)?.into_iter().filter_map(number).collect(),
+                }
+            }
+            Term::Total { aggregate: Aggregate::Min | Aggregate::Max, summand, .. } => {
+                self.values(summand)?
+            }
+            Term::Total { aggregate, pattern, summand } => {
+                let mut amounts = if *aggregate == Aggregate::Sum {
+                    self.values(summand)?
+                } else {
+                    Numbers::from([Number::ONE])
+                };
                 amounts.insert(Number::ZERO);
                 let tuples =
                     pattern.decisive().into_iter().map(|variable| self.domains[variable.index()].len());
@@ -257,6 +326,10 @@ impl<'a> Regions<'a> {
         }
         Ok(results)
     }
+}
+
+fn number(literal: Literal) -> Option<Number> {
+    if let Literal::Number(number) = literal { Some(number) } else { None }
 }
 
 fn common_denominator<'n>(numbers: impl IntoIterator<Item = &'n Number>) -> BigInt {

@@ -3,8 +3,8 @@
 use super::Vocabulary;
 use super::vocabulary::Partial;
 use crate::base::Number;
-use crate::condition::{Condition, Key, Kind, Pattern, Reduction};
-use crate::graph::ElementId;
+use crate::condition::{Condition, Key, Kind, Path, Pattern, Reduction};
+use crate::graph::{ElementId, Moment};
 use crate::smt::{Term, Terms};
 
 /// A graph with history: one that was recorded, or one that the solver is to find.
@@ -57,6 +57,8 @@ pub enum Room<'a> {
     Match(&'a Pattern),
     /// Elements for further matches in a total. The term says that it has a match already.
     Total(&'a Pattern, Term),
+    /// Edges and nodes for a further walk.
+    Path(&'a Path),
     /// Changes of the attributes that a comparison reads.
     Comparison(&'a Condition),
 }
@@ -68,6 +70,8 @@ pub enum Landmark {
     End,
     /// The time of evaluation.
     Origin,
+    /// Only a recorded history has these.
+    Moment(Moment),
 }
 
 /// A value over time.

@@ -11,7 +11,7 @@ use super::{Combined, Counter, Engine, Failure, Next, Part, Stage, Truth, Worker
 use crate::base::{Budget, Reason};
 use crate::condition::{Condition, Outer};
 use crate::encode::{Encoding, ground};
-use crate::graph::ElementId;
+use crate::graph::{MatchId, MatchList};
 use crate::plan::{Plan, Slices};
 
 /// Over sorts, this many slices are first asked about together.
@@ -54,8 +54,8 @@ struct Run<'a, 'r> {
 
 impl<'a> Listing<'a> {
     /// The matches whose slices are not `Never` true.
-    pub fn findings(&self) -> impl Iterator<Item = (&[ElementId], &Truth<'a>)> {
-        self.findings.iter().map(|(index, truth)| (self.slices.elements(*index), truth))
+    pub fn findings(&self) -> impl Iterator<Item = (MatchId<'_>, &Truth<'a>)> {
+        self.findings.iter().map(|(index, truth)| (self.slices.id(*index), truth))
     }
 
     /// Whether each slice is decided, and none depends on an unknown.
@@ -70,7 +70,7 @@ impl<'a> Listing<'a> {
 
     /// Up to `count` of the other matches: half of them for different answers from the cache, and the rest
     /// spread evenly.
-    pub fn sample(&self, count: usize) -> Vec<&[ElementId]> {
+    pub fn sample(&self, count: usize) -> MatchList {
         let is_other = |index: &usize| self.findings.binary_search_by_key(index, |(own, _)| *own).is_err();
         let others = self.slices.count() - self.findings.len();
         let mut sample: Vec<usize> = self.first_reuses.iter().copied().take(count / 2).collect();
@@ -78,7 +78,7 @@ impl<'a> Listing<'a> {
         let spread: Vec<usize> = spread.filter(|index| !sample.contains(index)).collect();
         let wanted = (count - sample.len()).min(spread.len());
         sample.extend((0..wanted).map(|position| spread[position * spread.len() / wanted]));
-        sample.into_iter().map(|index| self.slices.elements(index)).collect()
+        sample.into_iter().map(|index| self.slices.id(index)).collect()
     }
 }
 
@@ -114,7 +114,9 @@ impl<'a> Run<'a, '_> {
             Combined::Slice(self.engine.stats.time(Stage::Decide, decide).unwrap_or_else(Truth::from));
         let may_list = |outer: &Outer| whole.constant() != Some(outer.is_negated);
         if !self.plan.reduction.outer.as_ref().is_some_and(may_list)
-            || whole.failure().is_some_and(Failure::is_limit)
+            || whole
+                .failure()
+                .is_some_and(|failure| failure.is_limit() || self.engine.settings.encoding.is_none())
         {
             return whole;
         }
@@ -173,7 +175,9 @@ impl<'a> Run<'a, '_> {
 
     /// As [`Run::list`], unless an earlier rule had the same quantifier.
     fn list_once(&self, slices: Arc<Slices<'a>>, all: bool) -> Listing<'a> {
-        if !(self.engine.settings.cache && self.encoding.takes_residuals() && self.plan.is_concrete()) {
+        // The same condition has other slices when it is split by onsets.
+        let is_shared = self.plan.is_concrete() && !self.plan.reduction.splits_by_onsets(slices.root);
+        if !(self.engine.settings.cache && self.encoding.takes_residuals() && is_shared) {
             return self.list(slices, all);
         }
         let quantifier = (slices.root.canonical(&[]), all);

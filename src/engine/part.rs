@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Counter, Engine, Failure, Stage};
-use crate::base::Budget;
+use super::{Counter, Engine, Failure, Next, Stage};
+use crate::base::{Budget, Exhausted};
 use crate::condition::Condition;
 use crate::encode::Encoding;
-use crate::plan::{Plan, Slice, Slices};
+use crate::graph::MatchId;
+use crate::plan::{Plan, Slice, Slices, Stop};
+use crate::residual::PartialEvaluator;
 
 /// That one slice has a truth value.
 #[derive(Clone, Debug)]
@@ -77,10 +79,32 @@ impl Engine<'_> {
     ) -> Result<Arc<Slices<'a>>, Failure> {
         // A residual without unknowns is cut into stretches later, and only where it changes.
         let by_time = encoding.takes_residuals() && !plan.is_concrete();
-        let slices = self.stats.time(Stage::Match, || Slices::of(plan, root, by_time, budget));
+        let slices = self.stats.time(Stage::Match, || match Slices::of(plan, root, by_time, budget)? {
+            slices if plan.reduction.splits_by_onsets(root) => self.by_onsets(slices, budget),
+            slices => Ok(slices),
+        });
         let costly = root.leading_pattern().map(|pattern| plan.cost_of(pattern.site));
         let slices = slices.map_err(|limit| Failure { costly, ..limit.into() })?;
         self.stats.add(Counter::Slices, slices.count());
         Ok(Arc::new(slices))
+    }
+
+    /// A slice for each moment at which the match of one of these slices starts to fit.
+    fn by_onsets<'a>(&self, slices: Slices<'a>, budget: &Budget) -> Result<Slices<'a>, Exhausted> {
+        let new_evaluator = || PartialEvaluator::new(slices.plan, self.settings.thresholds.folding(), budget);
+        let job = |evaluator: &mut PartialEvaluator<'a>, index| match evaluator
+            .onsets(slices.root, slices.id(index).elements)
+        {
+            Ok(onsets) if onsets.is_empty() => Next::Skip,
+            Ok(onsets) => Next::Keep(Ok(onsets)),
+            Err(stop) => Next::Stop(Err(Stop::limit(stop))),
+        };
+        let mut matches = Vec::new();
+        for (index, onsets) in self.sweep(slices.count(), new_evaluator, job) {
+            matches
+                .extend(onsets?.into_iter().map(|onset| MatchId { onset: Some(onset), ..slices.id(index) }));
+        }
+        let matches = matches.into_iter().collect();
+        Ok(slices.confined_to(matches))
     }
 }

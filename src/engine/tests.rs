@@ -153,7 +153,7 @@ fn a_sample_has_cache_hits_and_spreads_over_the_matches_that_hold() {
     let delays = (0..200).map(|number| if number == 151 || number == 152 { 10 } else { 1 + number % 2 * 50 });
     with(Settings::default(), IN_TIME, &tasks(delays), |engine, plan| {
         let listing = decide(engine, plan).listing.unwrap().unwrap();
-        let mut sample: Vec<u32> = listing.sample(10).iter().map(|elements| elements[0].0 / 3).collect();
+        let mut sample: Vec<u32> = listing.sample(10).iter().map(|id| id.elements[0].0 / 3).collect();
         assert!(
             sample.contains(&152) && sample.iter().all(|number| number % 2 == 0 || *number == 151),
             "{sample:?}"
@@ -161,7 +161,7 @@ fn a_sample_has_cache_hits_and_spreads_over_the_matches_that_hold() {
         sample.sort_unstable();
         sample.dedup();
         assert!(sample.len() == 10 && sample[0] < 20 && sample[9] > 160, "{sample:?}");
-        assert_eq!(listing.sample(1000).len(), 101);
+        assert_eq!(listing.sample(1000).count(), 101);
     });
 }
 
@@ -175,7 +175,7 @@ fn slices_that_are_put_off_are_decided_later() {
         let listing = decide(engine, plan).listing.unwrap().unwrap();
         let found: Vec<_> = listing
             .findings()
-            .map(|(elements, truth)| (elements[0].0 / 3, matches!(truth, Truth::Always)))
+            .map(|(found, truth)| (found.elements[0].0 / 3, matches!(truth, Truth::Always)))
             .collect();
         assert_eq!(found, [(0, true), (2, true)]);
     });
@@ -286,7 +286,7 @@ fn rules_share_a_quantifier_only_if_it_is_the_same() {
         let listing = engine.decide(&plan, &ground::ENCODING, &answers, &budget()).listing.unwrap().unwrap();
         listing
             .findings()
-            .map(|(elements, _)| history.id_at(elements[0], history.end()).to_owned())
+            .map(|(found, _)| history.id_at(found.elements[0], history.end()).to_owned())
             .collect::<Vec<_>>()
             .join(" ")
     });

@@ -42,7 +42,6 @@ impl Binding {
     }
 
     /// This binding with one more element, which is not held yet.
-    #[cfg(test)]
     pub fn with_element(&self, variable: Variable, element: ElementId) -> Binding {
         let mut extended = self.clone();
         extended.push(variable, element);

@@ -140,6 +140,10 @@ impl<'a> Evaluator<'a> {
             FormulaKind::Compare { left, right, .. } => {
                 [left, right].into_iter().try_for_each(|side| self.cut_term(side, binding, stretch, cuts))?;
             }
+            FormulaKind::Test { arguments, .. } => {
+                arguments.iter().try_for_each(|argument| self.cut_term(argument, binding, stretch, cuts))?;
+            }
+            FormulaKind::Path(path) => self.cut_path(path, binding, stretch, cuts)?,
             FormulaKind::Alive(variable) => {
                 cuts.extend(self.timeline.lifetime([binding.element(*variable)]).end_times());
             }
@@ -192,7 +196,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    /// Under `new`, `past` and `ended` a match is judged at its own time, whatever the present one. So the truth
+    /// Under a window, a match is judged at its own time, whatever the present one. So the truth
     /// changes only where a match, or the end of an unfinished trace, enters or leaves the window.
     fn cut_windowed_matches(
         &self,

@@ -1,8 +1,8 @@
 //! The truth of formulas.
 
 use super::{Binding, Evaluated, Evaluator, Quantifier, Truth};
-use crate::base::Number;
-use crate::mtgl::{Formula, FormulaKind};
+use crate::base::{Literal, Number};
+use crate::mtgl::{Expression, Formula, FormulaKind, Test};
 
 impl<'a> Evaluator<'a> {
     /// The truth of a part of the property, at a time not before the start at which the held elements are alive.
@@ -27,6 +27,10 @@ impl<'a> Evaluator<'a> {
                 let sides = self.value(left, binding, at)?.zip(self.value(right, binding, at)?);
                 sides.is_some_and(|(left, right)| comparison.accepts(left.cmp(&right))).into()
             }
+            FormulaKind::Test { test, arguments } => self.test(test, arguments, binding, at)?.into(),
+            #[cfg(test)]
+            FormulaKind::Path(path) if self.is_naive() => self.has_any_walk(path, binding, at)?.into(),
+            FormulaKind::Path(path) => self.walk_of(path, binding, at)?.is_some().into(),
             FormulaKind::Same { left, right, equal } => {
                 ((binding.element(*left) == binding.element(*right)) == *equal).into()
             }
@@ -41,6 +45,21 @@ impl<'a> Evaluator<'a> {
             FormulaKind::Until { .. } | FormulaKind::Eventually { .. } | FormulaKind::Always { .. } => {
                 self.temporal(formula, binding, at)?
             }
+        })
+    }
+
+    fn test(
+        &self,
+        test: &Test,
+        arguments: &'a [Expression],
+        binding: &Binding,
+        at: &Number,
+    ) -> Evaluated<bool> {
+        let values = self.arguments(arguments, binding, at)?;
+        Ok(match test {
+            Test::Null(is_null) => values[0].is_none() == *is_null,
+            Test::Among => values[0].is_some() && values[1..].contains(&values[0]),
+            Test::Holds(function) => super::terms::apply(function, values) == Some(Literal::Bool(true)),
         })
     }
 }

@@ -3,10 +3,10 @@
 use super::matcher::{Flow, stop_if};
 use super::{Binding, Evaluated, Evaluator, Occurrence, Quantifier, Search, Stretch, Truth, Until};
 use crate::base::{Number, Span};
-use crate::graph::ElementId;
-use crate::mtgl::{Direction, ExpressionKind, Mode, Property, Variable};
+use crate::graph::{ElementId, MatchId, MatchList};
+use crate::mtgl::{Direction, Mode, Property, Variable};
 
-/// The quantifier that a property begins with, if that is under `new` or `ended`, or is an `always forall`.
+/// The quantifier that a property begins with, if that is under `new`, `ended` or `becomes`, or is an `always forall`.
 #[derive(Clone, Copy)]
 pub struct OuterQuantifier<'a> {
     pub quantifier: Quantifier<'a>,
@@ -25,7 +25,7 @@ impl<'a> OuterQuantifier<'a> {
         let quantifier = Quantifier::of(formula)?;
         let fits = match quantifier.mode {
             Mode::Now => always.is_some() && quantifier.universal,
-            Mode::New(_) | Mode::Ended(_) => always.is_none(),
+            Mode::New(_) | Mode::Ended(_) | Mode::Becomes(_) => always.is_none(),
             Mode::Past(_) => false,
         };
         fits.then_some(OuterQuantifier { quantifier, span: formula.span, always })
@@ -33,39 +33,44 @@ impl<'a> OuterQuantifier<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    /// Every outer match that the property at `at` judges, as the elements of its pattern's `fresh` variables;
-    /// sorted. `None` if the property has no [`OuterQuantifier`].
-    pub fn outer_matches(&self, at: &Number) -> Evaluated<Option<Vec<Vec<ElementId>>>> {
+    /// Every outer match that the property at `at` judges, sorted. `None` if it has no [`OuterQuantifier`].
+    pub fn outer_matches(&self, at: &Number) -> Evaluated<Option<MatchList>> {
         let Some(outer) = OuterQuantifier::of(self.property) else { return Ok(None) };
-        let (pattern, mut all) = (outer.quantifier.pattern, Vec::new());
+        let (Quantifier { mode, pattern, .. }, mut all) = (outer.quantifier, Vec::new());
         if let Some(window) = self.outer_window(outer, at)? {
             self.each_outer_match(outer, &window, &[], &mut |found| {
-                all.push(pattern.fresh.iter().map(|fresh| found.binding.element(*fresh)).collect());
+                let onset = matches!(mode, Mode::Becomes(_)).then(|| self.timeline.moment_at(&found.time));
+                all.push((
+                    Vec::from_iter(pattern.fresh.iter().map(|fresh| found.binding.element(*fresh))),
+                    onset,
+                ));
                 stop_if(false)
             })?;
         }
         all.sort_unstable();
-        Ok(Some(all))
+        Ok(Some(all.iter().map(|(elements, onset)| MatchId { elements, onset: *onset }).collect()))
     }
 
-    /// The truth of the body for one outer match: at its birth or end, or under `always forall` the worst over its
-    /// lifetime. `None` if the property at `at` does not judge these elements, as they are no match, lie outside
-    /// the window or do not pass the filter.
-    pub fn truth_of_match(&self, at: &Number, elements: &[ElementId]) -> Evaluated<Option<Truth>> {
-        Ok(self.judged_match(at, elements, None)?.map(|(truth, _)| truth))
+    /// The truth of the body for one outer match: at its birth, end or onset, or under `always forall` the worst over
+    /// its lifetime. `None` if the property at `at` does not judge it, as it is no match, lies outside the window or does
+    /// not pass the filter.
+    pub fn truth_of_match(&self, at: &Number, id: MatchId) -> Evaluated<Option<Truth>> {
+        Ok(self
+            .judged_match(at, id.elements, id.onset.map(|onset| self.timeline.time(onset)))?
+            .map(|(truth, _)| truth))
     }
 
     /// Whether the property at `at` judges some elements that fit the types and edges of its outer pattern.
     /// That costs only their filter.
-    pub fn judges(&self, at: &Number, elements: &[ElementId]) -> Evaluated<bool> {
+    pub fn judges(&self, at: &Number, MatchId { elements, onset }: MatchId) -> Evaluated<bool> {
         let Some(outer) = OuterQuantifier::of(self.property) else { return Ok(false) };
         let Some(window) = self.outer_window(outer, at)? else { return Ok(false) };
-        let (pattern, mut has_total) = (outer.quantifier.pattern, false);
+        let window = onset.iter().fold(window, |window, onset| {
+            window.intersection(&Stretch::point(self.timeline.time(*onset).clone()))
+        });
+        let pattern = outer.quantifier.pattern;
         let given = pattern.fresh.iter().copied().zip(elements.iter().copied());
-        pattern
-            .filter
-            .each_expression(&mut |term| has_total |= matches!(term.kind, ExpressionKind::Total { .. }));
-        if outer.always.is_none() || has_total {
+        if outer.always.is_none() || pattern.filter.has_total() || pattern.paths().next().is_some() {
             let mut is_found = false;
             self.each_outer_match(outer, &window, &Vec::from_iter(given), &mut |_| {
                 is_found = true;
@@ -159,7 +164,8 @@ impl<'a> Evaluator<'a> {
                 }
                 stop_if(false)
             })?;
-            let is_only_one = outer.always.is_none() && given.len() == quantifier.pattern.fresh.len();
+            let is_only_one = matches!(quantifier.mode, Mode::New(_) | Mode::Ended(_))
+                && given.len() == quantifier.pattern.fresh.len();
             if worst.as_ref().is_some_and(|worst| worst.0 == Truth::Violated || is_only_one) {
                 break;
             }

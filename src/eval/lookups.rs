@@ -6,7 +6,7 @@ use super::Timeline;
 use super::index::{FiledBy, Index, Selection};
 use crate::base::{Comparison, Literal};
 use crate::graph::{ElementId, History, Symbol, Value};
-use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind, Link, Pattern, Variable};
+use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind, Link, Path, Pattern, Variable};
 
 /// What the matcher needs to know of a pattern, in the terms of one history.
 pub(super) struct Lookups<'a> {
@@ -17,6 +17,7 @@ pub(super) struct Lookups<'a> {
     /// The new variables that can decide when a match is born or ends. An edge lives within the lives of its ends,
     /// so these are the new edges, and the new nodes that are at none of them.
     pub timed: Vec<Variable>,
+    pub paths: Vec<&'a Path>,
 }
 
 /// One variable of a pattern.
@@ -51,6 +52,7 @@ impl<'a> Lookups<'a> {
         Lookups {
             slots: pattern.variables().map(|variable| Slot::new(pattern, variable, timeline)).collect(),
             order: binding_order(pattern),
+            paths: pattern.paths().map(|(_, path)| path).collect(),
             timed: pattern.fresh.iter().copied().filter(|variable| !is_at_new_edge(*variable)).collect(),
         }
     }

@@ -70,7 +70,7 @@ impl<'s, 'a> Search<'s, 'a> {
     /// The search for the matches that a quantifier ranges over in a window, and that may pass its filter.
     pub fn new(mode: &Mode, pattern: &'a Pattern, binding: &'s Binding, window: &'s Stretch) -> Self {
         let timing = match mode {
-            Mode::Now => Timing::Alive,
+            Mode::Now | Mode::Becomes(_) => Timing::Alive,
             Mode::New(_) | Mode::Past(_) => Timing::Born,
             Mode::Ended(_) => Timing::Ended,
         };
@@ -145,15 +145,34 @@ impl<'s, 'a> Matcher<'s, 'a> {
         if let Some(given) = self.search.given.iter().find(|(variable, _)| binding.get(*variable).is_none()) {
             return self.extend_by(partial, &[*given], links, visit);
         }
-        let Some((variable, scans)) = self.fewest_candidates(partial)? else {
-            if let Some(met) = &self.evaluator.met {
-                met.borrow_mut().extend(binding.elements().map(|(_, element)| element));
-            }
+        let Some((size, (variable, scans))) = self.fewest_candidates(partial)? else {
+            self.evaluator.record(binding.elements().map(|(_, element)| element));
             return visit(self.in_order(binding));
         };
+        if let Some((end, nodes)) = self.by_path(binding, size)? {
+            return until_break(nodes, |node| self.extend_by(partial, &[(end, node)], links, visit));
+        }
         let (may_repeat, mut seen) = (scans.len() > 1, FxHashSet::default());
         let candidates = scans.into_iter().flatten().filter(|element| !may_repeat || seen.insert(*element));
         until_break(candidates, |element| self.extend_by(partial, &[(variable, element)], links, visit))
+    }
+
+    /// The unbound end of a path and the nodes that it can be, if those cost less to find than `rivals` cost to try.
+    fn by_path(&self, binding: &Binding, rivals: usize) -> Evaluated<Option<(Variable, Vec<ElementId>)>> {
+        for path in self.lookups.paths.iter().filter(|_| rivals > FEW_CANDIDATES && !self.search.with_misses)
+        {
+            let (origin, end) = match (binding.get(path.from), binding.get(path.to)) {
+                (Some(node), None) => ((node, true), path.to),
+                (None, Some(node)) => ((node, false), path.from),
+                _ => continue,
+            };
+            if let Some(nodes) =
+                self.evaluator.perhaps_reached(path, origin, self.search.window, 4 * rivals)?
+            {
+                return Ok(Some((end, nodes)));
+            }
+        }
+        Ok(None)
     }
 
     /// Completes a match in every way in which some variables have these elements.
@@ -215,8 +234,8 @@ impl<'s, 'a> Matcher<'s, 'a> {
         lifetimes
     }
 
-    /// The variable to bind next, with its candidates; `None` if all are bound. Any choice gives the same matches.
-    fn fewest_candidates(&self, partial: &Partial) -> Evaluated<Option<(Variable, Scans<'s>)>> {
+    /// The number of candidates, and the variable to bind next with those; `None` if all are bound. Any choice gives the same matches.
+    fn fewest_candidates(&self, partial: &Partial) -> Evaluated<Option<(usize, (Variable, Scans<'s>))>> {
         let (history, binding) = (self.evaluator.timeline.history(), &partial.binding);
         let unbound = || self.lookups.slots.iter().filter(|slot| binding.get(slot.variable).is_none());
         let mut best: Option<(usize, (Variable, Scans<'s>))> = None;
@@ -259,7 +278,7 @@ impl<'s, 'a> Matcher<'s, 'a> {
                 }
             }
         }
-        Ok(best.map(|(_, choice)| choice))
+        Ok(best)
     }
 
     /// The keys under which an index has the elements that can pass a test at some time in the window.

@@ -31,10 +31,12 @@ mod lookups;
 mod matcher;
 #[cfg(test)]
 mod naive;
+mod paths;
 mod quantifiers;
 #[cfg(test)]
 mod reported;
 mod stretch;
+mod tally;
 mod temporal;
 mod terms;
 #[cfg(test)]
@@ -43,6 +45,7 @@ mod timeline;
 mod totals;
 mod truth;
 mod unknowns;
+mod walks;
 
 use std::cell::{Cell, RefCell, RefMut};
 use std::rc::Rc;
@@ -52,6 +55,7 @@ pub use instances::OuterQuantifier;
 #[cfg(test)]
 pub use instantiate::instantiate;
 pub use matcher::{Search, Timing, stop_if};
+pub use paths::Reach;
 pub use quantifiers::{Occurrence, Quantifier};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use stretch::{End, Stretch};
@@ -64,7 +68,7 @@ pub use unknowns::is_met;
 use crate::base::budget::Meter;
 use crate::base::{Budget, Exhausted, Literal, Number, Verdict};
 use crate::graph::ElementId;
-use crate::mtgl::{Expression, Formula, Pattern, Property};
+use crate::mtgl::{Expression, Formula, Path, Pattern, Property};
 
 /// Past this many items, what is remembered is dropped, which bounds memory.
 const MOST_REMEMBERED: usize = 1 << 18;
@@ -94,6 +98,7 @@ pub struct Evaluator<'a> {
     /// How many moments a search through time looks at first.
     first_part: Cell<u32>,
     lookups: RefCell<FxHashMap<*const Pattern, Rc<lookups::Lookups<'a>>>>,
+    walkways: RefCell<FxHashMap<*const Path, Rc<walks::Walkway>>>,
     memory: RefCell<Memory>,
     totals: RefCell<totals::RunningTotals>,
     /// The elements of all matches so far, if they are recorded.
@@ -111,7 +116,7 @@ struct Memory {
     /// For the right operand of an operator without bounds: its last wait, and its truth then.
     waits: FxHashMap<(*const Formula, Binding), (Stretch, Truth)>,
     /// Of totals at single times, which an explanation asks for again at each level.
-    sums: FxHashMap<(*const Expression, Binding, Number), Number>,
+    totals: FxHashMap<(*const Expression, Binding, Number), Option<Number>>,
     items: usize,
 }
 
@@ -127,6 +132,7 @@ impl<'a> Evaluator<'a> {
             last_step: Cell::new(u64::MAX),
             first_part: Cell::new(32),
             lookups: RefCell::default(),
+            walkways: RefCell::default(),
             memory: RefCell::default(),
             totals: RefCell::default(),
             met: None,
@@ -184,7 +190,7 @@ impl<'a> Evaluator<'a> {
         Evaluator { met: Some(RefCell::default()), ..self }
     }
 
-    /// The elements of all matches that it has met while recording, sorted. They include the ends of their edges.
+    /// The elements of all matches and walks that it has met while recording, sorted. They include the ends of their edges.
     pub fn recorded(&self) -> Vec<ElementId> {
         let mut met = Vec::from_iter(self.met.iter().flat_map(|met| met.borrow().clone()));
         met.sort_unstable();
@@ -204,6 +210,12 @@ impl<'a> Evaluator<'a> {
     /// Whether a time lies in the unknown future of an unfinished trace.
     pub fn is_unknown(&self, time: &Number) -> bool {
         self.options.open && time > self.timeline.end()
+    }
+
+    fn record(&self, elements: impl IntoIterator<Item = ElementId>) {
+        if let Some(met) = &self.met {
+            met.borrow_mut().extend(elements);
+        }
     }
 
     fn step(&self) -> Evaluated<()> {

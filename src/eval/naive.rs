@@ -13,7 +13,8 @@ use super::{Binding, Evaluated, Evaluator, Until};
 use crate::base::{Literal, Number};
 use crate::graph::Moment;
 use crate::mtgl::{
-    Direction, Expression, ExpressionKind, Formula, FormulaKind, Link, Mode, Pattern, Variable, Window,
+    Direction, Expression, ExpressionKind, Formula, FormulaKind, Leg, Link, Mode, Path, Pattern, Variable,
+    Window,
 };
 
 /// Sorted times.
@@ -59,8 +60,11 @@ impl<'a> Evaluator<'a> {
             times.extend(self.shifted_of_term(term, binding)?);
         }
         match &formula.kind {
-            // Filter and body are judged at a birth or an end, whatever the present time.
-            FormulaKind::Quantified { mode: Mode::New(window) | Mode::Ended(window), .. } => {
+            // Filter and body are judged at a birth, an end or an onset, whatever the present time.
+            FormulaKind::Quantified {
+                mode: Mode::New(window) | Mode::Ended(window) | Mode::Becomes(window),
+                ..
+            } => {
                 self.shift(&mut times, &[], window, Direction::Future, binding)?;
             }
             FormulaKind::Quantified { mode: Mode::Past(window), .. } => {
@@ -92,12 +96,49 @@ impl<'a> Evaluator<'a> {
             FormulaKind::Quantified { pattern, .. } if has_varying_window(formula) => {
                 self.matches_at_any_time(pattern, binding)?
             }
+            FormulaKind::Path(path) if has_varying_window(formula) => {
+                let as_both = |element| {
+                    binding.with_element(path.edge.variable, element).with_element(path.via.variable, element)
+                };
+                self.timeline.history().element_ids().map(as_both).collect()
+            }
             FormulaKind::Let { variable, value, body } if has_varying_window(body) => {
                 let values = self.all_values(value, binding)?.into_iter();
                 values.map(|value| binding.with_value(*variable, value)).collect()
             }
             _ => vec![binding.clone()],
         })
+    }
+
+    /// Whether a path holds, found by going over every edge once for each length.
+    pub(super) fn has_any_walk(&self, path: &'a Path, binding: &Binding, at: &Number) -> Evaluated<bool> {
+        let (history, mut tails) = (self.timeline.history(), vec![binding.element(path.from)]);
+        let fits = |leg: &'a Leg, element| {
+            let has_type = leg
+                .types
+                .as_ref()
+                .is_none_or(|types| types.iter().any(|name| name == history.type_of(element)));
+            Ok(has_type && self.fits_leg(leg, element, binding, at)?)
+        };
+        for _ in 0..path.most.unwrap_or(history.elements.len() as u32) {
+            let mut heads = Vec::new();
+            for (edge, (source, target)) in
+                history.element_ids().filter_map(|edge| Some((edge, history.element(edge).ends?)))
+            {
+                for (tail, head) in
+                    [(source, target), (target, source)].into_iter().take(if path.directed { 1 } else { 2 })
+                {
+                    if tails.contains(&tail) && fits(&path.edge, edge)? {
+                        if head == binding.element(path.to) {
+                            return Ok(true);
+                        }
+                        heads.extend(fits(&path.via, head)?.then_some(head));
+                    }
+                }
+            }
+            tails = heads;
+        }
+        Ok(false)
     }
 
     /// Every match of a pattern, found by trying every element for every variable.
@@ -154,7 +195,7 @@ impl<'a> Evaluator<'a> {
                 }
                 self.shift(&mut times, &[], window, Direction::Past, binding)?;
             }
-            ExpressionKind::Total { past: None, summand, pattern } => {
+            ExpressionKind::Total { past: None, summand, pattern, .. } => {
                 let mut varies = false;
                 term.each_part(&mut |part| varies |= is_varying_total(part));
                 let inside =

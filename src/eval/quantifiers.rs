@@ -40,7 +40,7 @@ impl<'a> Quantifier<'a> {
     fn holding(&self, found: Binding) -> Binding {
         let is_own = |variable| self.pattern.variables().any(|own| own == variable);
         found.holding(|variable, was_held| match self.mode {
-            Mode::Now | Mode::New(_) => was_held || is_own(variable),
+            Mode::Now | Mode::New(_) | Mode::Becomes(_) => was_held || is_own(variable),
             Mode::Past(_) => is_own(variable),
             Mode::Ended(_) => was_held,
         })
@@ -85,7 +85,9 @@ impl<'a> Evaluator<'a> {
     pub fn reach(&self, mode: &'a Mode, binding: &Binding, at: &Number) -> Evaluated<Option<Stretch>> {
         match mode {
             Mode::Now => Ok(Some(Stretch::point(at.clone()))),
-            Mode::New(window) | Mode::Ended(window) => self.window(window, Direction::Future, binding, at),
+            Mode::New(window) | Mode::Ended(window) | Mode::Becomes(window) => {
+                self.window(window, Direction::Future, binding, at)
+            }
             Mode::Past(window) => self.window(window, Direction::Past, binding, at),
         }
     }
@@ -93,13 +95,13 @@ impl<'a> Evaluator<'a> {
     /// Whether a quantifier's window reaches into the unknown future, while the held elements may be alive.
     fn may_match_later(&self, mode: &'a Mode, binding: &Binding, at: &Number) -> Evaluated<bool> {
         Ok(self.options.open
-            && matches!(mode, Mode::New(_) | Mode::Ended(_))
+            && mode.looks_ahead()
             && binding.held().all(|(_, element)| self.timeline.deleted(element).is_none())
             && self.reach(mode, binding, at)?.is_some_and(|window| window.reaches_past(self.timeline.end())))
     }
 
     /// Visits, in no particular order, the matches that a quantifier judges in the window of a search, which is
-    /// one instant for a quantifier without a window. The filter is not tested yet.
+    /// one instant for a quantifier without a window. But for `becomes`, the filter is not tested yet.
     pub fn each_occurrence(
         &self,
         quantifier: Quantifier<'a>,
@@ -114,6 +116,7 @@ impl<'a> Evaluator<'a> {
                 Mode::Now => Some(window.sample()),
                 Mode::New(_) | Mode::Past(_) => self.birth(quantifier.pattern, &binding).cloned(),
                 Mode::Ended(_) => self.end(quantifier.pattern, &binding).cloned(),
+                Mode::Becomes(_) => return self.each_onset(quantifier.pattern, binding, &window, visit),
             };
             let are_alive =
                 |time: &Number| binding.held().all(|(_, element)| self.timeline.is_alive(element, time));
@@ -122,6 +125,34 @@ impl<'a> Evaluator<'a> {
                 None => stop_if(false),
             }
         })
+    }
+
+    /// Visits the times in a window at which a match fits its pattern, and did not just before.
+    fn each_onset(
+        &self,
+        pattern: &'a Pattern,
+        binding: Binding,
+        window: &Stretch,
+        visit: &mut dyn FnMut(Occurrence) -> Flow,
+    ) -> Flow {
+        let life = self.timeline.lifetime(pattern.variables().map(|variable| binding.element(variable)));
+        let fits = |time: &Number| {
+            Ok(life.contains(time) && self.truth(&pattern.filter, &binding, time)? == Truth::Holds)
+        };
+        let window = window.intersection(&self.judgeable(&binding));
+        for region in self.regions(vec![&pattern.filter], &binding, window, Direction::Future) {
+            let Some(time) = Some(region?).filter(Stretch::is_point).map(|instant| instant.sample()) else {
+                continue;
+            };
+            // Such a filter changes only at the trace's times, so it was just before as it was at the last of those.
+            if fits(&time)?
+                && !self.timeline.time_before(&time).map_or(Ok(false), fits)?
+                && visit(Occurrence { time, binding: binding.clone() })?.is_break()
+            {
+                return stop_if(true);
+            }
+        }
+        stop_if(false)
     }
 
     /// Of the occurrences that `accepts`, the first that one meets who goes through the window in a direction.
@@ -156,7 +187,10 @@ impl<'a> Evaluator<'a> {
         binding: &Binding,
         window: &Stretch,
     ) -> Evaluated<Option<Occurrence>> {
-        let Some(before) = window.beyond(Direction::Past) else { return Ok(None) };
+        // A path has no birth.
+        let Some(before) = window.beyond(Direction::Past).filter(|_| pattern.paths().next().is_none()) else {
+            return Ok(None);
+        };
         let before =
             before.intersection(&self.timeline.lifetime(pattern.bound.iter().map(|it| binding.element(*it))));
         let mut last: Option<Occurrence> = None;

@@ -1,4 +1,4 @@
-//! The instances of a `forall new` or `forall ended` as a report lists them, for tests to compare reports with.
+//! The instances of a `forall new`, `ended` or `becomes` as a report lists them, for tests to compare reports with.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use crate::mtgl::Mode;
 /// The outer matches that have one time and the same ids.
 #[derive(Clone, Debug)]
 pub struct ReportedMatch {
-    /// Their birth, or their end.
+    /// Their birth, end or onset.
     pub time: Number,
     /// Each name of the pattern, in order of writing, with its element's id then (or just before the end).
     pub ids: Vec<(String, String)>,

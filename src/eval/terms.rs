@@ -2,7 +2,7 @@
 
 use super::stretch::moved;
 use super::{Binding, End, Evaluated, Evaluator, Stretch};
-use crate::base::{Literal, Number};
+use crate::base::{Function, Literal, Number};
 use crate::mtgl::{Direction, Expression, ExpressionKind, Window};
 
 impl<'a> Evaluator<'a> {
@@ -25,8 +25,23 @@ impl<'a> Evaluator<'a> {
             ExpressionKind::Add(left, right) => arithmetic(left, right, |left, right| left + right)?,
             ExpressionKind::Subtract(left, right) => arithmetic(left, right, |left, right| left - right)?,
             ExpressionKind::Multiply(left, right) => arithmetic(left, right, |left, right| left * right)?,
-            ExpressionKind::Total { .. } => Some(Literal::Number(self.total(term, binding, at)?)),
+            ExpressionKind::Apply(function, arguments) => {
+                apply(function, self.arguments(arguments, binding, at)?)
+            }
+            ExpressionKind::Identity(element) => {
+                Some(Literal::Number(i64::from(binding.element(*element).0).into()))
+            }
+            ExpressionKind::Total { .. } => self.total(term, binding, at)?.map(Literal::Number),
         })
+    }
+
+    pub(super) fn arguments(
+        &self,
+        terms: &'a [Expression],
+        binding: &Binding,
+        at: &Number,
+    ) -> Evaluated<Vec<Option<Literal>>> {
+        terms.iter().map(|term| self.value(term, binding, at)).collect()
     }
 
     pub(super) fn number(
@@ -60,4 +75,9 @@ impl<'a> Evaluator<'a> {
         let far = self.number(&upper.distance, binding, at)?.map(|distance| end(&distance, upper.closed));
         Ok(far.map(|far| Stretch::towards(direction, near, Some(far))))
     }
+}
+
+/// The result of a function, which is missing if an argument is.
+pub(super) fn apply(function: &Function, arguments: Vec<Option<Literal>>) -> Option<Literal> {
+    function.apply(&arguments.into_iter().collect::<Option<Vec<_>>>()?)
 }

@@ -101,19 +101,19 @@ fn finer_regions_change_nothing() {
 /// All that is asked of an evaluator from outside.
 fn answers(evaluator: &Evaluator, at: &Number) -> impl PartialEq + std::fmt::Debug + use<> {
     let matches = evaluator.outer_matches(at).unwrap();
-    let truth = |elements: &Vec<_>| evaluator.truth_of_match(at, elements).unwrap().unwrap();
-    let truths: Vec<_> = matches.iter().flatten().map(truth).collect();
+    let truth = |id| evaluator.truth_of_match(at, id).unwrap().unwrap();
+    let truths: Vec<_> = matches.iter().flat_map(|all| all.iter()).map(truth).collect();
     (evaluator.verdict(at).unwrap(), matches, truths)
 }
 
 #[test]
 fn agrees_with_the_naive_mode() {
     let (mut random, mut verdicts) = (fastrand::Rng::with_seed(4), BTreeMap::new());
-    let rounds = rounds(1500);
+    let rounds = rounds(2000);
     for round in 0..rounds {
         let size = if round % 5 == 0 { 30 } else { 12 };
         let depth = if size > 12 { 1 + round % 2 } else { 1 + round % 3 };
-        let (properties, trace) = (random_property(&mut random, depth), random_trace(&mut random, size));
+        let (properties, trace) = random_case(&mut random, round % 7 < 2, depth, size);
         let (specification, history) = load(&properties, &trace);
         let (property, open) = (&specification.properties[0], random.u8(..3) == 0);
         let naive = Evaluator::new(&history, property, options(open)).naive();
@@ -149,6 +149,7 @@ fn compare<'a>([indexed, naive]: [&Evaluator<'a>; 2], formula: &'a Formula, bind
         assert_eq!(truths, [expected; 2], "{:?} at {time} under {binding:?}: {input}", formula.span);
     }
     let inner = match (&formula.kind, Quantifier::of(formula)) {
+        (FormulaKind::Path(_), _) => None,
         (FormulaKind::Forget { released, .. }, _) => Some(binding.releasing(released)),
         (FormulaKind::Let { variable, value, .. }, _) => {
             Some(binding.with_value(*variable, naive.value(value, binding, &life.sample()).unwrap()))
@@ -182,9 +183,8 @@ fn compare_subformulas(random: &mut fastrand::Rng, properties: &str, trace: &str
 #[test]
 fn every_subformula_is_constant_on_its_regions() {
     let mut random = fastrand::Rng::with_seed(8);
-    for round in 0..rounds(400) {
-        let (properties, trace) =
-            (random_property(&mut random, 1 + round % 2), random_trace(&mut random, 12));
+    for round in 0..rounds(600) {
+        let (properties, trace) = random_case(&mut random, round % 3 == 0, 1 + round % 2, 12);
         compare_subformulas(&mut random, &properties, &trace);
     }
 }
@@ -255,7 +255,7 @@ fn judges_one_outer_match() {
         let (at, elements) = (Number::ZERO, [ElementId(element)]);
         let truth = match time {
             Some(time) => evaluator.truth_of_match_at(&at, &elements, &time.into()),
-            None => evaluator.truth_of_match(&at, &elements),
+            None => evaluator.truth_of_match(&at, elements[..].into()),
         };
         truth.unwrap().map(|truth| truth == Truth::Holds)
     };
@@ -285,7 +285,7 @@ fn steps_of_middle_match(formula: &str, times: usize) -> u64 {
     let (specification, history) = load(&format!("property P: {formula}"), &busy_hub(times));
     let evaluator = || Evaluator::new(&history, &specification.properties[0], options(false));
     let (matches, evaluator) = (evaluator().outer_matches(&Number::ZERO).unwrap().unwrap(), evaluator());
-    let truth = evaluator.truth_of_match(&Number::ZERO, &matches[matches.len() / 2]);
+    let truth = evaluator.truth_of_match(&Number::ZERO, matches.get(matches.count() / 2));
     assert_eq!(truth, Ok(Some(Truth::Holds)), "{formula}");
     evaluator.steps()
 }

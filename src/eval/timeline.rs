@@ -107,6 +107,16 @@ impl<'a> Timeline<'a> {
         self.time(self.history.end())
     }
 
+    /// The last time of the trace that is earlier than a time.
+    pub fn time_before(&self, at: &Number) -> Option<&'a Number> {
+        Some(self.time(Moment(self.count_while(|time| time < at).checked_sub(1)?)))
+    }
+
+    /// The last moment that is not later than a time, or else the first.
+    pub fn moment_at(&self, at: &Number) -> Moment {
+        Moment(self.count_while(|time| time <= at).saturating_sub(1))
+    }
+
     /// The moments whose times lie in a stretch.
     pub(super) fn moments(&self, stretch: &Stretch) -> Range<u32> {
         self.count_while(|time| stretch.starts_after(time))

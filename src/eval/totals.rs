@@ -1,19 +1,21 @@
-//! `count` and `sum`: at one time, and as they run over a stretch.
+//! Totals: at one time, and as they run over a stretch.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
 use super::matcher::{Flow, stop_if};
+use super::tally::Tally;
 use super::{
     Binding, End, Evaluated, Evaluator, MOST_REMEMBERED, Occurrence, Search, Stretch, Timing, Truth,
 };
-use crate::base::Number;
-use crate::mtgl::{Direction, Expression, ExpressionKind, Pattern, Window};
+use crate::base::{Literal, Number};
+use crate::mtgl::{Direction, Expression, ExpressionKind, Pattern, TotalKind, Window};
 
-/// The parts of a `count` or `sum`.
+/// The parts of a total.
 #[derive(Clone, Copy)]
 struct Total<'a> {
+    kind: TotalKind,
     summand: Option<&'a Expression>,
     past: Option<&'a Window>,
     pattern: &'a Pattern,
@@ -23,8 +25,10 @@ struct Total<'a> {
 /// gone through again in each region.
 struct RunningTotal {
     gap: Stretch,
-    /// Each value with where it begins, in order. Before the first, the total is 0.
-    values: Vec<(Boundary, Number)>,
+    /// The value without any match, which it has at first.
+    empty: Option<Number>,
+    /// Each later value with where it begins, in order.
+    values: Vec<(Boundary, Option<Number>)>,
 }
 
 /// The running totals so far. To bound memory, they are kept in two generations, and the older is dropped in turn.
@@ -43,10 +47,10 @@ type Boundary = (Number, bool);
 
 impl<'a> Total<'a> {
     fn of(term: &'a Expression) -> Total<'a> {
-        let ExpressionKind::Total { summand, past, pattern } = &term.kind else {
+        let ExpressionKind::Total { kind, summand, past, pattern } = &term.kind else {
             panic!("the term is no total")
         };
-        Total { summand: summand.as_deref(), past: past.as_deref(), pattern }
+        Total { kind: *kind, summand: summand.as_deref(), past: past.as_deref(), pattern }
     }
 
     fn search<'s>(&self, binding: &'s Binding, window: &'s Stretch) -> Search<'s, 'a> {
@@ -56,30 +60,36 @@ impl<'a> Total<'a> {
 }
 
 impl RunningTotal {
-    /// The sum of shares, each of which counts during a stretch.
-    fn new(gap: Stretch, shares: Vec<(Stretch, Number)>) -> RunningTotal {
-        let mut values = Vec::new();
+    /// The total of shares, each of which counts during a stretch.
+    fn new(kind: TotalKind, gap: Stretch, shares: Vec<(Stretch, Literal)>) -> RunningTotal {
+        let mut changes = Vec::new();
         for (during, share) in shares {
             let during = during.intersection(&gap);
-            if !during.is_empty() && !share.is_zero() {
-                values.extend(during.to.map(|to| ((to.time, to.closed), -&share)));
-                values.extend(during.from.map(|from| ((from.time, !from.closed), share)));
+            if !during.is_empty() {
+                changes.extend(during.to.map(|to| ((to.time, to.closed), share.clone(), false)));
+                changes.extend(during.from.map(|from| ((from.time, !from.closed), share, true)));
             }
         }
-        values.sort_by(|one, other| one.0.cmp(&other.0));
-        let mut total = Number::ZERO;
-        for (_, change) in &mut values {
-            total = &total + &*change;
-            *change = total.clone();
+        changes.sort_by(|one, other| one.0.cmp(&other.0));
+        let (mut tally, mut changes) = (Tally::new(kind), changes.into_iter().peekable());
+        let mut running = RunningTotal { gap, empty: tally.total(), values: Vec::new() };
+        while let Some((boundary, share, is_added)) = changes.next() {
+            tally.change(share, is_added);
+            if changes.peek().is_none_or(|next| next.0 != boundary)
+                && let total = tally.total()
+                && total != *running.values.last().map_or(&running.empty, |last| &last.1)
+            {
+                running.values.push((boundary, total));
+            }
         }
-        RunningTotal { gap, values }
+        running
     }
 
     /// The value at a time in the gap.
-    fn at(&self, time: &Number) -> Number {
+    fn at(&self, time: &Number) -> Option<Number> {
         let passed =
             self.values.partition_point(|((other, is_after), _)| (other, *is_after) <= (time, false));
-        passed.checked_sub(1).map_or(Number::ZERO, |last| self.values[last].1.clone())
+        passed.checked_sub(1).map_or(&self.empty, |last| &self.values[last].1).clone()
     }
 
     /// The times in a stretch at which the value may change.
@@ -115,25 +125,31 @@ impl RunningTotals {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn total(&self, term: &'a Expression, binding: &Binding, at: &Number) -> Evaluated<Number> {
+    pub(super) fn total(
+        &self,
+        term: &'a Expression,
+        binding: &Binding,
+        at: &Number,
+    ) -> Evaluated<Option<Number>> {
         let key = (std::ptr::from_ref(term), binding.clone());
         if let Some(running) = self.totals.borrow().covering(&key, &Stretch::point(at.clone())) {
             return Ok(running.at(at));
         }
         let key = (key.0, key.1, at.clone());
-        if let Some(sum) = self.memory.borrow().sums.get(&key) {
-            return Ok(sum.clone());
+        if let Some(known) = self.memory.borrow().totals.get(&key) {
+            return Ok(known.clone());
         }
-        let mut sum = Number::ZERO;
+        let total = Total::of(term);
+        let mut tally = Tally::new(total.kind);
         self.each_counted(term, binding, at, &mut |found| {
-            sum = &sum + &self.share(Total::of(term), &found)?;
+            self.share(total, &found)?.into_iter().for_each(|share| tally.change(share, true));
             stop_if(false)
         })?;
-        self.remember(1).sums.insert(key, sum.clone());
-        Ok(sum)
+        self.remember(1).totals.insert(key, tally.total());
+        Ok(tally.total())
     }
 
-    /// Visits, in no particular order, the matches that a `count` or `sum` ranges over, each with the time at which
+    /// Visits, in no particular order, the matches that a total ranges over, each with the time at which
     /// it is read.
     pub fn each_counted(
         &self,
@@ -175,9 +191,11 @@ impl<'a> Evaluator<'a> {
         search.map(drop)
     }
 
-    fn share(&self, total: Total<'a>, found: &Occurrence) -> Evaluated<Number> {
-        let Some(summand) = total.summand else { return Ok(Number::ONE) };
-        Ok(self.number(summand, &found.binding, &found.time)?.unwrap_or(Number::ZERO))
+    /// What a match gives to a total, unless that is missing.
+    fn share(&self, total: Total<'a>, found: &Occurrence) -> Evaluated<Option<Literal>> {
+        total.summand.map_or(Ok(Some(Literal::Number(Number::ONE))), |summand| {
+            self.value(summand, &found.binding, &found.time)
+        })
     }
 
     /// A total changes only where the share of a match does.
@@ -201,7 +219,7 @@ impl<'a> Evaluator<'a> {
                 Some(window) => self.past_shares(total, window, binding, &gap)?,
                 None => self.present_shares(total, binding, &gap)?,
             };
-            let running = RunningTotal::new(gap, shares);
+            let running = RunningTotal::new(total.kind, gap, shares);
             cuts.extend(running.cuts(&running.gap));
             self.totals.borrow_mut().insert(key, running);
         }
@@ -214,7 +232,7 @@ impl<'a> Evaluator<'a> {
         total: Total<'a>,
         binding: &Binding,
         gap: &Stretch,
-    ) -> Evaluated<Vec<(Stretch, Number)>> {
+    ) -> Evaluated<Vec<(Stretch, Literal)>> {
         let (pattern, mut shares) = (total.pattern, Vec::new());
         let _ = self.each_match(total.search(binding, gap), &mut |binding| {
             let life = self.timeline.lifetime(pattern.variables().map(|variable| binding.element(variable)));
@@ -225,7 +243,7 @@ impl<'a> Evaluator<'a> {
             for region in life.split(cuts) {
                 found.time = region.sample();
                 if self.truth(&pattern.filter, &found.binding, &found.time)? == Truth::Holds {
-                    shares.push((region, self.share(total, &found)?));
+                    shares.extend(self.share(total, &found)?.map(|share| (region, share)));
                 }
             }
             stop_if(false)
@@ -240,7 +258,7 @@ impl<'a> Evaluator<'a> {
         window: &'a Window,
         binding: &Binding,
         gap: &Stretch,
-    ) -> Evaluated<Vec<(Stretch, Number)>> {
+    ) -> Evaluated<Vec<(Stretch, Literal)>> {
         let (now, mut shares) = (gap.sample(), Vec::new());
         // Seen from a birth, the times at which it counts lie in the same window, but towards the future.
         let Some(ahead) = self.window(window, Direction::Future, binding, &now)? else { return Ok(shares) };
@@ -250,7 +268,9 @@ impl<'a> Evaluator<'a> {
         };
         let births = Stretch { from: birth(&gap.from, &ages.to), to: birth(&gap.to, &ages.from) };
         self.each_counted_within(total, binding, &births, &mut |found| {
-            shares.push((ages.moved(Direction::Future, &found.time), self.share(total, &found)?));
+            shares.extend(
+                self.share(total, &found)?.map(|share| (ages.moved(Direction::Future, &found.time), share)),
+            );
             stop_if(false)
         })?;
         Ok(shares)
@@ -271,25 +291,29 @@ mod tests {
 
     #[test]
     fn a_share_counts_at_a_closed_end_and_not_at_an_open_one() {
-        let shares = vec![
+        let shares: [(Stretch, Number); 4] = [
             (gap(-5, 2), 1.into()),
             (stretch(End::closed(2.into()), End::closed(3.into())), 10.into()),
             (gap(3, 9), 100.into()),
             (gap(7, 9), 1000.into()),
         ];
-        let running = RunningTotal::new(gap(0, 5), shares);
+        let running = RunningTotal::new(
+            TotalKind::Sum,
+            gap(0, 5),
+            shares.map(|(during, share)| (during, Literal::Number(share))).into(),
+        );
         assert_eq!(
-            [1, 2, 3, 4].map(|time: i64| running.at(&time.into())),
+            [1, 2, 3, 4].map(|time: i64| running.at(&time.into()).unwrap()),
             [1, 10, 10, 100].map(Number::from)
         );
-        assert_eq!(Vec::from_iter(running.cuts(&gap(2, 5))), [3, 3].map(Number::from));
+        assert_eq!(Vec::from_iter(running.cuts(&gap(2, 5))), [Number::from(3)]);
     }
 
     #[test]
     fn a_longer_total_is_not_hidden_by_shorter_ones() {
         let (key, mut totals) = ((std::ptr::null(), Binding::default()), RunningTotals::default());
         for (from, to) in [(2, 3), (4, 5), (8, 12), (0, 10)] {
-            totals.insert(key.clone(), RunningTotal::new(gap(from, to), Vec::new()));
+            totals.insert(key.clone(), RunningTotal::new(TotalKind::Sum, gap(from, to), Vec::new()));
         }
         let covering = |from, to| totals.covering(&key, &gap(from, to)).map(|running| running.gap.clone());
         assert_eq!(

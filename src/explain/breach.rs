@@ -40,7 +40,7 @@ pub enum BreachKind {
     Unwanted { elements: Vec<(Variable, ElementId)> },
     /// What must be there, now or in the past, is not.
     Missing { last_met_at: Option<Number> },
-    /// Any other part has the wrong truth. A comparison has the value that it tests, unless that is missing.
+    /// Any other part has the wrong truth. A comparison or a test has the value that it tests, unless that is missing.
     Other { truth: bool, value: Option<Option<Literal>> },
 }
 

@@ -77,9 +77,11 @@ impl<'a> Builder<'a> {
             FormulaKind::Let { variable, value, body } => {
                 self.why(body, &binding.with_value(*variable, self.evaluator.value(value, binding, at)?), at)
             }
-            FormulaKind::Compare { .. } | FormulaKind::Same { .. } | FormulaKind::Alive(_) => {
-                self.fact(formula, binding, at)
-            }
+            FormulaKind::Compare { .. }
+            | FormulaKind::Test { .. }
+            | FormulaKind::Path(_)
+            | FormulaKind::Same { .. }
+            | FormulaKind::Alive(_) => self.fact(formula, binding, at),
             FormulaKind::Quantified { .. } => self.quantifier(formula, binding, at),
             FormulaKind::Until { .. } | FormulaKind::Eventually { .. } | FormulaKind::Always { .. } => {
                 self.temporal(formula, binding, at)

@@ -75,7 +75,7 @@ pub struct Claim {
 pub enum Reason {
     /// One match of the property's outer pattern; the truth is that of the body.
     Instance,
-    /// A constant, a comparison or `alive`.
+    /// A constant, a comparison, a test, a path or `alive`.
     Fact,
     /// Several operands of a connective decide together.
     Parts,

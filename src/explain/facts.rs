@@ -1,11 +1,13 @@
-//! Claims about comparisons and `alive`: the values behind them, and where those come from.
+//! Claims about comparisons, tests and `alive`: the values behind them, and where those come from.
+
+use std::collections::BTreeSet;
 
 use super::build::Builder;
 use super::wording::{printable, trace_line};
 use super::{Claim, Event, Reason};
-use crate::base::{Comparison, Literal, Number};
+use crate::base::{Comparison, Literal, Number, calendar};
 use crate::eval::{Binding, Evaluated, Occurrence, Truth, stop_if};
-use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind, Pattern};
+use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind, Pattern, TotalKind};
 
 /// The most counted matches that a claim lists.
 const MOST_LISTED: usize = 6;
@@ -17,6 +19,7 @@ impl<'a> Builder<'a> {
             FormulaKind::Same { left, right, .. } => {
                 grounds.extend([left, right].map(|side| self.held_element(side, binding.element(side), at)));
             }
+            FormulaKind::Path(ref path) => grounds.push(self.path(path, &mut claim)?),
             FormulaKind::Alive(variable) => {
                 let element = binding.element(variable);
                 let (verb, event) = match self.deleted(element).filter(|deleted| deleted.time <= *at) {
@@ -48,11 +51,13 @@ impl<'a> Builder<'a> {
     ) -> Evaluated<String> {
         let (mut tests, mut values) = (vec![filter], Vec::new());
         while let Some(test) = tests.pop() {
-            tests.extend(test.children().into_iter().rev());
-            let FormulaKind::Compare { left, comparison, right } = &test.kind else { continue };
+            // The names in a path's filters stand for no one element.
+            tests.extend(
+                test.children().into_iter().rev().filter(|_| !matches!(test.kind, FormulaKind::Path(_))),
+            );
             let is_written = |side: &Expression| matches!(side.kind, ExpressionKind::Literal(_));
-            let is_evident = *comparison == Comparison::Equal && (is_written(left) || is_written(right));
-            for side in [left, right] {
+            let is_evident = matches!(&test.kind, FormulaKind::Compare { left, comparison: Comparison::Equal, right } if is_written(left) || is_written(right));
+            for side in test.expressions() {
                 let ExpressionKind::Attribute { element, key, .. } = &side.kind else { continue };
                 let element = found.binding.element(*element);
                 claim.reads.extend(self.history.symbols.find(key).map(|key| (element, key)));
@@ -69,21 +74,33 @@ impl<'a> Builder<'a> {
         Ok(value.map_or("missing".to_owned(), |value| printable(&value.to_string())))
     }
 
-    /// Lists the matches behind a total: of a count the first, and of a sum those with the largest terms.
+    /// Lists the matches behind a total: those with the most telling terms, and otherwise the first.
     fn counted(
         &self,
-        total: &'a Expression,
+        (total, kind): (&'a Expression, TotalKind),
         summand: Option<&'a Expression>,
         pattern: &Pattern,
         claim: &mut Claim,
     ) -> Evaluated<String> {
         let (mut counted, mut count) = (Vec::<(Number, Occurrence)>::new(), 0);
+        let mut seen = BTreeSet::new();
         self.evaluator.each_counted(total, &claim.binding, &claim.time, &mut |found| {
-            let size = match summand.map(|term| self.evaluator.value(term, &found.binding, &found.time)) {
-                Some(Ok(Some(Literal::Number(term)))) => (-&term).max(term),
-                Some(Err(limit)) => return Err(limit),
-                _ => Number::ZERO,
+            let size = match (
+                kind,
+                summand.map(|term| self.evaluator.value(term, &found.binding, &found.time)).transpose()?,
+            ) {
+                (TotalKind::Sum | TotalKind::Average, Some(Some(Literal::Number(term)))) => {
+                    Some((-&term).max(term))
+                }
+                (TotalKind::Max, Some(Some(Literal::Number(term)))) => Some(term),
+                (TotalKind::Min, Some(Some(Literal::Number(term)))) => Some(-&term),
+                (TotalKind::Distinct, Some(Some(value))) if !seen.insert(value.clone()) => {
+                    return stop_if(false);
+                }
+                (TotalKind::Sum | TotalKind::Count, _) | (_, Some(Some(_))) => Some(Number::ZERO),
+                _ => None,
             };
+            let Some(size) = size else { return stop_if(false) };
             let is_before = |(other_size, other): &(Number, Occurrence)| {
                 size.cmp(other_size)
                     .then_with(|| other.binding.elements().cmp(found.binding.elements()))
@@ -96,7 +113,8 @@ impl<'a> Builder<'a> {
         })?;
         let mut listed = Vec::new();
         for (_, Occurrence { time, binding }) in &counted {
-            let term = summand.map(|term| self.spell(term, binding, time)).transpose()?;
+            let shown = summand.filter(|term| !matches!(term.kind, ExpressionKind::Identity(_)));
+            let term = shown.map(|term| self.spell(term, binding, time)).transpose()?;
             listed.push(
                 self.names(pattern, binding, time)
                     + &term.map_or_else(String::new, |term| format!(": {term}")),
@@ -142,21 +160,36 @@ impl<'a> Builder<'a> {
                     self.event(&self.created(element))
                 ));
             }
-            ExpressionKind::Total { summand, pattern, .. } => {
-                let listed = self.counted(term, summand.as_deref(), pattern, claim)?;
-                grounds.push(format!(
-                    "the {} is {}{listed}",
-                    if summand.is_some() { "sum" } else { "count" },
-                    value()?
-                ));
+            ExpressionKind::Total { kind, summand, pattern, .. } => {
+                let listed = self.counted((term, *kind), summand.as_deref(), pattern, claim)?;
+                let name = match kind {
+                    TotalKind::Count | TotalKind::Distinct => "count",
+                    TotalKind::Sum => "sum",
+                    TotalKind::Min => "minimum",
+                    TotalKind::Max => "maximum",
+                    TotalKind::Average => "average",
+                };
+                grounds.push(format!("the {name} is {}{listed}", value()?));
             }
+            ExpressionKind::Apply(_, arguments) => {
+                // A constant argument, such as a zone or a duration, is in the quotation already.
+                arguments
+                    .iter()
+                    .filter(|it| !matches!(it.kind, ExpressionKind::Literal(_)))
+                    .try_for_each(|argument| self.ground(argument, claim, grounds))?;
+                grounds.push(format!("{} is {}", self.quote(term.span), value()?));
+            }
+            ExpressionKind::Identity(_) => {}
             ExpressionKind::Add(..) | ExpressionKind::Subtract(..) | ExpressionKind::Multiply(..) => {
                 term.children().into_iter().try_for_each(|part| self.ground(part, claim, grounds))?;
             }
             ExpressionKind::Literal(_) | ExpressionKind::Parameter(_) | ExpressionKind::Frozen(_) => {
                 let (written, value) = (self.excerpt(term.span), value()?);
                 // A constant needs no word if it reads as its value. The `0` of `-x` is not written at all.
-                if written != value && written != "-" {
+                if written != value
+                    && written != "-"
+                    && calendar::time_of(&written).is_none_or(|_| !self.history.has_dates)
+                {
                     grounds.push(format!("`{written}` is {value}"));
                 }
             }

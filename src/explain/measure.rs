@@ -10,35 +10,35 @@ use crate::eval::{
     Binding, End, Evaluated, Evaluator, Occurrence, OuterQuantifier, Quantifier, Stretch, Truth, Until,
     stop_if,
 };
-use crate::graph::ElementId;
+use crate::graph::MatchId;
 use crate::mtgl::{Direction, Expression, ExpressionKind, Formula, FormulaKind, Mode, Pattern};
 
 /// Enough for a case with some dozens of events.
 const STEPS_AT_ONCE: u64 = 2_500;
 
-/// The breach of one match of the outer pattern, or without `elements` that of the whole property, as evaluated
+/// The breach of one match of the outer pattern, or without an `id` that of the whole property, as evaluated
 /// at `at`. If the evaluator finds no violation, this is the truth that it finds instead.
-pub fn measure(
-    evaluator: &Evaluator,
-    at: &Number,
-    elements: Option<&[ElementId]>,
-) -> Evaluated<Result<Breach, Truth>> {
-    evaluator.at_once_if_cheap(STEPS_AT_ONCE, || measure_instance(evaluator, at, elements))
+pub fn measure(evaluator: &Evaluator, at: &Number, id: Option<MatchId>) -> Evaluated<Result<Breach, Truth>> {
+    evaluator.at_once_if_cheap(STEPS_AT_ONCE, || measure_instance(evaluator, at, id))
 }
 
 fn measure_instance(
     evaluator: &Evaluator,
     at: &Number,
-    elements: Option<&[ElementId]>,
+    id: Option<MatchId>,
 ) -> Evaluated<Result<Breach, Truth>> {
     let (property, gauge) = (evaluator.property(), Gauge { evaluator });
-    let Some((outer, elements)) = OuterQuantifier::of(property).zip(elements) else {
+    let Some((outer, id)) = OuterQuantifier::of(property).zip(id) else {
         return match evaluator.truth(&property.formula, &Binding::default(), at)? {
             Truth::Violated => gauge.breach(&property.formula, &Binding::default(), at, true).map(Ok),
             truth => Ok(Err(truth)),
         };
     };
-    let found = match evaluator.judged_match(at, elements, None)? {
+    let found = match evaluator.judged_match(
+        at,
+        id.elements,
+        id.onset.map(|onset| evaluator.timeline().time(onset)),
+    )? {
         Some((Truth::Violated, found)) => found,
         other => return Ok(Err(other.map_or(Truth::Holds, |(truth, _)| truth))),
     };
@@ -83,6 +83,13 @@ impl<'a> Gauge<'_, 'a> {
             }
             FormulaKind::Compare { left, comparison, right } => {
                 let kind = self.comparison([left, right], *comparison, binding, at, wanted)?;
+                Some(Breach { part: formula.span, time: at.clone(), kind })
+            }
+            FormulaKind::Test { arguments, .. } => {
+                let kind = BreachKind::Other {
+                    truth: !wanted,
+                    value: Some(self.evaluator.value(&arguments[0], binding, at)?),
+                };
                 Some(Breach { part: formula.span, time: at.clone(), kind })
             }
             _ => match (Quantifier::of(formula), Until::of(formula)) {
@@ -224,7 +231,7 @@ impl<'a> Gauge<'_, 'a> {
             Mode::Now => Ok(BreachKind::Missing { last_met_at: None }),
             Mode::Past(_) => Ok(BreachKind::Missing { last_met_at: nearest(Direction::Past)? }),
             Mode::New(_) => self.missed(binding, window, || nearest(Direction::Future), last_born),
-            Mode::Ended(_) => {
+            Mode::Ended(_) | Mode::Becomes(_) => {
                 self.missed(binding, window, || nearest(Direction::Future), || nearest(Direction::Past))
             }
         }
@@ -367,11 +374,7 @@ pub(super) fn plain_pattern(formula: &Formula) -> Option<&Pattern> {
 }
 
 fn has_window(formula: &Formula) -> bool {
-    let mut looks_back = false;
-    formula.each_expression(&mut |term| {
-        looks_back |= matches!(term.kind, ExpressionKind::Total { past: Some(_), .. })
-    });
-    looks_back || formula.window().is_some() || formula.children().into_iter().any(has_window)
+    formula.looks_back() || formula.window().is_some() || formula.children().into_iter().any(has_window)
 }
 
 /// A breach that was found at a `sample` of a gap, as it is at the gap's `start`, where its deadline is earliest.

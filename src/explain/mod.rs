@@ -10,6 +10,7 @@ mod facts;
 mod measure;
 mod near_misses;
 mod outages;
+mod paths;
 mod quantifier;
 mod replay;
 mod root;
@@ -38,7 +39,7 @@ pub struct Question {
     /// The time at which the property is evaluated.
     pub at: Number,
     pub options: eval::Options,
-    /// One match of an outer `forall new`, `forall ended` or `always forall`; other properties ignore it.
+    /// One match of the outer pattern; properties without one ignore it.
     /// Without it, the whole property is explained.
     pub focus: Option<Focus>,
 }
@@ -48,7 +49,7 @@ pub struct Question {
 pub struct Focus {
     /// Some or all of the pattern's variables.
     pub elements: Vec<(Variable, ElementId)>,
-    /// Its birth or end. `always forall` ignores it.
+    /// Its birth, end or onset. `always forall` ignores it.
     pub time: Option<Number>,
     /// For `always forall`, the part of its life to explain, if not all of it.
     pub during: Option<eval::Stretch>,

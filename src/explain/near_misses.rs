@@ -55,6 +55,24 @@ impl<'a> Builder<'a> {
         }))
     }
 
+    /// A remark, if nothing starts to fit in a window because something fits from its start on.
+    pub(super) fn fitted_already(
+        &self,
+        quantifier: Quantifier<'a>,
+        binding: &Binding,
+        window: &Stretch,
+    ) -> Evaluated<String> {
+        let (now, pattern) = (Quantifier { mode: &Mode::Now, ..quantifier }, quantifier.pattern);
+        let start = Stretch::point(self.timeline().nearest_time(window, Direction::Future));
+        let passes = |found: &Occurrence| self.evaluator.passes(pattern, found);
+        let found = self.if_cheap(|| {
+            self.evaluator.first_occurrence(now, now.search(binding, &start), Direction::Future, &passes)
+        })?;
+        Ok(found.map_or_else(String::new, |found| {
+            format!("; {} fits already", self.names(pattern, &found.binding, &found.time))
+        }))
+    }
+
     /// Why the candidate that fails the fewest parts of the filter is no match.
     pub(super) fn nearest_miss(
         &self,

@@ -1,7 +1,7 @@
 //! Claims about `exists` and `forall`: the match that decides, or that there is none.
 
 use super::build::Builder;
-use super::wording::printable;
+
 use super::{Claim, Event, Reason};
 use crate::base::Number;
 use crate::eval::{Binding, Evaluated, Occurrence, Quantifier, Stretch, Truth, stop_if};
@@ -97,11 +97,12 @@ impl<'a> Builder<'a> {
         let Quantifier { universal, pattern, body, .. } = quantifier;
         let (names, outcome) =
             (self.names(pattern, &found.binding, &found.time), if universal { " and fails" } else { "" });
-        let arrival = self.present(quantifier, &mut claim, &found);
+        let arrival = self.present(quantifier, &mut claim, &found)?;
         if !matches!(body.kind, FormulaKind::Constant(_)) {
             claim.children.push(self.why(body, &found.binding, &found.time)?);
         }
-        let values = self.tested_values(&pattern.filter, &found, &mut claim)?;
+        let values = self.tested_values(&pattern.filter, &found, &mut claim)?
+            + &self.routes(pattern, &found, &mut claim)?;
         let text = format!("{names} matches {}{outcome}: {arrival}{values}", self.quote_pattern(pattern));
         Ok(claim.because(Reason::Match, text))
     }
@@ -145,14 +146,15 @@ impl<'a> Builder<'a> {
     fn without_match(&self, formula: &'a Formula, mut claim: Claim, window: &Stretch) -> Evaluated<Claim> {
         let quantifier = Quantifier::of(formula).expect("the formula is quantified");
         let (quoted, binding) = (self.quote_pattern(quantifier.pattern), claim.binding.clone());
-        let absence = format!("nothing matches {quoted} {}", self.during(window));
-        let looks_ahead = matches!(quantifier.mode, Mode::New(_) | Mode::Ended(_));
+        let verb = if matches!(quantifier.mode, Mode::Becomes(_)) { "starts to match" } else { "matches" };
+        let absence = format!("nothing {verb} {quoted} {}", self.during(window));
+        let looks_ahead = quantifier.mode.looks_ahead();
         let first_deletion = binding.held().filter_map(|(_, element)| self.timeline().deleted(element)).min();
         if let Some(time) = first_deletion.filter(|time| looks_ahead && !window.ends_before(time)) {
             return self.gone(formula, claim, time, &format!(", before any match of {quoted}"));
         }
         if let Some((found, reason)) = self.mistimed(quantifier, window, &binding)? {
-            let arrival = self.present(quantifier, &mut claim, &found);
+            let arrival = self.present(quantifier, &mut claim, &found)?;
             let text = match (reason, &window.to) {
                 (Reason::Late, Some(to)) if looks_ahead => {
                     format!(
@@ -169,12 +171,25 @@ impl<'a> Builder<'a> {
                 Mode::New(_) if !quantifier.universal => {
                     self.came_before(quantifier.pattern, &mut claim, window)?
                 }
+                Mode::Becomes(_) => self.fitted_already(quantifier, &binding, window)?,
                 _ => String::new(),
             };
+            let dead_end = match quantifier.mode {
+                Mode::Now => self.dead_end_in(quantifier.pattern, &mut claim)?,
+                _ => None,
+            };
             if before.is_empty() {
-                claim.children.extend(self.nearest_miss(quantifier, &binding, window)?);
+                let is_told = |miss: &Claim| {
+                    dead_end.is_some() && matches!(self.subformula(miss).kind, FormulaKind::Path(_))
+                };
+                claim
+                    .children
+                    .extend(self.nearest_miss(quantifier, &binding, window)?.filter(|miss| !is_told(miss)));
             }
-            let text = absence + &self.shut_out_by_holding(quantifier, &binding, window)? + &before;
+            let text = absence
+                + &self.shut_out_by_holding(quantifier, &binding, window)?
+                + &before
+                + &dead_end.unwrap_or_default();
             claim = claim.because(Reason::Absent, text);
         }
         if !quantifier.universal && self.could_still_come(quantifier, &binding) {
@@ -184,7 +199,7 @@ impl<'a> Builder<'a> {
     }
 
     fn could_still_come(&self, quantifier: Quantifier<'a>, binding: &Binding) -> bool {
-        matches!(quantifier.mode, Mode::New(_) | Mode::Ended(_))
+        quantifier.mode.looks_ahead()
             && binding.held().all(|(_, element)| self.timeline().deleted(element).is_none())
     }
 
@@ -194,12 +209,12 @@ impl<'a> Builder<'a> {
         quantifier: Quantifier<'a>,
         claim: &mut Claim,
         found: &Occurrence,
-    ) -> String {
-        let (event, what) = self.arrival(quantifier, &claim.binding, found);
+    ) -> Evaluated<String> {
+        let (event, what) = self.arrival(quantifier, &claim.binding, found)?;
         let text = format!("{what} at {}", self.event(&event));
         claim.elements = self.involve(&quantifier.pattern.fresh, &found.binding, &found.time);
         (claim.event, claim.matched) = (Some(event), Some(found.binding.clone()));
-        text
+        Ok(text)
     }
 
     /// The last change that a match needed.
@@ -208,7 +223,7 @@ impl<'a> Builder<'a> {
         Quantifier { mode, pattern, .. }: Quantifier<'a>,
         outer: &Binding,
         found: &Occurrence,
-    ) -> (Event, String) {
+    ) -> Evaluated<(Event, String)> {
         let (history, at) = (self.history, &found.time);
         let own = if pattern.fresh.is_empty() { &pattern.bound } else { &pattern.fresh };
         // Of the elements that come or go at one time, a node says more than its edges.
@@ -218,7 +233,7 @@ impl<'a> Builder<'a> {
             let deletions = elements.iter().filter_map(|element| Some((self.deleted(*element)?, *element)));
             let (event, element) =
                 deletions.min_by(|one, other| one.0.time.cmp(&other.0.time)).expect("it has ended");
-            return (event, format!("{} was deleted", self.element(element, at)));
+            return Ok((event, format!("{} was deleted", self.element(element, at))));
         }
         let newest = elements.into_iter().rev().max_by_key(|element| history.element(*element).created);
         let newest = newest.expect("a pattern has an element");
@@ -235,20 +250,18 @@ impl<'a> Builder<'a> {
             && pattern.variables().all(|variable| !is_namesake(found.binding.element(variable)));
         let article = if is_second && matches!(mode, Mode::Now) { "second " } else { "" };
         let mut last = (self.created(newest), format!("{article}{} appeared", self.element(newest, at)));
-        if matches!(mode, Mode::Now) {
-            pattern.filter.each_expression(&mut |term| {
-                if let ExpressionKind::Attribute { element, key, .. } = &term.kind
-                    && let Some(element) = found.binding.get(*element)
-                    && let Some(set) = self.timeline().assignment(element, key, at)
-                    && let event = Event::new(self.timeline().time(set.moment), set.line)
-                    && last.0.time < event.time
-                    && event.time <= *at
-                    && set.moment > history.element(element).created
-                {
-                    last = (event, format!("{}.{} was set", self.id(element, at), printable(key)));
+        if matches!(mode, Mode::Now | Mode::Becomes(_)) {
+            for change in
+                [self.settings(&pattern.filter, &found.binding, at), self.changes_on_routes(pattern, found)?]
+                    .concat()
+            {
+                if last.0.time < change.0.time {
+                    last = change;
                 }
-            });
+            }
         }
-        last
+        // An onset can also come from what the filter only counts, or finds absent.
+        let is_unaccounted = matches!(mode, Mode::Becomes(_)) && last.0.time != *at;
+        Ok(if is_unaccounted { (Event::new(at, 0), "it started to fit".to_owned()) } else { last })
     }
 }

@@ -54,7 +54,8 @@ impl<'a> Builder<'a> {
         (claim.formula, claim.line) = (self.excerpt(outer.span), self.source.line_of(outer.span));
         claim.children.push(self.why(body, &found.binding, &found.time)?);
         let names = self.names(pattern, &found.binding, &found.time);
-        let arrival = self.present(outer.quantifier, &mut claim, &found);
+        let arrival = self.present(outer.quantifier, &mut claim, &found)?;
+        let routes = self.routes(pattern, &found, &mut claim)?;
         let verb = ["fails", "is pending", "holds"][claim.truth as usize];
         let text = match outer.always {
             Some(_) if claim.truth == Truth::Violated => {
@@ -71,7 +72,7 @@ impl<'a> Builder<'a> {
             }
             None => format!("the match {names} {verb}: {arrival}"),
         };
-        Ok(Some(claim.because(Reason::Instance, text)))
+        Ok(Some(claim.because(Reason::Instance, text + &routes)))
     }
 
     /// "in [1, 2), at 5, and in 7 more".

@@ -76,6 +76,36 @@ fn other_kinds_of_property() {
 }
 
 #[test]
+fn paths_onsets_and_functions() {
+    let trace = r#"@0 + (h:Host {name: "Web-1"})-[a:link {up: true}]->(s:Switch {load: 1})-[b:link {up: true}]->(t:Switch {load: 4})
++ (t)-[c:link {up: true}]->(g:Gateway)
+@3 set t {load: 9}
+@5 set t {load: 1}
+@6 set b {up: false}
+@8 set b {up: true}
+@9 + (t)-[back:link {up: true}]->(s)
+@12 - c
+"#;
+    let all = [
+        "always forall (h:Host) { exists (h)-[:link*]->(:Gateway) }",
+        "always forall (h:Host) { exists (h)-[:link* {up: true}]-(:Gateway) }",
+        "always forall (h:Host) { exists (h)-[:link* via (n where n.load < 9)]->(:Gateway) }",
+        "forall new (g:Gateway) { exists (:Host)-[:link*..2]->(g) }",
+        "forall new (h:Host) { not exists (h)-[:link*]->(:Gateway) }",
+        "forall becomes (s:Switch)-[:link*]->(s) { false }",
+        "forall becomes(0, inf) (h:Host)-[:link* {up: true}]->(g:Gateway) { false }",
+        "forall becomes (s:Switch) where count((s)-[]-()) > 2 { false }",
+        "forall new (s:Switch {load: 4}) { exists becomes[1, 2] (s) where s.load > 5 }",
+        "forall new (h:Host) { exists becomes(0, 2] (h) where h.name is not null }",
+        r#"forall new (h:Host) { lower(h.name) starts with "db" or h.name in ["a", "b"] }"#,
+        "always max(s.load for (s:Switch)) < 2 * avg(s.load for (s:Switch)) - 1",
+        "always count(distinct s.load for (s:Switch)) = 2",
+    ]
+    .map(|formula| format!("{formula}\n{}", shown(&format!("property P: {formula}"), trace, false)));
+    insta::assert_snapshot!(all.concat());
+}
+
+#[test]
 fn json_carries_the_tree() {
     let explanation = explained(TASK_PROPERTY, &format!("{TASK_STARTED}@131 {RESULT}"), false);
     insta::assert_snapshot!(serde_json::to_string_pretty(&explanation).unwrap());
@@ -130,9 +160,8 @@ fn every_shared_case_has_an_explanation_that_replays() {
 #[test]
 fn random_cases_have_explanations_that_replay() {
     let mut random = fastrand::Rng::with_seed(5);
-    for round in 0..rounds(600) {
-        let (properties, trace) =
-            (random_property(&mut random, 1 + round % 3), random_trace(&mut random, 10));
+    for round in 0..rounds(900) {
+        let (properties, trace) = random_case(&mut random, round % 5 < 2, 1 + round % 3, 10);
         let (specification, history) = load(&properties, &trace);
         let result = explain_all(
             &specification,
@@ -154,7 +183,7 @@ fn a_deadline_that_is_longer_by_the_lateness_is_just_met() {
             let (specification, history) =
                 load(&format!("property P: forall new (trigger) {{ eventually{window} ({goal}) }}"), &trace);
             let evaluator = Evaluator::new(&history, &specification.properties[0], options(false));
-            measure(&evaluator, evaluator.timeline().start(), Some(elements)).unwrap()
+            measure(&evaluator, evaluator.timeline().start(), Some(elements.into())).unwrap()
         };
         for element in (0..3).map(ElementId).take(load("property P: true", &trace).1.elements.len()) {
             let Ok(breach) = verdict(&[element], "[0, 1]") else { continue };
@@ -268,7 +297,7 @@ fn shrinking_keeps_the_reason() {
 fn a_shrunk_history_is_violated_and_shrinks_no_further() {
     let (mut random, mut violations) = (fastrand::Rng::with_seed(6), 0);
     for round in 0..rounds(150) {
-        let (properties, trace) = (random_property(&mut random, 2), random_trace(&mut random, 12));
+        let (properties, trace) = random_case(&mut random, round % 3 == 0, 2, 12);
         let (specification, history) = load(&properties, &trace);
         let (property, question) = (&specification.properties[0], question(&history, round % 4 == 0));
         let verdict = |history| {

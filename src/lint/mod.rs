@@ -6,6 +6,7 @@ mod injectivity;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod values;
 mod vocabulary;
 
 use rustc_hash::FxHashSet;
@@ -13,7 +14,7 @@ use rustc_hash::FxHashSet;
 use crate::base::{Diagnostic, Number, Span};
 use crate::graph::History;
 use crate::mtgl::{
-    Census, Direction, Expression, ExpressionKind, Formula, FormulaKind, Link, Mode, Pattern, Property,
+    Census, Direction, Expression, ExpressionKind, Formula, FormulaKind, Link, Mode, Path, Pattern, Property,
     Schema, Specification, TypeCensus, TypeSet, Variable, VariableKind,
 };
 
@@ -34,6 +35,7 @@ pub fn warnings(
         census: &census,
         possible_types: property.variables.iter().map(|variable| of_kind(variable.kind)).collect(),
         written_types: vec![None; property.variables.len()],
+        demands: Vec::new(),
         schema,
         said: FxHashSet::default(),
         warnings: Vec::new(),
@@ -53,6 +55,8 @@ struct Linter<'a> {
     possible_types: Vec<TypeSet<'a>>,
     /// For each variable, the types written where it is bound.
     written_types: Vec<Option<&'a [String]>>,
+    /// What the patterns so far demand of their own names.
+    demands: Vec<values::Demand<'a>>,
     said: FxHashSet<String>,
     warnings: Vec<Diagnostic>,
 }
@@ -67,6 +71,8 @@ struct Place {
     /// The new names of the pattern at whose birth the formula is judged, if it is judged at one.
     newborn: Vec<Variable>,
     is_negated: bool,
+    /// Whether it is the operand of a `not`.
+    is_under_not: bool,
     /// Whether it counts both negated and not, as under `iff`.
     is_two_sided: bool,
     /// Whether it is judged at the trace's start only.
@@ -84,14 +90,14 @@ impl Place {
         inner.bound.extend(&pattern.fresh);
         inner.links.extend(&pattern.links);
         match mode {
-            Mode::Now | Mode::New(_) => inner.held.extend(pattern.variables()),
+            Mode::Now | Mode::New(_) | Mode::Becomes(_) => inner.held.extend(pattern.variables()),
             Mode::Past(_) => inner.held = pattern.variables().collect(),
             Mode::Ended(_) => {}
         }
         match mode {
             Mode::Now => {}
             Mode::New(_) | Mode::Past(_) => inner.newborn.clone_from(&pattern.fresh),
-            Mode::Ended(_) => inner.newborn.clear(),
+            Mode::Ended(_) | Mode::Becomes(_) => inner.newborn.clear(),
         }
         inner.is_at_start &= matches!(mode, Mode::Now);
         inner
@@ -102,9 +108,29 @@ impl<'a> Linter<'a> {
     fn formula(&mut self, formula: &'a Formula, place: &Place) {
         formula.window().into_iter().for_each(|window| self.negative_bounds(window));
         formula.expressions().into_iter().for_each(|term| self.term(term));
+        formula
+            .window()
+            .into_iter()
+            .flat_map(|window| window.distances())
+            .for_each(|bound| self.time_in_other_units(&[bound]));
+        match &formula.kind {
+            FormulaKind::Compare { left, right, .. } => {
+                // `not a != b` is the way to say "equal, unless one is missing".
+                if !place.is_under_not {
+                    self.unequal_to_missing(formula);
+                }
+                self.time_in_other_units(&[left, right]);
+            }
+            FormulaKind::Until { direction: Direction::Past, left, right, .. } => {
+                self.since_another_value(formula, left, right)
+            }
+            FormulaKind::Path(path) => self.path(path, formula.span),
+            _ => {}
+        }
         let inner = match &formula.kind {
             FormulaKind::Not(_) => place.negated(),
             FormulaKind::Implies(left, right) => {
+                let place = &Place { is_under_not: false, ..place.clone() };
                 self.formula(left, &place.negated());
                 return self.formula(right, place);
             }
@@ -115,6 +141,7 @@ impl<'a> Linter<'a> {
                 self.held_edge_again(pattern, place);
                 if place.is_two_sided || place.is_negated != *universal {
                     self.overlooked_held_element(pattern, place);
+                    self.trigger_passed_over(mode, pattern, place);
                 }
                 place.inside(mode, pattern)
             }
@@ -135,6 +162,7 @@ impl<'a> Linter<'a> {
             }
             _ => place.clone(),
         };
+        let inner = Place { is_under_not: matches!(formula.kind, FormulaKind::Not(_)), ..inner };
         formula.children().into_iter().for_each(|child| self.formula(child, &inner));
         // Only now are the types of the patterns inside known.
         self.satisfied_by_old_element(formula, place);
@@ -143,6 +171,7 @@ impl<'a> Linter<'a> {
     fn term(&mut self, term: &'a Expression) {
         match &term.kind {
             ExpressionKind::Attribute { element, key, .. } => self.absent_key(*element, key, term.span),
+            ExpressionKind::Literal(_) => self.date_without_zeros(term),
             ExpressionKind::Total { pattern, past, .. } => {
                 past.iter().for_each(|window| self.negative_bounds(window));
                 self.pattern(pattern);
@@ -161,7 +190,17 @@ impl<'a> Linter<'a> {
             self.written_types[variable.0 as usize].get_or_insert(types);
         }
         self.schema.narrow(&mut self.possible_types, &own, &[]);
-        self.absent_types(pattern);
+        self.demands.extend(
+            values::demands(&pattern.filter).into_iter().filter(|demand| pattern.fresh.contains(&demand.0)),
+        );
+        for (variable, types) in &pattern.types {
+            let span = if pattern.fresh.contains(variable) {
+                self.property.variable(*variable).span
+            } else {
+                pattern.span
+            };
+            self.absent_types(*variable, types, span);
+        }
         let before: Vec<_> = pattern.variables().map(|name| (name, self.possible(name).clone())).collect();
         let impossible = self.schema.narrow(&mut self.possible_types, &[], &pattern.links);
         // Edges tell more only about new names, and only if the trace has a match.
@@ -171,6 +210,18 @@ impl<'a> Linter<'a> {
             }
         }
         impossible.into_iter().for_each(|link| self.reversed_edge(link));
+    }
+
+    /// The same for the edges and inner nodes of a path.
+    fn path(&mut self, path: &'a Path, span: Span) {
+        for (variable, types) in
+            path.legs().into_iter().filter_map(|leg| Some((leg.variable, leg.types.as_ref()?)))
+        {
+            self.written_types[variable.0 as usize] = Some(types);
+            self.schema.narrow(&mut self.possible_types, &[(variable, types.clone())], &[]);
+            self.absent_types(variable, types, self.property.variable(variable).span);
+        }
+        self.reversed_path(path, span);
     }
 
     fn possible(&self, variable: Variable) -> &TypeSet<'a> {

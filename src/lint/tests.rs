@@ -16,6 +16,10 @@ const SOCIAL: &str = r#"@0 + (p:Person {state: "idle"})-[k:knows]->(f:Person), (
 @4 - r
 "#;
 
+const CALLS: &str = r#"@1750000000 + (a:Call {took: 2, due: 1750000005000, sent: 1749999999}), (g:Gateway)
+@1750000001 + (b:Call {took: 950, error: "busy", due: 1750000009000, sent: 1750000000})-[:to]->(g)
+"#;
+
 fn warnings_at(properties: &str, trace: &str, at: i64) -> String {
     let (specification, history) = load(properties, trace);
     let found = warnings(&specification, &specification.properties[0], &history, &at.into());
@@ -46,6 +50,15 @@ fn each_warning_has_its_remedy() {
             SOCIAL,
         ),
         ("eventually[0, d] true\nparam d: real = -2", LOG),
+        (r#"forall new (c:Call) where c.error != "denied" { false }"#, CALLS),
+        ("forall new (c:Call) { not exists past[0, 1min] (x:Call) where x.took > 900 }", CALLS),
+        (r#"always forall (p:Person) { p.state = "busy" since p.state = "idle" }"#, SOCIAL),
+        ("forall new (c:Call) { created(c) <= c.due }", CALLS),
+        ("forall new (c:Call) { eventually[0, c.due - created(c)] true }", CALLS),
+        ("forall new (c:Call) { created(c) >= 2025-6-30 }", CALLS),
+        ("forall new (c:Call) { exists (c)-[:too*]->(:Gateway) }", CALLS),
+        ("forall new (c:Call) { exists (c)-[e:to* where e.up = true]->(:Gateway) }", CALLS),
+        ("forall new (c:Call) { not exists (c)<-[:to*]-(:Gateway) }", CALLS),
     ] {
         let found = warnings_at(&format!("property P: {formula}"), trace, 0);
         assert_eq!(found.matches("warning:").count(), 1, "{formula}\n{found}");
@@ -77,6 +90,16 @@ fn sound_properties_get_none() {
             LOG,
         ),
         ("eventually[0, 9] exists (:approve)", LOG),
+        (r#"forall new (c:Call) where c.error is not null and c.error != "denied" { c.took != 1 }"#, CALLS),
+        ("forall new (c:Call) { not exists past[0, 1min] (x:Call) where x != c and x.took > 900 }", CALLS),
+        ("forall new (c:Call) { not exists past(0, 1min] (x:Call) where x.took > 900 }", CALLS),
+        ("forall new (c:Call {took: 2}) { not exists past (x:Call {took: 950}) }", CALLS),
+        ("forall new (c:Call) { created(c) - c.sent <= c.took and created(c) <= c.due / 1000 }", CALLS),
+        (
+            "forall new (c:Call)-[:to]->(g) { created(c) - c.took >= created(g) and exists (c)-[:to*]->(g) }",
+            CALLS,
+        ),
+        (r#"forall becomes (p:Person {state: "busy"}) { once p.state = "idle" }"#, SOCIAL),
         ("always eventually[0, 9] exists (:Set)", SOCIAL),
         (
             "forall ended (r:Set)-[:owns]->(p:Pod) { not alive(r) implies eventually[0, 30] not alive(p) }",

@@ -33,7 +33,7 @@ impl Linter<'_> {
                     );
                 }
             }
-            Mode::Ended(_) => {}
+            Mode::Ended(_) | Mode::Becomes(_) => {}
         }
     }
 
@@ -55,8 +55,7 @@ impl Linter<'_> {
                 format!(
                     "`new` tests `{key}` only when a match appears, but the trace changes it later{place}"
                 ),
-                "to catch an element that passes the test later, use `always forall` or `eventually exists`"
-                    .to_owned(),
+                "to catch an element that passes the test later, write `becomes` for `new`".to_owned(),
             );
         }
     }
@@ -178,6 +177,6 @@ fn constant(bound: &Bound) -> Option<&Number> {
 }
 
 /// Whether the distance 0 may lie in a window.
-fn may_start_at_once(window: &Window) -> bool {
+pub(super) fn may_start_at_once(window: &Window) -> bool {
     constant(&window.lower).is_none_or(|lower| lower.is_negative() || lower.is_zero() && window.lower.closed)
 }

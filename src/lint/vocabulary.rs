@@ -3,35 +3,28 @@
 use super::Linter;
 use crate::base::Span;
 use crate::base::diagnostic::nearest;
-use crate::mtgl::{Link, Pattern, TypeSet, Variable};
+use crate::mtgl::{Link, Path, TypeSet, Variable};
 
 /// The most names that a hint lists.
 const MOST_LISTED: usize = 8;
 
 impl Linter<'_> {
-    pub(super) fn absent_types(&mut self, pattern: &Pattern) {
-        for (variable, types) in &pattern.types {
-            let is_edge = self.is_edge(*variable);
-            let known = self.schema.types(is_edge).clone();
-            let mut absent: Vec<_> = types.iter().filter(|name| !known.contains(name.as_str())).collect();
-            // With a type graph no name is misspelt, and a supertype needs no elements of its own.
-            if self.specification.type_graph.is_some() {
-                absent.truncate(usize::from(absent.len() == types.len()));
-            }
-            let (kind, other_kind) = if is_edge { ("edge", "a node") } else { ("node", "an edge") };
-            let span = if pattern.fresh.contains(variable) {
-                self.property.variable(*variable).span
+    pub(super) fn absent_types(&mut self, variable: Variable, types: &[String], span: Span) {
+        let is_edge = self.is_edge(variable);
+        let known = self.schema.types(is_edge).clone();
+        let mut absent: Vec<_> = types.iter().filter(|name| !known.contains(name.as_str())).collect();
+        // With a type graph no name is misspelt, and a supertype needs no elements of its own.
+        if self.specification.type_graph.is_some() {
+            absent.truncate(usize::from(absent.len() == types.len()));
+        }
+        let (kind, other_kind) = if is_edge { ("edge", "a node") } else { ("node", "an edge") };
+        for name in absent {
+            let help = if self.schema.types(!is_edge).contains(name.as_str()) {
+                format!("`{name}` is {other_kind} type there")
             } else {
-                pattern.span
+                remedy(name, &known, &format!("{kind} types"))
             };
-            for name in absent {
-                let help = if self.schema.types(!is_edge).contains(name.as_str()) {
-                    format!("`{name}` is {other_kind} type there")
-                } else {
-                    remedy(name, &known, &format!("{kind} types"))
-                };
-                self.warn(span, format!("the trace has no {kind} of type `{name}`"), help);
-            }
+            self.warn(span, format!("the trace has no {kind} of type `{name}`"), help);
         }
     }
 
@@ -59,6 +52,20 @@ impl Linter<'_> {
         let message = format!("the trace has no edge `{edge}` from `{from}` to `{to}`");
         let help = "it has such edges the other way: turn the arrow round".to_owned();
         self.warn(self.property.variable(link.edge).span, message, help);
+    }
+
+    pub(super) fn reversed_path(&mut self, path: &Path, span: Span) {
+        let joins = |ends: [Variable; 2]| {
+            let fits = |(end, is_target)| {
+                !self.schema.ends(path.edge.types.as_deref(), Some(is_target)).is_disjoint(self.possible(end))
+            };
+            ends.into_iter().zip([false, true]).all(fits)
+        };
+        if path.directed && !joins([path.from, path.to]) && joins([path.to, path.from]) {
+            let [from, to] = [path.from, path.to].map(|end| self.type_names(end));
+            let help = "its edges lead the other way: turn the arrow round".to_owned();
+            self.warn(span, format!("the trace has no such path from `{from}` to `{to}`"), help);
+        }
     }
 
     pub(super) fn type_names(&self, variable: Variable) -> String {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::DeclaredSort;
-use crate::graph::{History, Symbol, Value};
+use crate::graph::{ElementId, History, Symbol, Value};
 
 /// A summary of a history, made in one pass.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +21,8 @@ pub struct TypeCensus {
     /// The line of its first element.
     pub line: u32,
     pub is_ever_deleted: bool,
+    /// How many elements have the type.
+    pub count: usize,
     pub keys: Vec<KeyCensus>,
 }
 
@@ -32,6 +34,9 @@ pub struct KeyCensus {
     first_lines: [Option<u32>; 4],
     /// The line of a change to it that comes after its element's creation.
     pub changed_line: Option<u32>,
+    /// How many elements are created with it, and the last of those.
+    owners: (usize, Option<ElementId>),
+    is_ever_removed: bool,
 }
 
 /// That edges of one type run between nodes of two types, each an index into `Census::types`.
@@ -61,6 +66,7 @@ impl Census {
                     is_edge,
                     line,
                     is_ever_deleted: false,
+                    count: 0,
                     keys: Vec::new(),
                 });
                 usual.push(Default::default());
@@ -77,12 +83,19 @@ impl Census {
             }
             let seen = &mut census.types[index];
             seen.is_ever_deleted |= element.deleted.is_some();
+            seen.count += 1;
             for (position, assignment) in history.assignments_of(id).iter().enumerate() {
                 let key = match usual_keys.get(position) {
                     Some(key) if *key == assignment.key => position,
                     _ => *keys.entry((index, assignment.key)).or_insert_with(|| {
                         let name = history.symbols.text(assignment.key).to_owned();
-                        seen.keys.push(KeyCensus { name, first_lines: [None; 4], changed_line: None });
+                        seen.keys.push(KeyCensus {
+                            name,
+                            first_lines: [None; 4],
+                            changed_line: None,
+                            owners: (0, None),
+                            is_ever_removed: false,
+                        });
                         usual_keys.push(assignment.key);
                         seen.keys.len() - 1
                     }),
@@ -90,9 +103,13 @@ impl Census {
                 let key = &mut seen.keys[key];
                 if let Some(value) = history.value_of(assignment) {
                     key.first_lines[narrowest_sort(history, &value) as usize].get_or_insert(assignment.line);
+                } else {
+                    key.is_ever_removed = true;
                 }
                 if assignment.moment > element.created {
                     key.changed_line.get_or_insert(assignment.line);
+                } else if key.owners.1 != Some(id) {
+                    key.owners = (key.owners.0 + 1, Some(id));
                 }
             }
         }
@@ -101,6 +118,11 @@ impl Census {
 }
 
 impl TypeCensus {
+    /// Whether each of its elements has a value for a key throughout its life.
+    pub fn always_has(&self, key: &str) -> bool {
+        self.key(key).is_some_and(|key| key.owners.0 == self.count && !key.is_ever_removed)
+    }
+
     /// One of its keys.
     pub fn key(&self, name: &str) -> Option<&KeyCensus> {
         self.keys.iter().find(|key| key.name == name)

@@ -1,6 +1,6 @@
 //! Checked formulas. `docs/language.md` gives their meaning.
 
-use crate::base::{Comparison, Literal, Span, ValueSort};
+use crate::base::{Comparison, Function, Literal, Span, ValueSort};
 
 /// An index into `Property::variables`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,6 +35,13 @@ pub enum FormulaKind {
         equal: bool,
     },
     Alive(Variable),
+    /// Any other test of values.
+    Test {
+        test: Test,
+        arguments: Vec<Expression>,
+    },
+    /// Only a pattern's filter has one, as one of its conjuncts.
+    Path(Box<Path>),
     /// `exists` or `forall`. A missing body is `true`.
     Quantified {
         universal: bool,
@@ -73,6 +80,41 @@ pub enum FormulaKind {
     },
 }
 
+/// What a [`FormulaKind::Test`] asks of its arguments.
+#[derive(Clone, Debug)]
+pub enum Test {
+    /// `is null` if true, else `is not null`.
+    Null(bool),
+    /// The first equals one of the others.
+    Among,
+    /// A function with a Boolean result gives `true`.
+    Holds(Function),
+}
+
+/// That a walk of one or more edges leads from one node to another.
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub from: Variable,
+    pub to: Variable,
+    /// If not, an edge may be walked against its direction.
+    pub directed: bool,
+    /// The most edges that the walk may have.
+    pub most: Option<u32>,
+    pub edge: Leg,
+    /// The nodes between the two ends.
+    pub via: Leg,
+}
+
+/// What each edge of a walk must be like, or each inner node.
+#[derive(Clone, Debug)]
+pub struct Leg {
+    /// What the filter calls it.
+    pub variable: Variable,
+    /// Subtypes are listed too. `None` allows any.
+    pub types: Option<Vec<String>>,
+    pub filter: Formula,
+}
+
 /// Which way a temporal operator looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -87,6 +129,7 @@ pub enum Mode {
     New(Box<Window>),
     Past(Box<Window>),
     Ended(Box<Window>),
+    Becomes(Box<Window>),
 }
 
 /// A range of distances in time. A window that is not written is `[0, inf)`.
@@ -114,7 +157,7 @@ pub struct Pattern {
     /// Each says that a variable has one of these types. Subtypes are listed too.
     pub types: Vec<(Variable, Vec<String>)>,
     pub links: Vec<Link>,
-    /// Its `{key: term}` tests and its `where`, joined by `and`.
+    /// Its `{key: term}` tests, its `where` and its paths, joined by `and`.
     pub filter: Formula,
     pub span: Span,
 }
@@ -136,7 +179,7 @@ pub struct Expression {
     pub span: Span,
 }
 
-/// The forms of term. Arithmetic on literals alone is already folded, and `-x` is `0 - x`.
+/// The forms of term. What has only literals is already folded, and `-x` is `0 - x`.
 #[derive(Clone, Debug)]
 pub enum ExpressionKind {
     Literal(Literal),
@@ -154,10 +197,26 @@ pub enum ExpressionKind {
     Add(Box<Expression>, Box<Expression>),
     Subtract(Box<Expression>, Box<Expression>),
     Multiply(Box<Expression>, Box<Expression>),
-    /// `sum`, or `count` if there is no summand.
+    Apply(Function, Vec<Expression>),
+    /// A number that only this element has, by which `count(distinct x ...)` tells elements apart.
+    Identity(Variable),
+    /// Only a `Count` has no summand.
     Total {
+        kind: TotalKind,
         summand: Option<Box<Expression>>,
         past: Option<Box<Window>>,
         pattern: Box<Pattern>,
     },
+}
+
+/// What a total makes of the values of its matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TotalKind {
+    Count,
+    Sum,
+    Min,
+    Max,
+    Average,
+    /// How many different values there are.
+    Distinct,
 }

@@ -48,6 +48,20 @@ impl<'a> Schema<'a> {
         if of_edges { &self.edges } else { &self.nodes }
     }
 
+    /// The types that the targets of some types of edge can have, or their sources, or with `None` either end.
+    pub fn ends(&self, edge_types: Option<&[String]>, of_targets: Option<bool>) -> TypeSet<'a> {
+        let joins = self
+            .joins
+            .iter()
+            .filter(|join| edge_types.is_none_or(|types| types.iter().any(|it| it == join.0)));
+        let sides = joins.flat_map(|(_, sources, targets)| [(false, sources), (true, targets)]);
+        sides
+            .filter(|side| of_targets.is_none_or(|wanted| side.0 == wanted))
+            .flat_map(|side| side.1)
+            .copied()
+            .collect()
+    }
+
     /// Drops from `possible`, which has a set for each variable, the types that a pattern rules out.
     /// Returns the first link that no edge can match.
     pub fn narrow(

@@ -69,9 +69,62 @@ fn groups_as_the_grammar_says() {
         ("once[1/2, 1d - 1h + 2min] true = true", "once[0.5, 82920] (true = true)"),
         ("exists (`and`:for {`a b`: 1})", "exists (node:`for`) where node.`a b` = 1"),
         ("exists (a) { f(a, a.x) }\ndefine f(b, v): always b.x = v", "exists (a) { always a.x = a.x }"),
+        ("exists (a) where a.x / 2 / 4 = 1/3h", "exists (a) where ((a.x) / 2) / 4 = 1200"),
+        ("2025-06-30 = 2025-06-30T02:00:00+02:00", "1751241600 = 1751241600"),
+        ("2025 - 06 - 30 = 1000-10-10ms", "1989 = 989.99"),
+        ("exists (s) where s.db.system = 1", "exists (s) where s.`db.system` = 1"),
+        ("exists (a)<-[*1..3]-(b)", "exists (a)<-[*..3]-(b)"),
+        ("exists (a)-[:p* {x: 1}]->(b)", "exists (a)-[e:p*1.. where e.x = 1]->(b)"),
+        (r#"weekday(2025-06-29T23:30Z, "Europe/Berlin") = abs(number(" -1 "))"#, "1 = 1"),
     ] {
         assert_eq!(tree(written), tree(meant), "{written}");
     }
+}
+
+#[test]
+fn the_words_of_paths_tests_and_functions_are_free_as_names() {
+    let with = |word: &str| {
+        let formula = "exists (_)-[:_]->(b:_ {_: 1}) where _._ = 1 { _(_) and forget _ { exists (a) { a != _ } } }\ndefine _(_): _._ > 0";
+        let as_parameter = "always[0, _] (_ = _)\nparam _: real = 2";
+        [formula, as_parameter, "let _ = 1 { _ - 1 < _ }"]
+            .map(|text| tree(&text.replace('_', word)).replace(&format!("{word:?}"), "_"))
+    };
+    let words = "becomes via calendar in is null starts ends with contains matches abs lower time number year month day weekday hour working except Mon";
+    for word in words.split(' ') {
+        assert_eq!(with(word), with("plain"), "{word}");
+    }
+}
+
+#[test]
+fn errors_in_paths_tests_and_functions() {
+    insta::assert_snapshot!(formula_errors(&[
+        r#"exists (a:A) where a.s =~ "o.*""#,
+        "exists (a)-[:p+]->(b)",
+        "exists (a:A) where has(a.x)",
+        "exists (a:A) { has(a.x) }",
+        "exists (a:A) where exists(a.x)",
+        "exists (a:A) where a.x = null",
+        "exists (a:A) where a.x not in [1]",
+        "exists (a:A) where a.x in (1, 2)",
+        "forall new (a)-[:p*]->(b) { true }",
+        "count(past (a)-[:p*]->(b)) = 0",
+        "exists (a)-[:p*2..]->(b)",
+        "exists (a)-[:p*0..3]->(b)",
+        "exists (a)-[:p*3]->(b)",
+        "exists (a)-[:p*]-(a)",
+        "exists (a:A)-[e:p* where e.x = a.x]->(b)",
+        "forall becomes (a:A) where count(past[0, 1] (:B)) > 1 { true }",
+        r#"exists (a:A) where a.s matches "(""#,
+        "exists (a:A) where a.s matches a.s",
+        r#"exists (a:A) where a.x starts with "1""#,
+        "exists (a:A) where lowre(a.s) = a.s",
+        "exists (a:A) where max(a.x, 1) = 1",
+        r#"exists (a:A) where hour(a.x, "Europe/Berln") = 1"#,
+        "exists (a:A) where created(a) < 2025-02-30",
+        "exists (a:A) where created(a) in office",
+        "true\ncalendar office: Mo-Fr 09:00-17:00",
+        "true\ncalendar office: Mon 9-17",
+    ]));
 }
 
 #[test]
@@ -146,7 +199,6 @@ fn syntax_errors() {
         "eventually[5] true",
         "eventually[0, 2 min] true",
         "eventually[0, 2m] true",
-        "exists (a) where a.x / 2 > 1",
         "now > 5",
         "true\npropety Q: true",
     ]));

@@ -1,13 +1,14 @@
 //! Ways to visit the parts of a checked formula.
 
-use super::{Expression, ExpressionKind, Formula, FormulaKind, Mode, Pattern, Variable, Window};
+use super::{Expression, ExpressionKind, Formula, FormulaKind, Leg, Mode, Path, Pattern, Variable, Window};
 
 impl Formula {
-    /// The formulas directly inside it, a quantifier's filter included.
+    /// The formulas directly inside it, the filters of a quantifier or a path included.
     pub fn children(&self) -> Vec<&Formula> {
         use FormulaKind::*;
         match &self.kind {
-            Constant(_) | Compare { .. } | Same { .. } | Alive(_) => vec![],
+            Constant(_) | Compare { .. } | Same { .. } | Alive(_) | Test { .. } => vec![],
+            Path(path) => vec![&path.edge.filter, &path.via.filter],
             And(parts) | Or(parts) => parts.iter().collect(),
             Implies(left, right) | Iff(left, right) | Until { left, right, .. } => vec![left, right],
             Quantified { pattern, body, .. } => vec![&pattern.filter, body],
@@ -36,6 +37,7 @@ impl Formula {
         match &self.kind {
             FormulaKind::Compare { left, right, .. } => vec![left, right],
             FormulaKind::Let { value, .. } => vec![value],
+            FormulaKind::Test { arguments, .. } => arguments.iter().collect(),
             _ => self.window().into_iter().flat_map(Window::distances).collect(),
         }
     }
@@ -46,11 +48,37 @@ impl Formula {
         self.children().into_iter().for_each(|child| child.each_expression(visit));
     }
 
+    /// The first term inside it, at any depth, that passes a test.
+    pub fn find_expression(&self, test: impl Fn(&ExpressionKind) -> bool) -> Option<&Expression> {
+        let mut found = None;
+        self.each_expression(&mut |term| found = found.or(Some(term).filter(|term| test(&term.kind))));
+        found
+    }
+
+    /// Whether it has a total.
+    pub fn has_total(&self) -> bool {
+        self.find_expression(|term| matches!(term, ExpressionKind::Total { .. })).is_some()
+    }
+
+    /// Whether it has a total over the past. Only that can change between the times of a trace without a window.
+    pub fn looks_back(&self) -> bool {
+        self.find_expression(|term| matches!(term, ExpressionKind::Total { past: Some(_), .. })).is_some()
+    }
+
+    /// The operands of a conjunction, however it nests.
+    pub fn conjuncts(&self) -> Vec<&Formula> {
+        match &self.kind {
+            FormulaKind::And(parts) => parts.iter().flat_map(Formula::conjuncts).collect(),
+            _ => vec![self],
+        }
+    }
+
     /// Whether it names `variable` anywhere, other than to bind or forget it.
     pub fn mentions(&self, variable: Variable) -> bool {
         let here = match &self.kind {
             FormulaKind::Same { left, right, .. } => *left == variable || *right == variable,
             FormulaKind::Alive(element) => *element == variable,
+            FormulaKind::Path(path) => path.from == variable || path.to == variable,
             FormulaKind::Quantified { pattern, .. } => pattern.bound.contains(&variable),
             _ => false,
         };
@@ -64,7 +92,8 @@ impl Expression {
     pub fn children(&self) -> Vec<&Expression> {
         use ExpressionKind::*;
         match &self.kind {
-            Literal(_) | Parameter(_) | Frozen(_) | Attribute { .. } | Created(_) => vec![],
+            Literal(_) | Parameter(_) | Frozen(_) | Attribute { .. } | Created(_) | Identity(_) => vec![],
+            Apply(_, arguments) => arguments.iter().collect(),
             Add(left, right) | Subtract(left, right) | Multiply(left, right) => vec![left, right],
             Total { summand, past, .. } => {
                 summand.as_deref().into_iter().chain(past.iter().flat_map(|past| past.distances())).collect()
@@ -85,7 +114,7 @@ impl Expression {
     pub fn mentions(&self, variable: Variable) -> bool {
         use ExpressionKind::*;
         let here = match &self.kind {
-            Frozen(own) | Attribute { element: own, .. } | Created(own) => *own == variable,
+            Frozen(own) | Attribute { element: own, .. } | Created(own) | Identity(own) => *own == variable,
             Total { pattern, .. } => pattern.bound.contains(&variable) || pattern.filter.mentions(variable),
             _ => false,
         };
@@ -94,11 +123,18 @@ impl Expression {
 }
 
 impl Mode {
+    /// Whether its matches lie in the future.
+    pub fn looks_ahead(&self) -> bool {
+        matches!(self, Mode::New(_) | Mode::Ended(_) | Mode::Becomes(_))
+    }
+
     /// Its window, unless it is `Now`.
     pub fn window(&self) -> Option<&Window> {
         match self {
             Mode::Now => None,
-            Mode::New(window) | Mode::Past(window) | Mode::Ended(window) => Some(window),
+            Mode::New(window) | Mode::Past(window) | Mode::Ended(window) | Mode::Becomes(window) => {
+                Some(window)
+            }
         }
     }
 }
@@ -114,5 +150,27 @@ impl Pattern {
     /// Every variable in it: those bound before, then its own.
     pub fn variables(&self) -> impl Iterator<Item = Variable> + Clone {
         self.bound.iter().chain(&self.fresh).copied()
+    }
+
+    /// Its paths, each with the conjunct of its filter that states it.
+    pub fn paths(&self) -> impl Iterator<Item = (&Formula, &Path)> {
+        self.filter.conjuncts().into_iter().filter_map(|conjunct| match &conjunct.kind {
+            FormulaKind::Path(path) => Some((conjunct, &**path)),
+            _ => None,
+        })
+    }
+}
+
+impl Path {
+    /// Its edges, and its inner nodes.
+    pub fn legs(&self) -> [&Leg; 2] {
+        [&self.edge, &self.via]
+    }
+}
+
+impl Leg {
+    /// Whether it has no filter.
+    pub fn takes_any(&self) -> bool {
+        matches!(self.filter.kind, FormulaKind::Constant(true))
     }
 }

@@ -1,7 +1,9 @@
 //! A property file as it is written, before names mean anything.
 
-use super::Direction;
-use crate::base::{Comparison, DeclaredSort, Literal, Source, Span};
+use super::{Direction, TotalKind};
+use crate::base::calendar::Calendar;
+use crate::base::function::Named;
+use crate::base::{Comparison, DeclaredSort, Function, Literal, Source, Span};
 
 /// A parsed property file.
 #[derive(Clone, Debug)]
@@ -10,6 +12,7 @@ pub struct PropertyFile {
     pub(super) nodes: Vec<NodeType>,
     pub(super) edges: Vec<EdgeType>,
     pub(super) parameters: Vec<Parameter>,
+    pub(super) calendars: Vec<(Name, Named<Calendar>)>,
     pub(super) definitions: Vec<Definition>,
     pub(super) properties: Vec<(Name, Formula)>,
 }
@@ -67,9 +70,28 @@ pub(super) enum Form {
     Iff(Box<Formula>, Box<Formula>),
     Compare(Box<Term>, Comparison, Box<Term>),
     Alive(Name),
-    Quantified { universal: bool, search: Box<Search>, body: Option<Box<Formula>> },
-    Until { direction: Direction, left: Box<Formula>, interval: Interval, right: Box<Formula> },
-    Prefix { universal: bool, direction: Direction, interval: Interval, body: Box<Formula> },
+    /// `is null` if true, else `is not null`.
+    Null(Box<Term>, bool),
+    Among(Box<Term>, Vec<Term>),
+    /// A test of strings, or of a time against a calendar.
+    Test(Callee, Vec<Term>),
+    Quantified {
+        universal: bool,
+        search: Box<Search>,
+        body: Option<Box<Formula>>,
+    },
+    Until {
+        direction: Direction,
+        left: Box<Formula>,
+        interval: Interval,
+        right: Box<Formula>,
+    },
+    Prefix {
+        universal: bool,
+        direction: Direction,
+        interval: Interval,
+        body: Box<Formula>,
+    },
     Forget(Vec<Name>, Box<Formula>),
     Let(Name, Box<Term>, Box<Formula>),
     Call(Name, Vec<Term>),
@@ -79,9 +101,9 @@ pub(super) enum Form {
 #[derive(Clone, Debug)]
 pub(super) struct Search {
     pub timing: Option<(Timing, Interval)>,
-    pub paths: Vec<Path>,
+    pub chains: Vec<Chain>,
     pub condition: Option<Formula>,
-    /// The span of the paths.
+    /// The span of the chains.
     pub span: Span,
 }
 
@@ -90,10 +112,11 @@ pub(super) enum Timing {
     New,
     Past,
     Ended,
+    Becomes,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Path {
+pub(super) struct Chain {
     pub first: Element,
     /// Each an edge, which way it points, and the node behind it.
     pub steps: Vec<(Element, Arrow, Element)>,
@@ -111,7 +134,17 @@ pub(super) struct Element {
     pub name: Option<Name>,
     pub types: Vec<Name>,
     pub tests: Vec<(Name, Term)>,
+    /// The `where` in the brackets of a repeated edge, or in the parentheses of its `via`.
+    pub condition: Option<Formula>,
+    pub repetition: Option<Box<Repetition>>,
     pub span: Span,
+}
+
+/// What the `*` of an edge and its `via` say.
+#[derive(Clone, Debug)]
+pub(super) struct Repetition {
+    pub most: Option<u32>,
+    pub via: Option<Element>,
 }
 
 /// Each end is a distance and whether it is closed. Without them it is `[0, inf)`.
@@ -135,7 +168,20 @@ pub(super) enum Shape {
     Attribute(Name, Name),
     Created(Name),
     Arithmetic(Box<Term>, Operator, Box<Term>),
-    Total(Option<Box<Term>>, Box<Search>),
+
+    Call(Callee, Vec<Term>),
+    Total(TotalKind, Option<Box<Term>>, Box<Search>),
+}
+
+/// A function, as far as the parser knows it.
+#[derive(Clone, Debug)]
+pub(super) enum Callee {
+    Known(Function),
+    /// Its expression is the last argument.
+    Matches,
+    /// These two name a calendar.
+    Working(Name),
+    InHours(Name),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,10 +192,10 @@ pub(super) enum Operator {
 }
 
 impl Timing {
-    pub const ALL: [Timing; 3] = [Timing::New, Timing::Past, Timing::Ended];
+    pub const ALL: [Timing; 4] = [Timing::New, Timing::Past, Timing::Ended, Timing::Becomes];
 
     pub fn word(self) -> &'static str {
-        ["new", "past", "ended"][self as usize]
+        ["new", "past", "ended", "becomes"][self as usize]
     }
 }
 

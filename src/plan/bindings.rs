@@ -1,8 +1,12 @@
 //! What the variables stand for at some point of a condition, and what that settles of terms and filters.
 
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
 use super::postings::LastCuts;
 use super::{Clock, Cut, Plan, Side, Stretch};
-use crate::base::{Comparison, Literal, Number};
+use crate::base::{Comparison, Function, Literal, Number};
 use crate::condition::{Condition, Direction, Key, Operator, Term, Variable, Window};
 use crate::graph::{Element, ElementId, History, Value};
 
@@ -14,8 +18,16 @@ pub const UNBOUND: ElementId = ElementId(u32::MAX);
 pub enum Known<'a> {
     Missing,
     Number(Number),
-    Text(&'a str),
+    Text(Cow<'a, str>),
     Bool(bool),
+}
+
+/// One of the things, bound outside, on which a part of a condition depends.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Input<'a> {
+    Element(ElementId),
+    Value(Known<'a>),
+    Irrelevant,
 }
 
 /// The variables' elements, and their values if known.
@@ -34,7 +46,7 @@ impl<'a> From<&'a Literal> for Known<'a> {
     fn from(literal: &'a Literal) -> Known<'a> {
         match literal {
             Literal::Number(number) => Known::Number(number.clone()),
-            Literal::Text(text) => Known::Text(text),
+            Literal::Text(text) => Known::Text(text.into()),
             Literal::Bool(truth) => Known::Bool(*truth),
         }
     }
@@ -47,9 +59,38 @@ impl<'a> Known<'a> {
         match value {
             None => Some(Known::Missing),
             Some(Value::Number(number)) => Some(Known::Number(number.clone())),
-            Some(Value::Text(symbol)) => Some(Known::Text(history.symbols.text(*symbol))),
+            Some(Value::Text(symbol)) => Some(Known::Text(history.symbols.text(*symbol).into())),
             Some(Value::Bool(truth)) => Some(Known::Bool(*truth)),
             Some(Value::Unknown(_)) => None,
+        }
+    }
+
+    /// The result of a function.
+    pub fn apply<'k>(
+        function: &Function,
+        arguments: impl IntoIterator<Item = &'k Known<'k>>,
+    ) -> Known<'static> {
+        let arguments: Option<SmallVec<[Literal; 2]>> = arguments.into_iter().map(Known::literal).collect();
+        Known::owning(arguments.and_then(|arguments| function.apply(&arguments)))
+    }
+
+    /// A constant that may be missing.
+    pub fn owning(literal: Option<Literal>) -> Known<'static> {
+        match literal {
+            None => Known::Missing,
+            Some(Literal::Number(number)) => Known::Number(number),
+            Some(Literal::Text(text)) => Known::Text(text.into()),
+            Some(Literal::Bool(truth)) => Known::Bool(truth),
+        }
+    }
+
+    /// As a constant, unless it is missing.
+    pub fn literal(&self) -> Option<Literal> {
+        match self {
+            Known::Missing => None,
+            Known::Number(number) => Some(Literal::Number(number.clone())),
+            Known::Text(text) => Some(Literal::Text(text.as_ref().to_owned())),
+            Known::Bool(truth) => Some(Literal::Bool(*truth)),
         }
     }
 
@@ -77,6 +118,17 @@ impl<'a> Known<'a> {
     /// The result of arithmetic, which is missing if an operand is.
     pub fn combine(&self, operator: Operator, other: &Known) -> Known<'a> {
         self.number().zip(other.number()).map_or(Known::Missing, |(a, b)| Known::Number(operator.apply(a, b)))
+    }
+}
+
+impl Input<'_> {
+    /// A copy that borrows nothing.
+    pub fn owned(&self) -> Input<'static> {
+        match self {
+            Input::Element(element) => Input::Element(*element),
+            Input::Value(known) => Input::Value(Known::owning(known.literal())),
+            Input::Irrelevant => Input::Irrelevant,
+        }
     }
 }
 
@@ -144,8 +196,18 @@ impl<'a> Bindings<'a> {
             Term::Arithmetic(left, operator, right) => {
                 Some(self.value(left, now)?.combine(*operator, &self.value(right, now)?))
             }
+            Term::Apply(function, arguments) => self.result(function, arguments, now),
+            Term::Identity(element) => Some(Known::Number(i64::from(bound(element)?.0).into())),
             Term::Parameter(_) | Term::Total { .. } => None,
         }
+    }
+
+    /// Kept out of [`Bindings::value`], which most terms leave sooner without it.
+    #[inline(never)]
+    fn result(&self, function: &Function, arguments: &'a [Term], now: &Stretch) -> Option<Known<'a>> {
+        let arguments: SmallVec<[Known; 2]> =
+            arguments.iter().map(|it| self.value(it, now)).collect::<Option<_>>()?;
+        Some(Known::apply(function, &arguments[..]))
     }
 
     /// The same for the truth of a filter.

@@ -25,6 +25,10 @@ impl Plan<'_> {
                 let is_one_time = until.met_earliest(|key| self.timelines(key).most_changes > 0).is_some();
                 if is_one_time { inside } else { at_all_times(inside) }
             }
+            Piece::Condition(Condition::Path(path)) => {
+                let edges = self.indexed.index.members(&self.walks(path).edges).all().entries().len();
+                edges.saturating_mul(inside + 1)
+            }
             // A total lists its matches whatever is bound around it.
             Piece::Term(Term::Total { pattern, .. }) => {
                 let search = self.search(pattern);

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::patterns::Search;
-use super::{Assumptions, Index, Stretch, Timelines};
+use super::{Assumptions, Index, Stretch, Timelines, Walks};
 use crate::base::{Number, Span};
-use crate::condition::{Condition, Key, Pattern, Piece, Reduction, Site, Term};
+use crate::condition::{Condition, Key, Path, Pattern, Piece, Reduction, Site, Term};
 use crate::graph::History;
 
 /// What properties are checked against: a history with its indexes, seen from one time.
@@ -24,6 +24,8 @@ pub struct Plan<'a> {
     pub reduction: &'a Reduction,
     /// By site: the search of each pattern.
     searches: Vec<Option<Search<'a>>>,
+    /// By site: what each path walks on.
+    walks: Vec<Option<Walks>>,
     /// By site: where it is written.
     spans: Vec<Span>,
     is_concrete: bool,
@@ -45,6 +47,8 @@ pub enum Cause {
     Untied,
     /// It is a pattern whose elements are all found through indexes, so there must be many matches.
     Matches,
+    /// It is a path, whose walks reach far.
+    Walks,
     /// It is an operand that reads many changes.
     Changes,
 }
@@ -77,6 +81,7 @@ impl<'a> Plan<'a> {
             indexed,
             reduction,
             searches: (0..reduction.sites).map(|_| None).collect(),
+            walks: (0..reduction.sites).map(|_| None).collect(),
             spans: vec![Span::default(); reduction.sites],
             is_concrete: indexed.is_concrete() && !reduction.is_parametric(),
             timelines: vec![None; reduction.keys],
@@ -87,6 +92,10 @@ impl<'a> Plan<'a> {
                 plan.spans[pattern.site.0 as usize] = pattern.span;
                 plan.searches[pattern.site.0 as usize] =
                     Some(Search::new(&indexed.index, pattern, std::mem::take(&mut is_outermost)));
+            }
+            Piece::Condition(Condition::Path(path)) => {
+                plan.spans[path.site.0 as usize] = path.span;
+                plan.walks[path.site.0 as usize] = Some(Walks::new(&indexed.index, path));
             }
             Piece::Condition(Condition::Until(until)) => {
                 until.operands().for_each(|operand| plan.spans[operand.site.0 as usize] = operand.span)
@@ -111,6 +120,11 @@ impl<'a> Plan<'a> {
         self.searches[pattern.site.0 as usize].as_ref().expect("every pattern was visited")
     }
 
+    /// What one of the reduction's paths walks on.
+    pub fn walks(&self, path: &Path) -> &Walks {
+        self.walks[path.site.0 as usize].as_ref().expect("every path was visited")
+    }
+
     /// The timelines of one of the reduction's keys.
     #[inline]
     pub fn timelines(&self, key: &Key) -> &Timelines {
@@ -120,6 +134,7 @@ impl<'a> Plan<'a> {
     /// Where a site is written, and why it can be costly.
     pub fn cost_of(&self, site: Site) -> Cost {
         let cause = match &self.searches[site.0 as usize] {
+            None if self.walks[site.0 as usize].is_some() => Cause::Walks,
             None => Cause::Changes,
             Some(search) if search.is_tied() => Cause::Matches,
             Some(_) => Cause::Untied,

@@ -9,23 +9,27 @@ mod clock;
 mod effort;
 mod index;
 mod indexed;
+mod paths;
 mod patterns;
 mod postings;
 pub mod search;
 mod slices;
 mod stretch;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod timelines;
 mod work;
 
 pub use assumptions::{Assumptions, Constraint};
-pub use bindings::{Bindings, Known, offsets};
+pub use bindings::{Bindings, Input, Known, offsets};
 pub use class::Class;
 pub use clock::Clock;
 pub use index::{Incidence, Index};
 pub use indexed::{Cause, Cost, IndexedHistory, Plan};
+pub use paths::{Origin, Walks};
 pub use slices::{Slice, Slices};
 pub use stretch::{Cut, Side, Stretch};
+pub use sweep::{Flips, Ground, Sweep};
 pub use timelines::Timelines;
 pub use work::{Stop, Work};

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::class::{Class, Demand, Types};
 use super::index::{Adjacency, Incidence, Members, ValueIndex};
 use super::{Index, Known};
-use crate::condition::{Condition, Equality, Link, Pattern, Piece, Term, Variable};
+use crate::condition::{Condition, Equality, Link, Path, Pattern, Piece, Term, Variable};
 
 /// The ways to find the elements of one pattern.
 #[derive(Debug)]
@@ -18,6 +18,7 @@ pub struct Search<'a> {
     pub decisive: Vec<Variable>,
     /// The conjuncts of its filter, but for those that the demands of its classes settle.
     pub tests: Vec<Test<'a>>,
+    pub paths: Vec<&'a Path>,
     /// Whether the search can work out the filter wherever all is known and the time is a single one.
     pub decides_filter: bool,
     /// Whether it is the first pattern of the condition.
@@ -83,7 +84,7 @@ impl Target<'_> {
 }
 
 impl<'a> Search<'a> {
-    /// Whether edges and equalities lead to all its elements from those bound outside or, if nothing is, from the first.
+    /// Whether edges, paths and equalities lead to all its elements from those bound outside or, if nothing is, from the first.
     pub(super) fn is_tied(&self) -> bool {
         let pattern = self.pattern;
         let mut loose: Vec<Variable> =
@@ -91,6 +92,7 @@ impl<'a> Search<'a> {
         loop {
             let is_placed = |variable: &Variable| !loose.contains(variable);
             let links = pattern.links.iter().map(|link| [link.from, link.edge, link.to]);
+            let links = links.chain(self.paths.iter().map(|path| [path.from, path.from, path.to]));
             let mut reached: Vec<Variable> =
                 links.filter(|link| link.iter().any(is_placed)).flatten().collect();
             let joins = pattern.equalities().into_iter().filter(|equality| {
@@ -212,6 +214,7 @@ impl<'a> Search<'a> {
                 .collect(),
             targets: pattern.fresh.iter().map(target).collect(),
             tests,
+            paths: pattern.paths(),
             bound_types: bound.map(|typed| (typed, types(typed))).collect(),
             decisive: pattern.decisive(),
             is_outermost,

@@ -1,7 +1,8 @@
 //! Finds the candidates of a pattern: all its matches, and others only where something is unknown.
 //!
 //! The join order is chosen afresh at each step: the next variable is the one with the shortest list,
-//! among those by adjacency, by value and by type, each cut to the stretch that is left.
+//! among those by adjacency, by value and by type, each cut to the stretch that is left. The nodes that a path
+//! reaches from a bound end are one more such list.
 
 use std::ops::ControlFlow;
 
@@ -189,17 +190,56 @@ impl<'a> Matcher<'_, 'a> {
             }
         }
         let Some(list) = self.shortest_list(stretch) else { return self.report() };
-        let before = std::mem::replace(&mut self.passed, passed | list.passed);
-        let flow = self.try_each(list, stretch);
+        let reached = if self.search.paths.is_empty() { None } else { self.by_path(&list, stretch)? };
+        let before =
+            std::mem::replace(&mut self.passed, passed | if reached.is_some() { 0 } else { list.passed });
+        let flow = match reached {
+            Some((target, nodes)) => self.try_each(target, nodes.len(), nodes.into_iter(), stretch),
+            None => self.try_each(list.target, list.run.least_length(), list.run, stretch),
+        };
         self.passed = before;
         flow
     }
 
-    fn try_each(&mut self, List { target, run, .. }: List<'a>, stretch: &Stretch) -> Flow {
-        if self.query.limit == usize::MAX && !self.work.may_afford(run.least_length()) {
+    /// The unbound end of a path and the nodes that it can be, if finding those costs less than trying the `rival`.
+    fn by_path(
+        &mut self,
+        rival: &List,
+        stretch: &Stretch,
+    ) -> ControlFlow<Option<Stop>, Option<(&'a Target<'a>, Vec<ElementId>)>> {
+        let (search, index, length) =
+            (self.search, &self.bindings.plan.indexed.index, rival.run.length(COUNTED));
+        for &path in search.paths.iter().filter(|_| length > 1) {
+            let is_bound = [path.from, path.to].map(|end| self.element_of(end) != UNBOUND);
+            let far_end = if is_bound[0] { path.to } else { path.from };
+            let target = search.targets.iter().find(|target| target.variable == far_end);
+            let Some(target) = target.filter(|_| is_bound[0] != is_bound[1]) else { continue };
+            match self.bindings.reachable(self.work, (path, is_bound[0]), stretch, 4 * length) {
+                Err(stop) => return ControlFlow::Break(Some(stop)),
+                Ok(None) => {}
+                Ok(Some(mut nodes)) => {
+                    // The tests that its class settles are not made again.
+                    let members = target.members(index).all().entries();
+                    nodes.retain(|node| members.binary_search(node).is_ok());
+                    return ControlFlow::Continue(Some((target, nodes)));
+                }
+            }
+        }
+        ControlFlow::Continue(None)
+    }
+
+    /// Binds a variable to each of some elements, of which there are at `least` so many.
+    fn try_each(
+        &mut self,
+        target: &Target,
+        least: usize,
+        elements: impl Iterator<Item = ElementId>,
+        stretch: &Stretch,
+    ) -> Flow {
+        if self.query.limit == usize::MAX && !self.work.may_afford(least) {
             return Flow::Break(Some(Stop::Ceiling));
         }
-        for id in run {
+        for id in elements {
             if let Err(limit) = self.work.step() {
                 return Flow::Break(Some(limit));
             }

@@ -9,7 +9,7 @@ use super::search::{self, Query};
 use super::{Bindings, Cut, Plan, Stop, Stretch, Work};
 use crate::base::{Budget, Exhausted};
 use crate::condition::{Canonical, Condition, Pattern, Piece, Until};
-use crate::graph::{ElementId, Moment};
+use crate::graph::{ElementId, MatchId, MatchList, Moment};
 
 /// The lists of leading matches are dropped when they have this many elements between them.
 const MAX_KEPT: usize = 8 << 20;
@@ -22,18 +22,13 @@ pub struct Slice<'a> {
     pub focus: Option<(&'a Pattern, &'a [ElementId])>,
     /// Confines the time at which the root, an `Until`, is met.
     pub stretch: Option<Stretch>,
-}
-
-/// Matches of one pattern.
-#[derive(Clone, Debug, Default)]
-struct Tuples {
-    elements: Vec<ElementId>,
-    count: usize,
+    /// Confines that time to one moment, under an outer `becomes`.
+    pub onset: Option<Moment>,
 }
 
 /// The matches of leading patterns within stretches of one history. Rules that start alike share them.
 #[derive(Debug, Default)]
-pub struct LeadingMatches(Mutex<FxHashMap<PatternWithin, Arc<Tuples>>>);
+pub struct LeadingMatches(Mutex<FxHashMap<PatternWithin, Arc<MatchList>>>);
 
 type PatternWithin = (Canonical<Pattern>, Stretch);
 
@@ -48,7 +43,7 @@ pub struct Slices<'a> {
 #[derive(Debug)]
 enum Parts<'a> {
     Whole,
-    Matches(&'a Pattern, Arc<Tuples>),
+    Matches(&'a Pattern, Arc<MatchList>),
     /// Time is cut at each of these moments.
     Stretches(Range<u32>),
 }
@@ -56,15 +51,7 @@ enum Parts<'a> {
 impl<'a> Slice<'a> {
     /// A condition that is not confined.
     pub fn whole(root: &'a Condition) -> Slice<'a> {
-        Slice { root, focus: None, stretch: None }
-    }
-}
-
-impl Tuples {
-    /// The elements of some matches, each in the order of `Pattern::fresh`.
-    fn get(&self, indices: Range<usize>) -> &[ElementId] {
-        let width = self.elements.len() / self.count;
-        &self.elements[indices.start * width..indices.end * width]
+        Slice { root, focus: None, stretch: None, onset: None }
     }
 }
 
@@ -72,14 +59,14 @@ impl LeadingMatches {
     fn get(
         &self,
         key: PatternWithin,
-        find: impl FnOnce() -> Result<Arc<Tuples>, Exhausted>,
-    ) -> Result<Arc<Tuples>, Exhausted> {
+        find: impl FnOnce() -> Result<Arc<MatchList>, Exhausted>,
+    ) -> Result<Arc<MatchList>, Exhausted> {
         let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = all().get(&key) {
             return Ok(Arc::clone(known));
         }
         let (found, mut all) = (find()?, all());
-        if all.values().map(|tuples| tuples.elements.len()).sum::<usize>() > MAX_KEPT {
+        if all.values().map(|tuples| tuples.elements(0..tuples.count()).len()).sum::<usize>() > MAX_KEPT {
             all.clear();
         }
         Ok(Arc::clone(all.entry(key).or_insert(found)))
@@ -101,7 +88,7 @@ impl<'a> Slices<'a> {
     pub fn first_match(plan: &'a Plan<'a>, root: &'a Condition, budget: &Budget) -> Option<Vec<ElementId>> {
         let slices =
             Slices::at_most(1, plan, root, false, budget).ok().filter(|slices| slices.count() > 0)?;
-        Some(slices.elements(0).to_vec())
+        Some(slices.id(0).elements.to_vec())
     }
 
     /// Splits a closed condition by its leading pattern or else, with `by_time`, at each moment.
@@ -134,7 +121,7 @@ impl<'a> Slices<'a> {
                     let (query, mut elements) = (Query { stretch: &reach, limit }, Vec::new());
                     let found =
                         search::find(&mut bindings, &mut Work::new(budget), pattern, query, &mut elements);
-                    Ok(Arc::new(Tuples { count: found.map_err(Stop::limit)?, elements }))
+                    Ok(Arc::new(MatchList::new(found.map_err(Stop::limit)?, elements)))
                 };
                 let known = &plan.indexed.index.leading_matches;
                 let tuples = if limit < usize::MAX {
@@ -152,19 +139,26 @@ impl<'a> Slices<'a> {
         Ok(Slices { plan, root, parts })
     }
 
+    /// Slices that are confined to these matches of the leading pattern instead.
+    pub fn confined_to(self, matches: MatchList) -> Slices<'a> {
+        let parts = self.root.leading_pattern().map(|pattern| Parts::Matches(pattern, matches.into()));
+        Slices { parts: parts.unwrap_or(self.parts), ..self }
+    }
+
     /// How many there are.
     pub fn count(&self) -> usize {
         match &self.parts {
             Parts::Whole => 1,
-            Parts::Matches(_, tuples) => tuples.count,
+            Parts::Matches(_, tuples) => tuples.count(),
             Parts::Stretches(cuts) => cuts.len() + 1,
         }
     }
 
-    /// One slice that is true exactly if one of some is. Only an encoding over sorts can take it.
+    /// One slice that is true exactly if one of some is, or if their elements make the root true at another onset.
+    /// Only an encoding over sorts can take it.
     pub fn joined(&self, indices: Range<usize>) -> Slice<'_> {
         let focus = if let Parts::Matches(pattern, tuples) = &self.parts {
-            Some((*pattern, tuples.get(indices)))
+            Some((*pattern, tuples.elements(indices)))
         } else {
             None
         };
@@ -172,13 +166,20 @@ impl<'a> Slices<'a> {
     }
 
     /// The match to which one of them is confined, if a pattern splits them.
-    pub fn elements(&self, index: usize) -> &[ElementId] {
-        if let Parts::Matches(_, tuples) = &self.parts { tuples.get(index..index + 1) } else { &[] }
+    pub fn id(&self, index: usize) -> MatchId<'_> {
+        if let Parts::Matches(_, tuples) = &self.parts { tuples.get(index) } else { MatchId::from(&[][..]) }
     }
 
     /// One of them.
     pub fn get(&self, index: usize) -> Slice<'_> {
-        let Parts::Stretches(cuts) = &self.parts else { return self.joined(index..index + 1) };
+        let cuts = match &self.parts {
+            Parts::Whole => return Slice::whole(self.root),
+            Parts::Matches(pattern, tuples) => {
+                let MatchId { elements, onset } = tuples.get(index);
+                return Slice { focus: Some((pattern, elements)), onset, ..Slice::whole(self.root) };
+            }
+            Parts::Stretches(cuts) => cuts,
+        };
         let cut = |moment: u32| self.plan.indexed.index.clock.earliest(Moment(moment));
         let next = cuts.start + index as u32;
         let from = if index == 0 { Cut::MinusInfinity } else { cut(next - 1) };

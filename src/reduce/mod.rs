@@ -5,8 +5,10 @@
 //! only for the elements that it adds, unless it moves in time.
 
 mod adapted;
+mod becomes;
 mod patterns;
 mod pending;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -95,12 +97,13 @@ pub enum Form {
     New,
     /// `forall ended`
     Ended,
+    /// `forall becomes`
+    Becomes,
     /// `always forall`
     Always,
 }
 
-/// The form of a property that starts with `forall new`, `forall ended` or `always forall`, and the
-/// pattern of that `forall`.
+/// The form of a property that starts in one of those ways, and the pattern of that `forall`.
 pub fn outer_pattern(formula: &Formula) -> Option<(Form, &mtgl::Pattern)> {
     let (is_invariant, quantifier) = match &formula.kind {
         FormulaKind::Always { direction: mtgl::Direction::Future, body, .. } => (true, &**body),
@@ -112,6 +115,7 @@ pub fn outer_pattern(formula: &Formula) -> Option<(Form, &mtgl::Pattern)> {
     match (is_invariant, mode) {
         (false, Mode::New(_)) => Some((Form::New, pattern)),
         (false, Mode::Ended(_)) => Some((Form::Ended, pattern)),
+        (false, Mode::Becomes(_)) => Some((Form::Becomes, pattern)),
         (true, Mode::Now) => Some((Form::Always, pattern)),
         _ => None,
     }
@@ -171,14 +175,18 @@ impl Reducer {
         let condition = reducer.formula(formula, context);
         if reducer.size > MAX_SIZE {
             let error = specification.source.error(property.span, "this property is too large to reduce");
-            return Err(error.with_help("each `iff` doubles its operands: nest fewer of them"));
+            return Err(error.with_help(
+                "each `iff`, `avg`, `in` and `is null` repeats its operands: nest fewer of them",
+            ));
         }
         let parameter = |open: &mtgl::Parameter| Parameter { name: open.name.clone(), sort: open.sort };
         let parameters = specification.open_parameters.iter().map(parameter).collect();
         let Reducer { variables, keys, sites, first_quantifier, .. } = reducer;
-        let outer = outer
-            .and(first_quantifier)
-            .map(|site| Outer { site, is_negated: outer_pattern(formula).is_some() });
+        let outer = outer.zip(first_quantifier).map(|((form, _), site)| Outer {
+            site,
+            is_negated: outer_pattern(formula).is_some(),
+            by_onsets: form == Form::Becomes,
+        });
         Ok(Reduction {
             variables,
             origin,
@@ -212,9 +220,14 @@ impl Reducer {
         Site(self.sites - 1)
     }
 
-    fn formula(&mut self, formula: &Formula, context: Context) -> Condition {
+    /// Counts one more formula or term.
+    fn grows_too_large(&mut self) -> bool {
         self.size += 1;
-        if self.size > MAX_SIZE {
+        self.size > MAX_SIZE
+    }
+
+    fn formula(&mut self, formula: &Formula, context: Context) -> Condition {
+        if self.grows_too_large() {
             return Condition::Constant(false);
         }
         if context.may_be_future {
@@ -261,6 +274,8 @@ impl Reducer {
                 let same = Condition::Same(variable(*left), variable(*right));
                 if *equal { same } else { same.negated() }
             }
+            FormulaKind::Test { test, arguments } => self.test(test, arguments, context.time),
+            FormulaKind::Path(path) => self.path(path, span, context),
             FormulaKind::Alive(element) => Condition::Alive { element: variable(*element), at: context.time },
             FormulaKind::Quantified { universal: false, mode, pattern, body } => {
                 self.exists(mode, pattern, (true, body), context)
@@ -299,13 +314,19 @@ impl Reducer {
         (sign, body): (bool, &Formula),
         context: Context,
     ) -> Condition {
-        let (reduced, held) = self.pattern(mode, pattern, context.held, context.time);
+        let now = if matches!(mode, Mode::Becomes(_)) { self.new_time() } else { context.time };
+        let (reduced, held) = self.pattern(mode, pattern, context.held, now);
         self.first_quantifier.get_or_insert(reduced.site);
         let body = self.signed(sign, body, Context { time: reduced.time, held: &held, ..context });
-        let found = Condition::Match(Box::new(Match { pattern: reduced, body }));
+        let found = match (mode, Match { pattern: reduced, body }) {
+            (Mode::Becomes(window), found) => self.at_onset(window, pattern, found, context),
+            (_, found) => Condition::Match(Box::new(found)),
+        };
         match mode {
             // A match may yet appear, or end, in the part of the window that has not been observed.
-            Mode::New(window) | Mode::Ended(window) if context.reading == Reading::Possibly => {
+            Mode::New(window) | Mode::Ended(window) | Mode::Becomes(window)
+                if context.reading == Reading::Possibly =>
+            {
                 let time = self.new_time();
                 let later =
                     self.outlasts_the_trace((window, mtgl::Direction::Future), time, pattern.span, context);

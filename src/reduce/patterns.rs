@@ -1,9 +1,9 @@
-//! Patterns gain alive constraints and injectivity; terms gain the time at which they are read.
+//! Patterns gain alive constraints and injectivity.
 
 use super::{Context, Reading, Reducer, variable};
-use crate::base::{Literal, Number};
-use crate::condition::{Anchor, Condition, Key, Link, Operator, Pattern, Term, Variable};
-use crate::mtgl::{self, Direction, Expression, ExpressionKind, Mode};
+use crate::base::Span;
+use crate::condition::{Anchor, Condition, Leg, Link, Path, Pattern, Variable};
+use crate::mtgl::{self, Direction, Mode};
 
 impl Reducer {
     /// A pattern that is looked for at `now` while `held` is held, and what is held in its body.
@@ -21,7 +21,8 @@ impl Reducer {
         let added = [&forgotten[..], &fresh].concat();
         let all = [held, &added].concat();
         let (anchor, alive, alive_before, held_inside) = match mode {
-            Mode::Now => (Anchor::At, added, Vec::new(), all),
+            // For `becomes`, `now` is the time that the quantifier around the pattern chooses.
+            Mode::Now | Mode::Becomes(_) => (Anchor::At, added, Vec::new(), all),
             Mode::New(window) => {
                 (Anchor::Birth(self.window(window, Direction::Future, now)), all.clone(), Vec::new(), all)
             }
@@ -59,6 +60,20 @@ impl Reducer {
         (reduced, held_inside)
     }
 
+    /// A path of a pattern's filter.
+    pub(super) fn path(&mut self, path: &mtgl::Path, span: Span, context: Context) -> Condition {
+        let [edge, via] = [&path.edge, &path.via].map(|leg| Leg {
+            variable: variable(leg.variable),
+            types: leg.types.clone(),
+            filter: self.formula(&leg.filter, context),
+        });
+        let (from, to, directed, most) = (variable(path.from), variable(path.to), path.directed, path.most);
+        Condition::Path(
+            Path { site: self.new_site(), span, from, to, directed, most, time: context.time, edge, via }
+                .into(),
+        )
+    }
+
     /// Two names of one pattern never share an element. That needs saying only for two that were bound
     /// before, one of them while the other was not held.
     fn injectivity(
@@ -79,46 +94,5 @@ impl Reducer {
             .filter(|(a, b)| a != b && !is_apart(a, b) && !is_apart(b, a))
             .map(|(a, b)| Condition::Same(*a, *b).negated())
             .collect()
-    }
-
-    /// A term that is read at the time `at`.
-    pub(super) fn term(&mut self, expression: &Expression, at: Variable) -> Term {
-        self.size += 1;
-        let mut arithmetic = |left, operator, right| {
-            Term::Arithmetic(self.term(left, at).into(), operator, self.term(right, at).into())
-        };
-        match &expression.kind {
-            ExpressionKind::Add(left, right) => arithmetic(left, Operator::Add, right),
-            ExpressionKind::Subtract(left, right) => arithmetic(left, Operator::Subtract, right),
-            ExpressionKind::Multiply(left, right) => arithmetic(left, Operator::Multiply, right),
-            ExpressionKind::Literal(literal) => Term::Literal(literal.clone()),
-            ExpressionKind::Parameter(index) => Term::Parameter(*index),
-            ExpressionKind::Frozen(name) => Term::Variable(variable(*name)),
-            ExpressionKind::Created(element) => Term::Created(variable(*element)),
-            ExpressionKind::Attribute { element, key, sort } => {
-                let slot =
-                    self.keys.iter().position(|known| (&known.0, known.1) == (key, *sort)).unwrap_or_else(
-                        || {
-                            self.keys.push((key.clone(), *sort));
-                            self.keys.len() - 1
-                        },
-                    );
-                Term::Attribute {
-                    element: variable(*element),
-                    key: Key { name: key.clone(), sort: *sort, slot },
-                    at,
-                }
-            }
-            ExpressionKind::Total { summand, past, pattern } => {
-                // With nothing held, a match is injective only within its pattern, and only that need be alive.
-                let (pattern, _) =
-                    self.pattern(&past.clone().map_or(Mode::Now, Mode::Past), pattern, &[], at);
-                let summand = match summand {
-                    Some(summand) => self.term(summand, pattern.time),
-                    None => Term::Literal(Literal::Number(Number::ONE)),
-                };
-                Term::Total { pattern: Box::new(pattern), summand: Box::new(summand) }
-            }
-        }
     }
 }

@@ -43,7 +43,7 @@ fn collect(residual: &Residual, times: &mut Vec<Number>) {
         (_, Some(Node::Reached { time, .. })) => {
             times.extend(time.as_moved_time().map(|(time, distance)| time + distance))
         }
-        (_, Some(Node::At(..) | Node::Freeze(..) | Node::Remark(..)) | None) => {}
+        (_, Some(Node::At(..) | Node::Freeze(..) | Node::Remark(..) | Node::TooManyWalks) | None) => {}
     }
 }
 
@@ -53,7 +53,9 @@ fn in_value(value: &Value, times: &mut Vec<Number>) {
         Operation::Arithmetic(left, _, right) => {
             [left, right].into_iter().for_each(|side| in_value(side, times))
         }
-        Operation::Sum(parts) => parts.iter().for_each(|part| in_value(part, times)),
+        Operation::Sum(parts) | Operation::Apply(_, parts) => {
+            parts.iter().for_each(|part| in_value(part, times))
+        }
         Operation::Cases(first, cases) => {
             in_value(first, times);
             for (when, value) in cases {

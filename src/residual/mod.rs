@@ -8,7 +8,8 @@
 //! at 10: eventually[0, 120] during [70, inf)
 //! ```
 //!
-//! The partial evaluator never decides that a time quantifier is met: that is left to the solver. The
+//! The partial evaluator never decides that a time quantifier is met: that is left to the solver. (Only
+//! what held just before now, which is how `becomes` is reduced, is read off a signal, as a birth is.) The
 //! residual is the encoder's only input, and with its times replaced by their ranks it is also the [`CacheKey`]
 //! under which the solver's answer is cached. So two slices share an answer only if they are the same formula.
 

@@ -38,6 +38,7 @@ impl fmt::Display for Residual {
                     write!(f, "now {} {time}", if *strictly { ">" } else { ">=" })
                 }
                 Node::Compare(left, comparison, right) => write!(f, "{left} {} {right}", comparison.symbol()),
+                Node::TooManyWalks => write!(f, "some walk"),
                 Node::Remark(..) => write!(f, "true"),
                 Node::Freeze(variable, value, body) => {
                     write!(f, "let frozen{} = {value}: {body}", variable.0)
@@ -77,6 +78,9 @@ impl fmt::Display for Value {
             Value::Operation(operation) => match &**operation {
                 Operation::Arithmetic(left, operator, right) => {
                     write!(f, "({left} {} {right})", ["+", "-", "*"][*operator as usize])
+                }
+                Operation::Apply(function, parts) => {
+                    f.write_str(&function.spell(&Vec::from_iter(parts.iter().map(Value::to_string))))
                 }
                 Operation::Sum(parts) => write!(f, "({})", joined(parts, " + ")),
                 Operation::Cases(first, cases) => {

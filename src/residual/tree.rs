@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use super::Signal;
-use crate::base::{Comparison, Literal, Number, Span};
+use crate::base::{Comparison, Function, Literal, Number, Span};
 use crate::condition::{Direction, Operator, Variable};
 use crate::graph::{ElementId, Moment, UnknownId};
 use crate::plan::Stretch;
@@ -38,6 +38,8 @@ pub enum Node {
     Freeze(Variable, Value, Residual),
     /// True, but never folded away. An export prints it as a comment: a part of the property, and more words.
     Remark(Option<Span>, String),
+    /// A path that depends on unknowns, and has too many walks to list. No solver is asked about it.
+    TooManyWalks,
 }
 
 /// `right` holds at some time of a window around now, and `left` at all times from now up to that.
@@ -89,6 +91,8 @@ pub struct Assigned {
 pub enum Operation {
     Arithmetic(Value, Operator, Value),
     Sum(Vec<Value>),
+    /// Whether the result is missing is said elsewhere.
+    Apply(Function, Vec<Value>),
     /// The value of the last case whose condition holds, or else the first value.
     Cases(Value, Vec<(Residual, Value)>),
     /// The second value, read at the time that the first is.
@@ -210,7 +214,7 @@ impl Value {
         };
         match &**operation {
             Operation::Arithmetic(left, _, right) => left.facts().with(right.facts()),
-            Operation::Sum(parts) => Facts::of(parts.iter().map(Value::facts)),
+            Operation::Sum(parts) | Operation::Apply(_, parts) => Facts::of(parts.iter().map(Value::facts)),
             Operation::Cases(first, cases) => {
                 Facts::of(cases.iter().map(|(when, value)| when.facts().with(value.facts())))
                     .with(first.facts())
@@ -258,6 +262,7 @@ impl Shared<Interned> {
             Node::Compare(left, _, right) => left.facts().with(right.facts()),
             Node::Freeze(_, value, body) => value.facts().with(body.facts()),
             Node::Remark(..) => Facts::default(),
+            Node::TooManyWalks => Facts { has_unknowns: true, varies: true, ..Facts::default() },
         });
         Shared(Rc::new(Interned { node, facts }))
     }

@@ -158,6 +158,15 @@ impl Terms {
         }
     }
 
+    /// `left / right` on reals, which may be anything where `right` is zero.
+    pub fn divide(&mut self, left: Term, right: Term) -> Term {
+        let Some(divisor) = self.as_number(right) else {
+            return self.operation(Operator::Divide, &[left, right], Sort::Real);
+        };
+        let inverse = self.real(Number::ONE.checked_div(divisor).unwrap_or(Number::ZERO));
+        self.multiply(inverse, left)
+    }
+
     /// An integer term as a real one.
     pub fn int_to_real(&mut self, term: Term) -> Term {
         debug_assert_eq!(self.sort(term), Sort::Int);

@@ -84,6 +84,9 @@ pub fn forms_of(terms: &Terms, term: Term, values: &FxHashMap<Term, Forms>) -> R
         Node::Operation(Operator::Subtract, operands) => {
             fold(operands, &|a, b| Ok(plus(a, b, &-&Number::ONE)))
         }
+        Node::Operation(Operator::Divide, _) => {
+            Err(Reason::Unsupported("a division by an unknown is not linear".to_owned()))
+        }
         Node::Operation(_, factors) => fold(factors, &|a, b| {
             let (factor, other) = if is_constant(a) { (a, b) } else { (b, a) };
             let product = plus(&Form::new(), other, factor.get(&None).unwrap_or(&Number::ZERO));

@@ -41,6 +41,7 @@ impl Logic {
         match terms.node(term) {
             Node::Quantified(_) => self.quantifiers = true,
             Node::Apply(_, arguments) => self.functions |= !arguments.is_empty(),
+            Node::Operation(Operator::Divide, _) => self.nonlinear = true,
             Node::Operation(Operator::Multiply, factors) => {
                 self.nonlinear |= terms.as_number(factors[0]).is_none()
             }

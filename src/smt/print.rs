@@ -253,6 +253,7 @@ fn operator_name(operator: Operator) -> &'static str {
         Operator::Add => "+",
         Operator::Subtract => "-",
         Operator::Multiply => "*",
+        Operator::Divide => "/",
         Operator::ToReal => "to_real",
     }
 }

@@ -122,6 +122,9 @@ impl Projection<'_> {
                 operands.iter().try_fold(Form::new(), add)?
             }
             Node::Operation(Operator::Subtract, operands) => self.difference(operands)?,
+            Node::Operation(Operator::Divide, _) => {
+                return Some(Err(Reason::Unsupported("a division by an unknown".to_owned())));
+            }
             Node::Operation(Operator::Multiply, operands) => match self.terms.as_number(operands[0]) {
                 Some(factor) => plus(&Form::new(), self.forms.get(&operands[1])?, factor),
                 None => return Some(Err(Reason::Unsupported("a product of two unknowns".to_owned()))),

@@ -43,6 +43,7 @@ impl Terms {
                 Operator::Add => self.sum(self.sort(term), all),
                 Operator::Subtract => self.subtract(operands[0], operands[1]),
                 Operator::Multiply => self.multiply(operands[0], operands[1]),
+                Operator::Divide => self.divide(operands[0], operands[1]),
                 Operator::ToReal => self.int_to_real(operands[0]),
             },
             _ => term,

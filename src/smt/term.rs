@@ -55,6 +55,8 @@ pub enum Operator {
     Add,
     Subtract,
     Multiply,
+    /// Of reals. Solvers leave the quotient by zero open.
+    Divide,
     ToReal,
 }
 

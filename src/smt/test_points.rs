@@ -182,6 +182,7 @@ impl Evaluator<'_> {
                     Operator::AtMost => number(values[0] <= values[1]),
                     Operator::Subtract => &values[0] - &values[1],
                     Operator::Multiply => &values[0] * &values[1],
+                    Operator::Divide => values[0].checked_div(&values[1]).unwrap_or(Number::ZERO),
                     _ => values.iter().fold(Number::ZERO, |sum, value| &sum + value),
                 }
             }

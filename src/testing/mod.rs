@@ -4,13 +4,20 @@ mod cases;
 mod properties;
 mod residuals;
 mod traces;
+mod wide;
 
 use std::time::Duration;
 
 pub use cases::shared_cases;
-pub use properties::{random_parametric_property, random_property, telling_property};
+pub use properties::{
+    Forms, random_parametric_property, random_property, random_wide_property, telling_property,
+    telling_property_among,
+};
 pub use residuals::{Truths, random_cut, random_residual};
-pub use traces::{padded, random_continuation, random_long_lived_trace, random_symbolic_trace, random_trace};
+pub use traces::{
+    padded, random_continuation, random_long_lived_trace, random_network_trace, random_symbolic_trace,
+    random_trace,
+};
 
 use crate::base::{Budget, Literal, Source};
 use crate::graph::History;
@@ -43,6 +50,16 @@ pub fn load(properties: &str, trace: &str) -> (Specification, History) {
     let resolved =
         mtgl::parse(Source::new("p.mtgl", properties)).and_then(|file| file.resolve(&[], Some(&history)));
     (resolved.unwrap_or_else(|error| panic!("{error}\n{properties}\n{trace}")), history)
+}
+
+/// A random property and trace. If `is_wide`, the property has all forms, and the trace many edges for its paths.
+pub fn random_case(random: &mut fastrand::Rng, is_wide: bool, depth: usize, size: usize) -> (String, String) {
+    match is_wide {
+        true => {
+            (random_wide_property(random, depth, Forms::All), random_network_trace(random, size + size / 2))
+        }
+        false => (random_property(random, depth), random_trace(random, size)),
+    }
 }
 
 /// Options for the evaluator, with time to spare on a loaded machine.
@@ -109,7 +126,7 @@ fn every_operator_occurs_under_every_other() {
         let name =
             |debug: String| debug.split(|letter: char| !letter.is_alphabetic()).next().map(str::to_owned);
         match &formula.kind {
-            Constant(_) | Compare { .. } | Same { .. } | Alive(_) => None,
+            Constant(_) | Compare { .. } | Test { .. } | Path(_) | Same { .. } | Alive(_) => None,
             Quantified { mode, .. } => name(format!("{mode:?}")),
             kind @ (Until { direction, .. } | Eventually { direction, .. } | Always { direction, .. }) => {
                 Some(format!("{}{direction:?}", name(format!("{kind:?}"))?))

@@ -8,15 +8,32 @@ use crate::eval::Evaluator;
 use crate::graph::History;
 use crate::mtgl;
 
+/// Which parts of the language a random property uses. Each has those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Forms {
+    /// Patterns, windows, comparisons, counts and sums.
+    Core,
+    /// Paths, `becomes`, the other totals, division, and tests for lists and missing values.
+    Arithmetic,
+    /// Functions of strings and of the calendar, which need known arguments.
+    All,
+}
+
 /// A file with one property `P`, whose operators nest up to `depth` deep below the outer one.
 pub fn random_property(random: &mut Rng, depth: usize) -> String {
-    Author { random, names: 0, parameter_uses: None }.property(depth)
+    random_wide_property(random, depth, Forms::Core)
+}
+
+/// As [`random_property`], with more forms.
+pub fn random_wide_property(random: &mut Rng, depth: usize, forms: Forms) -> String {
+    let text = Author { random, forms, names: 0, parameter_uses: None }.property(depth);
+    if text.contains("shift") { format!("{}{text}", super::wide::CALENDAR) } else { text }
 }
 
 /// As [`random_property`], with an open `param d: real` that is the bound of at least one window.
 pub fn random_parametric_property(random: &mut Rng, depth: usize) -> String {
     loop {
-        let mut author = Author { random, names: 0, parameter_uses: Some(0) };
+        let mut author = Author { random, forms: Forms::Core, names: 0, parameter_uses: Some(0) };
         let property = author.property(depth.max(1));
         if author.parameter_uses > Some(0) {
             return format!("param d: real\n{property}");
@@ -27,6 +44,16 @@ pub fn random_parametric_property(random: &mut Rng, depth: usize) -> String {
 /// As [`random_property`], but the first of up to 30 whose verdict is not the same on all these concrete
 /// histories, such as the instantiations of a symbolic trace. Few random properties are that sensitive.
 pub fn telling_property(random: &mut Rng, depth: usize, histories: &[&History]) -> String {
+    telling_property_among(random, depth, Forms::Core, histories)
+}
+
+/// The same with more forms.
+pub fn telling_property_among(
+    random: &mut Rng,
+    depth: usize,
+    forms: Forms,
+    histories: &[&History],
+) -> String {
     let is_telling = |text: &String| {
         let specification = mtgl::parse(Source::new("p.mtgl", text)).unwrap().resolve(&[], None).unwrap();
         let mut verdicts = histories.iter().map(|history| {
@@ -35,12 +62,13 @@ pub fn telling_property(random: &mut Rng, depth: usize, histories: &[&History]) 
         });
         verdicts.next().is_some_and(|first| verdicts.any(|other| other != first))
     };
-    let found = (0..30).map(|_| random_property(random, depth)).find(is_telling);
-    found.unwrap_or_else(|| random_property(random, depth))
+    let found = (0..30).map(|_| random_wide_property(random, depth, forms)).find(is_telling);
+    found.unwrap_or_else(|| random_wide_property(random, depth, forms))
 }
 
-struct Author<'r> {
-    random: &'r mut Rng,
+pub(super) struct Author<'r> {
+    pub random: &'r mut Rng,
+    pub forms: Forms,
     names: usize,
     /// How often `d` was used, if it may be.
     parameter_uses: Option<usize>,
@@ -48,9 +76,9 @@ struct Author<'r> {
 
 /// The names in scope.
 #[derive(Clone, Default)]
-struct Scope {
-    nodes: Vec<String>,
-    edges: Vec<String>,
+pub(super) struct Scope {
+    pub nodes: Vec<String>,
+    pub edges: Vec<String>,
     numbers: Vec<String>,
     strings: Vec<String>,
     /// The elements that are certainly not held.
@@ -58,7 +86,7 @@ struct Scope {
 }
 
 impl Scope {
-    fn elements(&self) -> Vec<String> {
+    pub fn elements(&self) -> Vec<String> {
         [&self.nodes[..], &self.nodes, &self.edges].concat()
     }
 }
@@ -67,6 +95,7 @@ impl Author<'_> {
     fn property(&mut self, depth: usize) -> String {
         let scope = Scope::default();
         let formula = match self.random.u8(..10) {
+            _ if self.widens(4) => self.quantified("forall", "becomes", depth, &scope),
             0..=3 => self.quantified("forall", "new", depth, &scope),
             4 => self.quantified("forall", "ended", depth, &scope),
             5 | 6 => format!(
@@ -81,15 +110,15 @@ impl Author<'_> {
         format!("property P: {formula}\n")
     }
 
-    fn one_in(&mut self, cases: u8) -> bool {
+    pub fn one_in(&mut self, cases: u8) -> bool {
         self.random.u8(..cases) == 0
     }
 
-    fn any(&mut self, names: &[String]) -> Option<String> {
+    pub fn any(&mut self, names: &[String]) -> Option<String> {
         self.random.choice(names).cloned()
     }
 
-    fn fresh_name(&mut self) -> String {
+    pub fn fresh_name(&mut self) -> String {
         self.names += 1;
         format!("v{}", self.names)
     }
@@ -108,7 +137,7 @@ impl Author<'_> {
             }
             7..=10 => self.prefixed(below, scope),
             11..=15 => {
-                let mode = pick(self.random, &["", "", "", "new", "new", "past", "ended"]);
+                let mode = self.mode(&["", "", "", "new", "new", "past", "ended"]);
                 let word = pick(self.random, &["exists", "forall"]);
                 self.quantified(word, mode, below, scope)
             }
@@ -155,7 +184,7 @@ impl Author<'_> {
         if !scope.nodes.is_empty() && self.one_in(2) || self.one_in(8) {
             return self.atom(scope, 2);
         }
-        let mode = pick(self.random, &["", "", "", "", "", "new", "past", "ended"]);
+        let mode = self.mode(&["", "", "", "", "", "new", "past", "ended"]);
         let window = if mode.is_empty() { String::new() } else { self.window(scope) };
         format!(
             "{}exists {mode}{window} {}",
@@ -165,25 +194,49 @@ impl Author<'_> {
     }
 
     /// A pattern, perhaps with a `where`, and the scope inside it. Totals may nest `totals` deep in it.
-    fn found(&mut self, mode: &str, scope: &Scope, totals: usize) -> (String, Scope) {
+    pub fn found(&mut self, mode: &str, scope: &Scope, totals: usize) -> (String, Scope) {
         let (mut inner, mut used) = (scope.clone(), Vec::new());
-        let mut text = self.node(&mut inner, &mut used);
+        let mut near = self.node(&mut inner, &mut used);
+        let mut text = near.clone();
+        let has_paths = ["", "becomes"].contains(&mode) && self.widens(2);
         // An outer pattern without a match would make the rest idle, so those are simpler.
-        let lengths: &[u8] =
-            if scope.nodes.is_empty() { &[0, 0, 1] } else { &[0, 0, 0, 0, 1, 1, 1, 1, 1, 2] };
+        let lengths: &[u8] = if has_paths {
+            &[1, 1, 1, 2]
+        } else if scope.nodes.is_empty() {
+            &[0, 0, 1]
+        } else {
+            &[0, 0, 0, 0, 1, 1, 1, 1, 1, 2]
+        };
         for _ in 0..pick(self.random, lengths) {
             let (before, after) =
                 pick(self.random, &[("-", "->"), ("-", "->"), ("<-", "-"), ("<-", "-"), ("-", "-")]);
+            if has_paths && self.one_in(2) {
+                // The rest of the pattern may hold any name again.
+                let path = self.path(&Scope { loose: Vec::new(), ..scope.clone() }, totals);
+                // Two names may be one, and then the path needs a direction.
+                let far = self.node(&mut inner, &mut used);
+                let is_cycle = name_in(&near[1..]) == name_in(&far[1..]);
+                text +=
+                    &format!("{before}{path}{}{far}", if is_cycle && before == "-" { "->" } else { after });
+                near = far;
+                continue;
+            }
             let edge = if self.one_in(8) {
                 ", ".to_owned()
             } else {
                 format!("{before}{}{after}", self.edge(&mut inner, &mut used))
             };
-            text += &(edge + &self.node(&mut inner, &mut used));
+            near = self.node(&mut inner, &mut used);
+            text += &(edge + &near);
         }
         let fresh: Vec<_> =
             inner.elements().into_iter().filter(|name| !scope.elements().contains(name)).collect();
-        if fresh.is_empty() && !text.contains("[:") && !(mode.is_empty() && self.one_in(3)) {
+        if fresh.is_empty()
+            && !text.contains("[:")
+            && !has_paths
+            && mode != "becomes"
+            && !(mode.is_empty() && self.one_in(3))
+        {
             return self.found(mode, scope, totals);
         }
         match mode {
@@ -192,8 +245,17 @@ impl Author<'_> {
             _ => {}
         }
         inner.loose.retain(|name| mode == "ended" || !used.contains(name));
-        if self.one_in(if scope.nodes.is_empty() { 6 } else { 3 }) {
+        if self.one_in(if mode == "becomes" {
+            1 + u8::from(has_paths)
+        } else if scope.nodes.is_empty() {
+            6
+        } else {
+            3
+        }) {
             text += &format!(" where {}", self.filter(&inner, totals));
+        }
+        if mode == "becomes" && text.contains("past") {
+            return self.found(mode, scope, totals);
         }
         (text, inner)
     }
@@ -230,7 +292,7 @@ impl Author<'_> {
         format!("[{name}{types}]")
     }
 
-    fn filter(&mut self, scope: &Scope, totals: usize) -> String {
+    pub fn filter(&mut self, scope: &Scope, totals: usize) -> String {
         let atom = self.atom(scope, totals);
         match self.random.u8(..8) {
             0 => format!("not {atom}"),
@@ -243,6 +305,9 @@ impl Author<'_> {
     fn atom(&mut self, scope: &Scope, totals: usize) -> String {
         if let Some(name) = self.any(&scope.loose).filter(|_| self.one_in(2)) {
             return format!("alive({name})");
+        }
+        if self.widens(4) {
+            return self.test(scope, totals);
         }
         let equality = pick(self.random, &["=", "!="]);
         let (elements, nodes) = (scope.elements(), &scope.nodes);
@@ -267,9 +332,12 @@ impl Author<'_> {
         }
     }
 
-    fn number(&mut self, scope: &Scope, totals: usize) -> String {
+    pub fn number(&mut self, scope: &Scope, totals: usize) -> String {
         if let Some(name) = self.any(&scope.numbers).filter(|_| self.one_in(2)) {
             return name;
+        }
+        if self.widens(8) {
+            return self.call(scope, totals);
         }
         let constant = pick(self.random, &["0", "1", "1", "2", "2", "3", "1.5"]);
         match (self.random.u8(..16), self.any(&scope.elements())) {
@@ -286,6 +354,9 @@ impl Author<'_> {
     fn total(&mut self, scope: &Scope, totals: usize) -> String {
         let (mode, window) = if self.one_in(3) { ("past", self.window(scope)) } else { ("", String::new()) };
         let (found, inner) = self.found(mode, scope, totals);
+        if let Some(node) = inner.nodes.last().filter(|_| self.forms > Forms::Core && !self.one_in(4)) {
+            return format!("{} for {mode}{window} {found})", self.aggregate(node));
+        }
         match inner.nodes.last().filter(|_| self.one_in(3)) {
             Some(node) => format!("sum({node}.x for {mode}{window} {found})"),
             None => format!("count({mode}{window} {found})"),
@@ -296,7 +367,7 @@ impl Author<'_> {
         if self.one_in(4) { self.window(scope) } else { String::new() }
     }
 
-    fn window(&mut self, scope: &Scope) -> String {
+    pub fn window(&mut self, scope: &Scope) -> String {
         if self.one_in(5) {
             return String::new();
         }
@@ -320,4 +391,9 @@ impl Author<'_> {
         let totals = usize::from(self.one_in(2));
         self.number(scope, totals)
     }
+}
+
+/// The name that the text of a node starts with, after its parenthesis.
+fn name_in(node: &str) -> &str {
+    node.split(|letter: char| !letter.is_alphanumeric()).next().unwrap()
 }

@@ -20,6 +20,25 @@ pub fn random_long_lived_trace(random: &mut Rng, size: usize) -> String {
     writer.write(size)
 }
 
+/// A concrete trace of about `size` changes to a few nodes, most of which are to the edges between them.
+pub fn random_network_trace(random: &mut Rng, size: usize) -> String {
+    let mut writer = Writer::starting(random, "1", false);
+    for position in 0..size {
+        if position > 3 && writer.random.bool() {
+            writer.tick();
+        }
+        let nodes = writer.living.iter().filter(|living| living.ends.is_none()).count();
+        let line = match writer.random.u8(..10) {
+            _ if nodes < 4 + size / 20 => writer.add_node(),
+            0..=5 if writer.living.len() < 3 * nodes => writer.add_edge(),
+            0..=6 => writer.delete(),
+            _ => writer.set(),
+        };
+        writer.text += &format!("{line}\n");
+    }
+    writer.write(0)
+}
+
 /// A trace with `count` more nodes at its start, of a type that no random property names. Each has an edge to one hub.
 pub fn padded(trace: &str, count: usize) -> String {
     let start = trace.lines().find(|line| line.starts_with('@')).unwrap();

@@ -8,6 +8,8 @@ use crate::support::{self, Scratch};
 const FIRST: [&str; 4] = ["paper", "core", "more", "decimal"];
 const LATER: [&str; 7] = ["long", "language", "open", "aggregate", "history", "symbolic", "monpoly"];
 
+const ADDITIONS: [&str; 4] = ["paths", "becomes", "folds", "wider-open"];
+
 /// A case, written out as `p.mtgl` and `trace`.
 pub struct Case {
     pub place: String,
@@ -119,6 +121,14 @@ fn uf_guards_decides_nearly_all() {
 }
 
 #[test]
+fn paths_onsets_and_folds_are_decided() {
+    let cases = cases_in("language", &ADDITIONS, 1);
+    for (encoding, percent) in [("auto", 100), ("ground", 100), ("uf", 95)] {
+        expect(&cases, &["--encoding", encoding, "--timeout", "10"], percent);
+    }
+}
+
+#[test]
 fn cvc5_decides_what_it_should() {
     for (encoding, step, percent) in [("qf", 1, 100), ("ground", 1, 95), ("finite", 4, 90)] {
         expect(
@@ -143,7 +153,7 @@ fn known_faults_of_the_engine_stay_mended() {
     };
     let mut python = std::process::Command::new("python3");
     let run = support::finish(
-        python.arg(runner).args([env!("CARGO_BIN_EXE_tempograph"), "engine", "scale", "uf"]),
+        python.arg(runner).args([env!("CARGO_BIN_EXE_tempograph"), "engine", "scale", "language", "uf"]),
         b"",
     );
     assert_eq!(run.code, 0, "{}{}", run.stdout, run.stderr);

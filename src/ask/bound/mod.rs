@@ -17,6 +17,7 @@ use super::check::{Instance, Outer};
 use crate::base::{Budget, DeclaredSort, Diagnostic, Number, Reason, Verdict};
 use crate::encode::{Elements, Encoding, Times, ground};
 use crate::engine::{Failure, Next, Part, Stage, Worker};
+use crate::graph::MatchId;
 use crate::mtgl::{Property, Specification};
 use crate::plan::Plan;
 use crate::reduce;
@@ -130,11 +131,11 @@ impl Search<'_> {
                 *high = Cut::Beside(after_last - &Number::ONE, true);
             }
             for (end, neighbour) in [(&*low, below), (&*high, above)] {
-                let focus = neighbour.and_then(|(_, index)| parts[*index].slice().focus);
-                if let (Cut::Beside(value, _), Some((_, tuple)), Some(outer)) =
-                    (end, focus, Outer::of(self.property))
-                {
-                    let instance = outer.instance(self.problem.history, tuple.to_vec(), Verdict::Violated);
+                let slice = neighbour.map(|(_, index)| parts[*index].slice());
+                let id =
+                    slice.and_then(|slice| Some(MatchId { elements: slice.focus?.1, onset: slice.onset }));
+                if let (Cut::Beside(value, _), Some(id), Some(outer)) = (end, id, Outer::of(self.property)) {
+                    let instance = outer.instance(self.problem.history, id, Verdict::Violated);
                     tightest.push(Tightest { value: value.clone(), instance });
                 }
             }

@@ -8,7 +8,7 @@ use crate::base::{Budget, Verdict};
 use crate::engine::{Engine, Next};
 use crate::eval::{self, Evaluator, Truth};
 use crate::explain::{self, Breach};
-use crate::graph::ElementId;
+use crate::graph::MatchId;
 
 /// The steps that a violation may take in the first round.
 const CHEAP_STEPS: u64 = 5_000;
@@ -33,7 +33,7 @@ pub enum Measured {
 }
 
 /// A violation's position, and its match unless it is the whole property.
-type Violation<'j> = (usize, Option<&'j [ElementId]>);
+type Violation<'j> = (usize, Option<MatchId<'j>>);
 
 /// A violation's position, with its breach or else the truth that the evaluator finds.
 type Measurement = (usize, Result<Box<Breach>, Truth>);
@@ -60,7 +60,7 @@ impl Check<'_> {
             let violated =
                 judgement.instances.iter().enumerate().filter(|(_, it)| it.verdict == Verdict::Violated);
             let waiting = violated.take(most).filter(|(_, instance)| instance.breach.is_none());
-            let waiting: Vec<_> = waiting.map(|(position, it)| (position, Some(&it.elements[..]))).collect();
+            let waiting: Vec<_> = waiting.map(|(position, it)| (position, Some(it.id()))).collect();
             let chunks: Vec<_> = waiting.chunks(chunk).collect();
             let measured = self.measure_in_waves(&chunks, each, &mut steps, budget);
             for (position, breach) in measured {
@@ -124,8 +124,8 @@ impl Check<'_> {
             (Evaluator::on(&self.problem.timeline, self.property, options), self.problem.origin());
         let left = || steps.saturating_sub(evaluator.steps());
         let mut measured = Vec::new();
-        for (position, elements) in violations.iter().take_while(|_| left() > 0) {
-            match evaluator.within_steps(each.min(left()), || explain::measure(&evaluator, &at, *elements)) {
+        for (position, id) in violations.iter().take_while(|_| left() > 0) {
+            match evaluator.within_steps(each.min(left()), || explain::measure(&evaluator, &at, *id)) {
                 Ok(breach) => measured.extend(breach.map(|breach| (*position, breach.map(Box::new)))),
                 Err(_) => break,
             }

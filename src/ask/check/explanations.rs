@@ -9,7 +9,7 @@ use crate::base::{Budget, Exhausted, Reason, Verdict};
 use crate::engine::{Engine, Failure, Next};
 use crate::eval::{self, Stretch};
 use crate::explain::{self, Explanation, Focus, Question};
-use crate::graph::ElementId;
+use crate::graph::MatchId;
 use crate::mtgl::Property;
 use crate::reduce::{self, Reading};
 
@@ -47,14 +47,14 @@ impl<'a> Explainer<'a> {
         budget: &Budget,
     ) -> Vec<(usize, Result<Explained, Failure>)> {
         let job = |within_limits: &mut Result<(), Exhausted>, index: usize| {
-            let Instance { verdict, explained, elements, .. } = instances[index];
+            let instance @ Instance { verdict, explained, .. } = instances[index];
             // A look at the memory in use costs as much as an explanation.
             if index.is_multiple_of(32) {
                 *within_limits = within_limits.and_then(|()| budget.check());
             }
             match within_limits {
                 _ if !explained.is_empty() || !self.is_due(*verdict) => Next::Skip,
-                Ok(()) => Next::Keep(self.explain(Some(elements), *verdict, budget)),
+                Ok(()) => Next::Keep(self.explain(Some(instance.id()), *verdict, budget)),
                 Err(limit) => Next::Keep(Ok(Explained::missing((*limit).into()))),
             }
         };
@@ -69,8 +69,7 @@ impl<'a> Explainer<'a> {
             return Explained::default();
         }
         let failing_at = during.and(instance.breach.as_ref()).map(|breach| breach.time.clone());
-        let focus =
-            self.focus(&instance.elements).map(|it| Focus { during: during.cloned(), failing_at, ..it });
+        let focus = self.focus(instance.id()).map(|it| Focus { during: during.cloned(), failing_at, ..it });
         match self.tell(focus, budget) {
             Ok(told) if depends => Explained::by(told),
             Err(explain::Failure::NoSuchMatch) if depends => Explained::default(),
@@ -81,17 +80,12 @@ impl<'a> Explainer<'a> {
     }
 
     /// Explains the verdict of one match of the outer pattern, or else of the property.
-    fn explain(
-        &self,
-        elements: Option<&[ElementId]>,
-        verdict: Verdict,
-        budget: &Budget,
-    ) -> Result<Explained, Failure> {
-        confirmed(self.tell(elements.and_then(|elements| self.focus(elements)), budget), verdict)
+    fn explain(&self, id: Option<MatchId>, verdict: Verdict, budget: &Budget) -> Result<Explained, Failure> {
+        confirmed(self.tell(id.and_then(|id| self.focus(id)), budget), verdict)
     }
 
-    fn focus(&self, elements: &[ElementId]) -> Option<Focus> {
-        Some(Outer::of(self.property)?.focus(self.problem.history, elements))
+    fn focus(&self, id: MatchId) -> Option<Focus> {
+        Some(Outer::of(self.property)?.focus(self.problem.history, id))
     }
 
     fn tell(&self, focus: Option<Focus>, budget: &Budget) -> Result<Explanation, explain::Failure> {

@@ -6,7 +6,7 @@ use super::{Check, Instance, Judgement};
 use crate::base::{Budget, Verdict};
 use crate::encode::Encoding;
 use crate::engine::{Combined, Decision, Failure, Listing, Truth, Valuation, Worker};
-use crate::graph::ElementId;
+use crate::graph::MatchId;
 
 /// A verdict, and values that give it.
 pub type Example = (Verdict, Valuation);
@@ -35,15 +35,14 @@ impl<'a> Check<'a> {
         judgement.fail(lost.cloned());
         if let Some(Ok(listing)) = &surely.listing {
             judgement.candidates = Some(listing.slices());
-            let sample = listing.sample(problem.engine.settings.thresholds.replay_sample);
-            judgement.holding = Some(sample.into_iter().map(<[ElementId]>::to_vec).collect());
+            judgement.holding = Some(listing.sample(problem.engine.settings.thresholds.replay_sample));
         }
-        for (elements, [fails, is_violated]) in matches(&surely, possibly.as_ref(), all.as_ref()) {
+        for (id, [fails, is_violated]) in matches(&surely, possibly.as_ref(), all.as_ref()) {
             let instance =
-                self.instance(&mut worker, elements, (fails, possibly.as_ref().map(|_| is_violated)), budget);
+                self.instance(&mut worker, id, (fails, possibly.as_ref().map(|_| is_violated)), budget);
             let unknown = |failure| {
                 judgement.fail(Some(failure));
-                self.outer.map(|outer| outer.instance(problem.history, elements.to_vec(), Verdict::Unknown))
+                self.outer.map(|outer| outer.instance(problem.history, id, Verdict::Unknown))
             };
             let instance = instance.unwrap_or_else(unknown);
             judgement.instances.extend(instance);
@@ -55,7 +54,7 @@ impl<'a> Check<'a> {
     fn instance(
         &self,
         worker: &mut Worker<'a>,
-        elements: &[ElementId],
+        id: MatchId,
         (fails, is_violated): (Truth<'a>, Option<Truth<'a>>),
         budget: &Budget,
     ) -> Result<Option<Instance>, Failure> {
@@ -63,13 +62,11 @@ impl<'a> Check<'a> {
         let (verdict, examples) =
             verdict(worker, &opposite(fails), is_violated.map(opposite).as_ref(), budget)?;
         let examples = examples.iter().filter(|_| !self.lists_only_violations());
-        let witnesses = examples
-            .map(|example| self.witness_of_match(example, elements, budget))
-            .collect::<Result<_, _>>()?;
-        Ok(self.outer.map(|outer| Instance {
-            witnesses,
-            ..outer.instance(self.problem.history, elements.to_vec(), verdict)
-        }))
+        let witnesses =
+            examples.map(|example| self.witness_of_match(example, id, budget)).collect::<Result<_, _>>()?;
+        Ok(self
+            .outer
+            .map(|outer| Instance { witnesses, ..outer.instance(self.problem.history, id, verdict) }))
     }
 }
 
@@ -83,7 +80,7 @@ fn matches<'d, 'a>(
     surely: &'d Decision<'a>,
     possibly: Option<&'d Decision<'a>>,
     all: Option<&'d Decision<'a>>,
-) -> Vec<(&'d [ElementId], [Truth<'a>; 2])> {
+) -> Vec<(MatchId<'d>, [Truth<'a>; 2])> {
     let findings = |decision: Option<&'d Decision<'a>>| {
         decision
             .and_then(|decision| decision.listing.as_ref()?.as_ref().ok())
@@ -91,23 +88,21 @@ fn matches<'d, 'a>(
             .flat_map(Listing::findings)
     };
     if possibly.is_none() && all.is_none() {
-        return findings(Some(surely))
-            .map(|(elements, truth)| (elements, [truth.clone(), Truth::Never]))
-            .collect();
+        return findings(Some(surely)).map(|(id, truth)| (id, [truth.clone(), Truth::Never])).collect();
     }
     // A match that a reading does not list is no failure under it, unless that list was lost.
     let unlisted = [Some(surely), possibly]
         .map(|one| one.and_then(lost_listing).map_or(Truth::Never, |lost| lost.clone().into()));
     let mut matches: BTreeMap<_, _> = BTreeMap::new();
-    for (elements, exists) in findings(all) {
+    for (id, exists) in findings(all) {
         matches.insert(
-            elements,
+            id,
             if exists.failure().is_some() { [exists.clone(), exists.clone()] } else { unlisted.clone() },
         );
     }
     for (reading, decision) in [Some(surely), possibly].into_iter().enumerate() {
-        for (elements, truth) in findings(decision) {
-            matches.entry(elements).or_insert_with(|| unlisted.clone())[reading] = truth.clone();
+        for (id, truth) in findings(decision) {
+            matches.entry(id).or_insert_with(|| unlisted.clone())[reading] = truth.clone();
         }
     }
     matches.into_iter().collect()

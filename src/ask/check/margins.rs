@@ -15,7 +15,7 @@ use super::skew::actual_times;
 use crate::base::{Budget, Literal, Number, Verdict};
 use crate::eval::{self, Evaluator};
 use crate::explain::{self, Question};
-use crate::graph::{ElementId, History, Moment};
+use crate::graph::{ElementId, History, MatchId, Moment};
 use crate::mtgl::ExpressionKind;
 
 /// The steps that the evaluator may take to shrink one witness, and what an attempt costs besides.
@@ -29,7 +29,7 @@ pub(super) type Times = BTreeMap<Number, Number>;
 pub(super) struct Shrinking<'c, 'a> {
     check: &'c Check<'a>,
     /// The match that it is about, unless it is about the property.
-    elements: Option<&'c [ElementId]>,
+    id: Option<MatchId<'c>>,
     verdict: Verdict,
     options: eval::Options,
     steps_left: Cell<u64>,
@@ -38,13 +38,13 @@ pub(super) struct Shrinking<'c, 'a> {
 impl<'c, 'a> Shrinking<'c, 'a> {
     pub fn new(
         check: &'c Check<'a>,
-        elements: Option<&'c [ElementId]>,
+        id: Option<MatchId<'c>>,
         verdict: Verdict,
         parameters: Vec<Literal>,
         budget: &Budget,
     ) -> Self {
         let options = eval::Options { open: check.problem.open, parameters, budget: budget.clone() };
-        Shrinking { check, elements, verdict, options, steps_left: STEPS.into() }
+        Shrinking { check, id, verdict, options, steps_left: STEPS.into() }
     }
 
     /// Times that give the verdict with shifts of which none can be less, and the least that those add up to.
@@ -146,10 +146,8 @@ impl<'c, 'a> Shrinking<'c, 'a> {
         let Some(timeline) = problem.timeline.given(&[], &moved) else { return false };
         let (evaluator, at) =
             (Evaluator::on(&timeline, self.check.property, self.options.clone()), problem.origin());
-        let found = evaluator.within_steps(steps, || match self.elements {
-            Some(elements) => {
-                Ok(evaluator.truth_of_match(&at, elements)?.map_or(Verdict::Holds, Verdict::from))
-            }
+        let found = evaluator.within_steps(steps, || match self.id {
+            Some(id) => Ok(evaluator.truth_of_match(&at, id)?.map_or(Verdict::Holds, Verdict::from)),
             None => evaluator.verdict(&at),
         });
         let spent = if found.is_ok() { evaluator.steps() + moved.len() as u64 } else { steps };
@@ -162,11 +160,12 @@ impl<'c, 'a> Shrinking<'c, 'a> {
         let (check, history) = (self.check, self.check.problem.history);
         let moved = actual_times(history, times);
         let shifted = check.problem.timeline.given(&[], &moved).filter(|_| !times.is_empty());
-        let mut involved = self.elements.unwrap_or_default().to_vec();
+        let mut involved = self.id.map(|id| id.elements.to_vec()).unwrap_or_default();
         for timeline in shifted.iter().flat_map(|shifted| [&check.problem.timeline, shifted]) {
-            let focus =
-                check.outer.zip(self.elements).map(|(outer, elements)| outer.focus(history, elements));
-            let focus = focus.map(|focus| explain::Focus { time: None, ..focus });
+            let focus = check.outer.zip(self.id).map(|(outer, id)| explain::Focus {
+                time: id.onset.map(|onset| timeline.time(onset).clone()),
+                ..outer.focus(history, id)
+            });
             let question = Question { at: check.problem.origin(), options: self.options.clone(), focus };
             let told = explain::explain(check.problem.specification, check.property, timeline, &question);
             let claims = told.iter().flat_map(|told| told.claims());

@@ -31,7 +31,7 @@ use crate::base::{Budget, Diagnostic, Exhausted, Reason, Verdict};
 use crate::condition::Reduction;
 use crate::encode::Encoding;
 use crate::engine::{Failure, Stage, Valuation};
-use crate::graph::ElementId;
+use crate::graph::MatchList;
 use crate::mtgl::Property;
 use crate::plan::{Cause, Cost, Plan, Slices};
 use crate::{lint, reduce};
@@ -79,7 +79,7 @@ struct Judgement<'a> {
     /// Why the verdict is unknown, or the list of instances is not whole.
     failure: Option<Failure>,
     /// A sample of the matches that hold, if slices have shown that.
-    holding: Option<Vec<Vec<ElementId>>>,
+    holding: Option<MatchList>,
     /// All that the search has found for the outer pattern, if it has been made.
     candidates: Option<Arc<Slices<'a>>>,
     /// How many instances the direct evaluator has confirmed.
@@ -217,6 +217,7 @@ impl<'a> Check<'a> {
                 match cause {
                     Cause::Untied => "tie all its elements to a bound one, by an edge or an equality",
                     Cause::Matches => "it has very many matches, so narrow its window or its types",
+                    Cause::Walks => "its walks reach far, so bound their length or narrow their types",
                     Cause::Changes => "it reads very many changes, so narrow its window",
                 },
             )),

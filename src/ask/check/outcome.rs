@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use crate::base::{Diagnostic, Literal, Number, Reason, Source, Verdict};
 use crate::explain::{Breach, Explanation};
-use crate::graph::ElementId;
+use crate::graph::{ElementId, MatchId, MatchList, Moment};
 use crate::mtgl::{Property, Window};
 
 /// The result for one property.
@@ -26,11 +26,11 @@ pub struct Outcome {
     pub parameters: Vec<ParameterValue>,
     /// How many instances it has, those that hold too, unless it has no outer pattern or a limit was hit first.
     pub checked: Option<usize>,
-    /// If they were asked for: the elements of the instances that are not listed, back to back.
-    pub unlisted: Vec<ElementId>,
+    /// If they were asked for: the instances that are not listed.
+    pub unlisted: MatchList,
     /// How many instances the direct evaluator has replayed. A property without any counts as one.
     pub replayed: usize,
-    /// For `forall new` and `forall ended`: the matches that do not hold, or all if that was asked for.
+    /// For `forall new`, `ended` and `becomes`: the matches that do not hold, or all if that was asked for.
     pub instances: Option<Vec<Instance>>,
     /// The same for `always forall`.
     pub matches: Option<Vec<Instance>>,
@@ -47,7 +47,7 @@ pub struct Outcome {
 /// A match of a property's outer pattern.
 #[derive(Clone, Debug, Serialize)]
 pub struct Instance {
-    /// Its birth, or under `ended` its end.
+    /// Its birth, under `ended` its end, and under `becomes` its onset.
     pub time: When,
     /// The pattern's names with their elements' ids.
     #[serde(rename = "match", serialize_with = "as_object")]
@@ -66,6 +66,8 @@ pub struct Instance {
     /// The elements of all the pattern's fresh variables.
     #[serde(skip)]
     pub elements: Vec<ElementId>,
+    #[serde(skip)]
+    pub onset: Option<Moment>,
 }
 
 /// An explanation, or why one that is due is missing.
@@ -139,6 +141,11 @@ impl Outcome {
 }
 
 impl Instance {
+    /// What tells it from the other matches.
+    pub fn id(&self) -> MatchId<'_> {
+        MatchId { elements: &self.elements, onset: self.onset }
+    }
+
     /// The pattern's names with their elements as people are to see them.
     pub fn shown(&self) -> &[(String, String)] {
         if self.labels.is_empty() { &self.ids } else { &self.labels }

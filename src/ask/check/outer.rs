@@ -4,11 +4,11 @@ use super::{Explained, Instance, When};
 use crate::base::Verdict;
 use crate::eval::Timeline;
 use crate::explain::Focus;
-use crate::graph::{ElementId, History, Moment, Time};
+use crate::graph::{ElementId, History, MatchId, Moment, Time};
 use crate::mtgl::{Pattern, Property};
 use crate::reduce::{self, Form};
 
-/// The pattern of a `forall new`, `forall ended` or `always forall` that a property starts with.
+/// The pattern of a `forall new`, `forall ended`, `forall becomes` or `always forall` that a property starts with.
 #[derive(Clone, Copy, Debug)]
 pub struct Outer<'a> {
     property: &'a Property,
@@ -22,9 +22,10 @@ impl<'a> Outer<'a> {
         reduce::outer_pattern(&property.formula).map(|(form, pattern)| Outer { property, pattern, form })
     }
 
-    /// The moment of a match's birth, or under `ended` of its end.
-    pub fn moment(&self, history: &History, elements: &[ElementId]) -> Moment {
+    /// The moment of a match's birth, or under `ended` of its end, or its onset.
+    pub fn moment(&self, history: &History, MatchId { elements, onset }: MatchId) -> Moment {
         match self.form {
+            Form::Becomes => onset,
             Form::Ended => elements.iter().filter_map(|element| history.element(*element).deleted).min(),
             // Elements are numbered in order of creation.
             _ => elements.iter().max().map(|newest| history.element(*newest).created),
@@ -33,17 +34,17 @@ impl<'a> Outer<'a> {
     }
 
     /// A match as the evaluator is asked about it.
-    pub fn focus(&self, history: &History, elements: &[ElementId]) -> Focus {
+    pub fn focus(&self, history: &History, id: MatchId) -> Focus {
         Focus {
-            elements: self.pattern.fresh.iter().copied().zip(elements.iter().copied()).collect(),
-            time: history.time(self.moment(history, elements)).known().cloned(),
+            elements: self.pattern.fresh.iter().copied().zip(id.elements.iter().copied()).collect(),
+            time: history.time(self.moment(history, id)).known().cloned(),
             ..Focus::default()
         }
     }
 
     /// The moment at which a match has the ids and values by which it is reported.
-    pub fn seen_at(&self, history: &History, elements: &[ElementId]) -> Moment {
-        Moment(self.moment(history, elements).0.saturating_sub((self.form == Form::Ended).into()))
+    pub fn seen_at(&self, history: &History, id: MatchId) -> Moment {
+        Moment(self.moment(history, id).0.saturating_sub((self.form == Form::Ended).into()))
     }
 
     /// For each of the pattern's variables its name, unless it is a blank.
@@ -68,34 +69,35 @@ impl<'a> Outer<'a> {
     /// Gives instances their labels, if elements have any.
     pub(super) fn label(&self, timeline: &Timeline, instances: &mut [Instance]) {
         for instance in instances.iter_mut().filter(|_| timeline.has_labels()) {
-            let moment = self.seen_at(timeline.history(), &instance.elements);
+            let moment = self.seen_at(timeline.history(), instance.id());
             instance.labels =
                 self.named(&instance.elements, |it| timeline.label_at(it, moment).into()).into();
         }
     }
 
     /// A match as it is reported.
-    pub fn instance(&self, history: &History, elements: Vec<ElementId>, verdict: Verdict) -> Instance {
-        let (moment, seen_at) = (self.moment(history, &elements), self.seen_at(history, &elements));
+    pub fn instance(&self, history: &History, id: MatchId, verdict: Verdict) -> Instance {
+        let (moment, seen_at) = (self.moment(history, id), self.seen_at(history, id));
         let time = match history.time(moment) {
             Time::Known(time) => When::Known(time.clone()),
             Time::Unknown(unknown) => When::Unknown(history.unknowns[unknown.0 as usize].name.clone()),
         };
         Instance {
             time,
-            ids: self.named(&elements, |element| history.id_at(element, seen_at).to_owned()),
+            ids: self.named(id.elements, |element| history.id_at(element, seen_at).to_owned()),
             labels: Box::default(),
             verdict,
             breach: None,
             witnesses: Vec::new(),
             explained: Explained::default(),
-            elements,
+            elements: id.elements.to_vec(),
+            onset: id.onset,
         }
     }
 
     /// Sorts instances by time, and of those with the same time and ids keeps the worst. Returns the others.
     pub fn merge(&self, history: &History, instances: &mut Vec<Instance>) -> Vec<Instance> {
-        instances.sort_by_cached_key(|one| self.moment(history, &one.elements));
+        instances.sort_by_cached_key(|one| self.moment(history, one.id()));
         for together in instances.chunk_by_mut(|a, b| a.time == b.time) {
             together.sort_by(|a, b| (&a.ids, a.verdict, &a.elements).cmp(&(&b.ids, b.verdict, &b.elements)));
         }

@@ -6,7 +6,7 @@ use super::{Check, Form, Judgement, Outer};
 use crate::base::Budget;
 use crate::engine::Failure;
 use crate::eval::OuterQuantifier;
-use crate::graph::{ElementId, Moment};
+use crate::graph::{MatchId, MatchList, Moment};
 use crate::mtgl::{ExpressionKind, Formula, FormulaKind};
 
 /// The instances of a property.
@@ -14,8 +14,8 @@ use crate::mtgl::{ExpressionKind, Formula, FormulaKind};
 pub struct Population {
     /// How many there are.
     pub count: usize,
-    /// If they were asked for: the elements of those that are not listed, back to back.
-    pub unlisted: Vec<ElementId>,
+    /// If they were asked for: those that are not listed.
+    pub unlisted: MatchList,
 }
 
 impl Check<'_> {
@@ -26,16 +26,16 @@ impl Check<'_> {
             let all =
                 judgement.failure.is_none().then(|| self.evaluate(budget, |it, at| it.outer_matches(at)));
             let all = all?.ok()??;
-            return Some(self.merged(outer, judgement, (0..all.len()).collect(), &|index| &all[index]));
+            return Some(self.merged(outer, judgement, (0..all.count()).collect(), &|index| all.get(index)));
         };
         let matches: Result<Vec<usize>, Failure> = match self.finds_only_matches(outer, budget) {
             true => Ok((0..slices.count()).collect()),
             false => self.evaluate(budget, |evaluator, at| {
-                let is_match = |index| Ok(evaluator.judges(at, slices.elements(index))?.then_some(index));
+                let is_match = |index| Ok(evaluator.judges(at, slices.id(index))?.then_some(index));
                 (0..slices.count()).map(is_match).filter_map(Result::transpose).collect()
             }),
         };
-        Some(self.merged(outer, judgement, matches.ok()?, &|index| slices.elements(index)))
+        Some(self.merged(outer, judgement, matches.ok()?, &|index| slices.id(index)))
     }
 
     /// Whether the search itself can tell of each candidate that it lies in the window and passes the filter.
@@ -48,7 +48,10 @@ impl Check<'_> {
         let (filter, mut is_plain) = (&outer.pattern.filter, true);
         filter.each_expression(&mut |term| {
             is_plain &= match &term.kind {
-                ExpressionKind::Total { .. } | ExpressionKind::Parameter(_) => false,
+                ExpressionKind::Parameter(_) => false,
+                // Onsets are worked out in full.
+                _ if outer.form == Form::Becomes => true,
+                ExpressionKind::Total { .. } => false,
                 ExpressionKind::Attribute { key, .. } => outer.form == Form::New || is_steady(key),
                 _ => true,
             }
@@ -63,7 +66,7 @@ impl Check<'_> {
         };
         is_plain
             && self.problem.indexed.is_concrete()
-            && !asks_if_alive(filter)
+            && (outer.form == Form::Becomes || !reads_lives(filter))
             && bounds.all(|bound| matches!(bound.kind, ExpressionKind::Literal(_)))
             && has_window()
     }
@@ -74,22 +77,22 @@ impl Check<'_> {
         outer: Outer,
         judgement: &'m Judgement,
         matches: Vec<usize>,
-        elements_of: &dyn Fn(usize) -> &'m [ElementId],
+        id_of: &dyn Fn(usize) -> MatchId<'m>,
     ) -> Population {
         let (listed, fresh) = (&judgement.instances, &outer.pattern.fresh);
         let is_named = |place: &usize| self.property.variable(fresh[*place]).name.is_some();
         let named: Vec<usize> = (0..fresh.len()).filter(is_named).collect();
         let is_certain = judgement.failure.is_none() && self.problem.indexed.is_concrete();
         if named.len() == fresh.len() && is_certain && !self.detail.keeps_unlisted {
-            return Population { count: matches.len(), unlisted: Vec::new() };
+            return Population { count: matches.len(), unlisted: MatchList::default() };
         }
         // The listed ones are numbered first, so that they stand for their twins.
-        let elements = |number: u32| match listed.get(number as usize) {
-            Some(instance) => &instance.elements[..],
-            None => elements_of(matches[number as usize - listed.len()]),
+        let id = |number: u32| match listed.get(number as usize) {
+            Some(instance) => instance.id(),
+            None => id_of(matches[number as usize - listed.len()]),
         };
-        let names = |number: u32| named.iter().map(move |place| elements(number)[*place]);
-        let born = |number| (outer.moment(self.problem.history, elements(number)), number);
+        let names = |number: u32| named.iter().map(move |place| id(number).elements[*place]);
+        let born = |number| (outer.moment(self.problem.history, id(number)), number);
         let mut all: Vec<(Moment, u32)> = (0..(listed.len() + matches.len()) as u32).map(born).collect();
         all.sort_by_key(|(moment, _)| *moment);
         for together in all.chunk_by_mut(|one, other| one.0 == other.0) {
@@ -98,10 +101,11 @@ impl Check<'_> {
         all.dedup_by(|later, first| later.0 == first.0 && names(later.1).eq(names(first.1)));
         let unlisted =
             all.iter().filter(|(_, number)| self.detail.keeps_unlisted && *number as usize >= listed.len());
-        Population { count: all.len(), unlisted: unlisted.flat_map(|one| elements(one.1)).copied().collect() }
+        Population { count: all.len(), unlisted: unlisted.map(|one| id(one.1)).collect() }
     }
 }
 
-fn asks_if_alive(filter: &Formula) -> bool {
-    matches!(filter.kind, FormulaKind::Alive(_)) || filter.children().into_iter().any(asks_if_alive)
+fn reads_lives(filter: &Formula) -> bool {
+    matches!(filter.kind, FormulaKind::Alive(_) | FormulaKind::Path(_))
+        || filter.children().into_iter().any(reads_lives)
 }

@@ -11,7 +11,7 @@ use crate::base::{Budget, Number, Reason, Verdict};
 use crate::condition::Condition;
 use crate::engine::{Failure, Next, Valuation};
 use crate::eval::{Evaluated, Evaluator};
-use crate::graph::ElementId;
+use crate::graph::{MatchId, MatchList};
 use crate::plan::Slices;
 
 /// The steps that the evaluator may take for one instance of a sample, and for the whole sample.
@@ -20,7 +20,7 @@ const STEPS_PER_SAMPLE: u64 = 1_000_000;
 const STEPS_PER_REHEARSAL: u64 = 2_000;
 
 /// A match, and what the solver says of it.
-type Claim<'j> = (&'j [ElementId], Verdict);
+type Claim<'j> = (MatchId<'j>, Verdict);
 
 impl Check<'_> {
     /// Replays a judgement, and notes in it how many instances that were. `twins` are the matches that
@@ -50,7 +50,8 @@ impl Check<'_> {
             && let Some(elements) = Slices::first_match(plan, root, budget)
         {
             let _ = self.evaluate(budget, |evaluator, at| {
-                evaluator.within_steps(STEPS_PER_REHEARSAL, || evaluator.truth_of_match(at, &elements))
+                evaluator
+                    .within_steps(STEPS_PER_REHEARSAL, || evaluator.truth_of_match(at, elements[..].into()))
             });
         }
     }
@@ -65,16 +66,25 @@ impl Check<'_> {
         if judgement.verdict == Verdict::Unknown && judgement.instances.is_empty() {
             return Ok(());
         }
-        let matches = self
-            .outer
-            .map_or(Ok(None), |_| self.evaluate(budget, |evaluator, at| evaluator.outer_matches(at)))?;
         let listed = || judgement.instances.iter().chain(twins);
         let mut claims: Vec<Claim> = claims_of(listed()).collect();
         // What the evaluator finds and the solver does not list is claimed to hold, if the list is whole.
-        let known: BTreeSet<&[ElementId]> = listed().map(|instance| &instance.elements[..]).collect();
-        let unlisted =
-            matches.iter().flatten().filter(|one| judgement.failure.is_none() && !known.contains(&one[..]));
-        claims.extend(unlisted.map(|elements| (&elements[..], Verdict::Holds)));
+        let unlisted = |evaluator: &Evaluator, at: &Number| {
+            // Unknown times can make two moments one.
+            let key = |id: MatchId| {
+                (id.elements.to_vec(), id.onset.map(|onset| evaluator.timeline().time(onset).clone()))
+            };
+            let known = BTreeSet::from_iter(listed().map(|instance| key(instance.id())));
+            Ok(evaluator
+                .outer_matches(at)?
+                .unwrap_or_default()
+                .iter()
+                .filter(|id| !known.contains(&key(*id)))
+                .collect())
+        };
+        let is_whole = self.outer.is_some() && judgement.failure.is_none();
+        let unlisted = if is_whole { self.evaluate(budget, unlisted)? } else { MatchList::default() };
+        claims.extend(unlisted.iter().map(|id| (id, Verdict::Holds)));
         self.replay_each(&claims, replayed, budget)?;
         self.replay_verdict(judgement, u64::MAX, replayed, budget)
     }
@@ -110,13 +120,13 @@ impl Check<'_> {
         let found;
         let holding = match &judgement.holding {
             None if judgement.verdict == Verdict::Holds => {
-                found =
-                    self.evaluate(budget, |evaluator, at| evaluator.outer_matches(at))?.unwrap_or_default();
-                &found[..]
+                found = self.evaluate(budget, |evaluator, at| evaluator.outer_matches(at))?;
+                &found
             }
-            holding => holding.as_deref().unwrap_or_default(),
+            holding => holding,
         };
-        let holding: Vec<Claim> = holding.iter().map(|elements| (&elements[..], Verdict::Holds)).collect();
+        let holding: Vec<Claim> =
+            holding.iter().flat_map(MatchList::iter).map(|id| (id, Verdict::Holds)).collect();
         // What is shown is always replayed.
         let (instances, room) =
             (&judgement.instances, self.detail.explained.filter(|_| !self.detail.explains_later));
@@ -144,9 +154,8 @@ impl Check<'_> {
     ) -> Result<(), Failure> {
         let each = if steps == u64::MAX { steps } else { STEPS_PER_INSTANCE };
         let disputed = self.evaluate(budget, |evaluator, at| {
-            for (elements, claimed) in claims.iter().take_while(|_| evaluator.steps() < steps) {
-                let Some(truth) = evaluator.within_steps(each, || evaluator.truth_of_match(at, elements))?
-                else {
+            for (id, claimed) in claims.iter().take_while(|_| evaluator.steps() < steps) {
+                let Some(truth) = evaluator.within_steps(each, || evaluator.truth_of_match(at, *id))? else {
                     continue;
                 };
                 // Nothing is asked of a candidate that is no match.
@@ -157,7 +166,7 @@ impl Check<'_> {
                     false => found == *claimed,
                 };
                 if !is_same {
-                    return Ok(Some((*elements, *claimed, found)));
+                    return Ok(Some((id.elements, *claimed, found)));
                 }
             }
             Ok(None)
@@ -203,7 +212,7 @@ impl Check<'_> {
 
 /// Those of some instances whose verdict any choice of values must bear out.
 fn claims_of<'j>(instances: impl Iterator<Item = &'j Instance>) -> impl Iterator<Item = Claim<'j>> {
-    let claims = instances.map(|instance| (&instance.elements[..], instance.verdict));
+    let claims = instances.map(|instance| (instance.id(), instance.verdict));
     claims.filter(|(_, verdict)| is_the_same_for_all_values(*verdict))
 }
 

@@ -16,7 +16,7 @@ use crate::explain::{self, Focus, Question};
 use crate::graph::{History, Time};
 use crate::mtgl::Specification;
 use crate::reduce::{self, Reading};
-use crate::testing::{self, load, random_property, random_trace, rounds};
+use crate::testing::{self, Forms, load, random_property, random_trace, random_wide_property, rounds};
 
 /// Settings with thresholds so low, now and then, that a small trace passes them. Each cache hit is solved again.
 fn with(encoding: &'static Encoding, random: &mut fastrand::Rng) -> Settings {
@@ -73,14 +73,14 @@ fn oracle_on_match(
     specification: &Specification,
     history: &History,
     open: bool,
-    instance: &Instance,
+    (instance, onset): (&Instance, Option<Number>),
 ) -> Verdict {
     let property = &specification.properties[0];
     let elements =
         Outer::of(property).unwrap().pattern.fresh.iter().copied().zip(instance.elements.clone()).collect();
     let at = history.times[0].known().unwrap().clone();
-    let question =
-        Question { at, options: testing::options(open), focus: Some(Focus { elements, ..Focus::default() }) };
+    let focus = Focus { elements, time: onset, ..Focus::default() };
+    let question = Question { at, options: testing::options(open), focus: Some(focus) };
     explain::explain(specification, property, &Timeline::new(history), &question)
         .map_or(Verdict::Holds, |told| told.verdict)
 }
@@ -125,11 +125,9 @@ fn agrees(properties: &str, trace: &str, view: &View, settings: &Settings, stats
 /// How many instances the oracle finds: matches that differ in their time or in a name.
 fn count_instances(evaluator: &Evaluator, at: &Number) -> Option<usize> {
     let (outer, history) = (Outer::of(evaluator.property())?, evaluator.timeline().history());
-    let all = evaluator.outer_matches(at).unwrap()?.into_iter();
-    let key = |elements: Vec<_>| {
-        (outer.moment(history, &elements), outer.instance(history, elements, Verdict::Holds).ids)
-    };
-    Some(BTreeSet::from_iter(all.map(key)).len())
+    let all = evaluator.outer_matches(at).unwrap()?;
+    let key = |id| (outer.moment(history, id), outer.instance(history, id, Verdict::Holds).ids);
+    Some(BTreeSet::from_iter(all.iter().map(key)).len())
 }
 
 fn random_view(random: &mut fastrand::Rng, trace: &str) -> View {
@@ -140,7 +138,7 @@ fn random_view(random: &mut fastrand::Rng, trace: &str) -> View {
 
 /// How many of `count` random problems were decided.
 fn decided(
-    seed: u64,
+    (seed, forms): (u64, Forms),
     count: usize,
     trace: impl Fn(&mut fastrand::Rng) -> String,
     settings: impl Fn(&mut fastrand::Rng) -> Settings,
@@ -148,7 +146,7 @@ fn decided(
 ) -> usize {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut round = |depth| {
-        let (properties, trace) = (random_property(&mut random, depth), trace(&mut random));
+        let (properties, trace) = (random_wide_property(&mut random, depth, forms), trace(&mut random));
         agrees(&properties, &trace, &random_view(&mut random, &trace), &settings(&mut random), stats)
     };
     (0..count).filter(|index| round(1 + index % 3)).count()
@@ -159,15 +157,39 @@ fn residuals_agree_with_the_oracle() {
     for (seed, encoding) in [(1, &ground::ENCODING), (2, &qf::ENCODING)] {
         let settings =
             |random: &mut fastrand::Rng| Settings { cache: random.bool(), ..with(encoding, random) };
-        decided(seed, rounds(400), |random| random_trace(random, 16), settings, &Stats::default());
+        decided(
+            (seed, Forms::Core),
+            rounds(400),
+            |random| random_trace(random, 16),
+            settings,
+            &Stats::default(),
+        );
     }
+}
+
+#[test]
+fn paths_onsets_and_functions_agree_with_the_oracle() {
+    for (seed, encoding, size, count) in
+        [(5, &ground::ENCODING, 24, 500), (6, &qf::ENCODING, 16, 100), (7, &ground::ENCODING, 90, 120)]
+    {
+        let trace = |random: &mut fastrand::Rng| testing::random_network_trace(random, size);
+        decided((seed, Forms::All), rounds(count), trace, |random| with(encoding, random), &Stats::default());
+    }
+}
+
+#[test]
+fn paths_and_onsets_over_sorts_agree_with_the_oracle() {
+    let (count, trace) = (rounds(40), |random: &mut fastrand::Rng| testing::random_network_trace(random, 9));
+    let decided =
+        decided((8, Forms::All), count, trace, |random| with(&uf::ENCODING, random), &Stats::default());
+    assert!(decided * 10 >= count * 8, "{decided} of {count}");
 }
 
 #[test]
 fn long_lifetimes_agree_with_the_oracle() {
     let (trace, stats) =
         (|random: &mut fastrand::Rng| testing::random_long_lived_trace(random, 70), Stats::default());
-    decided(3, rounds(250), trace, |random| with(&ground::ENCODING, random), &stats);
+    decided((3, Forms::Core), rounds(250), trace, |random| with(&ground::ENCODING, random), &stats);
     assert!(stats.count(Counter::Reused) * 4 > stats.count(Counter::Slices), "{stats:?}");
 }
 
@@ -199,7 +221,7 @@ fn encodings_over_sorts_agree_with_the_oracle() {
     let count = rounds(30);
     for (seed, encoding) in (10..).zip(ENCODINGS).filter(|(_, encoding)| !encoding.takes_residuals()) {
         let decided = decided(
-            seed,
+            (seed, Forms::Core),
             count,
             |random| random_trace(random, 7),
             |random| with(encoding, random),
@@ -219,7 +241,13 @@ fn no_choice_of_rules_changes_a_verdict() {
             let settings = with(encoding, random);
             Settings { rules: settings.rules.without(&off), ..settings }
         };
-        let decided = decided(seed, count, |random| random_trace(random, 9), settings, &Stats::default());
+        let decided = decided(
+            (seed, Forms::Core),
+            count,
+            |random| random_trace(random, 9),
+            settings,
+            &Stats::default(),
+        );
         assert!(decided * 10 >= count * 9, "{}: {decided} of {count}", encoding.name);
     }
 }
@@ -228,10 +256,12 @@ fn no_choice_of_rules_changes_a_verdict() {
 fn a_final_verdict_survives_every_continuation() {
     let (mut random, mut settled) = (fastrand::Rng::with_seed(40), 0);
     let open = View { open: true, ..View::default() };
-    for round in 0..rounds(100) {
+    for round in 0..rounds(200) {
         let settings = with(&ground::ENCODING, &mut random);
-        let (properties, trace) =
-            (random_property(&mut random, 1 + round % 3), random_trace(&mut random, 10));
+        let (properties, trace) = (
+            random_wide_property(&mut random, 1 + round % 3, [Forms::Core, Forms::All][round % 2]),
+            random_trace(&mut random, 10),
+        );
         let (_input, (specification, history)) =
             (Input(&properties, &trace, &open), load(&properties, &trace));
         let verdict = outcome(&specification, &history, &open, &settings, &Stats::default()).verdict;
@@ -247,14 +277,26 @@ fn a_final_verdict_survives_every_continuation() {
 
 #[test]
 fn symbolic_verdicts_agree_with_trying_all_values() {
-    let (mut random, mut depending, mut undecided) = (fastrand::Rng::with_seed(50), 0, 0);
+    symbolic_verdicts_agree(50, Forms::Core);
+}
+
+#[test]
+fn paths_and_onsets_with_unknowns_agree_with_trying_all_values() {
+    symbolic_verdicts_agree(51, Forms::Arithmetic);
+}
+
+fn symbolic_verdicts_agree(seed: u64, forms: Forms) {
+    let (mut random, mut depending, mut undecided) = (fastrand::Rng::with_seed(seed), 0, 0);
     for round in 0..rounds(60) {
         let trace = testing::random_symbolic_trace(&mut random, 9);
-        let concrete = testing::instantiations(&load("property p: true", &trace).1);
-        let concrete: Vec<&History> = concrete.iter().map(|(_, history)| history).collect();
-        let properties = testing::telling_property(&mut random, 1 + round % 2, &concrete);
+        let valued = testing::instantiations(&load("property p: true", &trace).1);
+        let concrete: Vec<&History> = valued.iter().map(|(_, history)| history).collect();
+        let properties = testing::telling_property_among(&mut random, 1 + round % 2, forms, &concrete);
         let view = View { open: round % 3 == 0, ..View::default() };
-        let settings = with(if round % 5 == 0 { &uf::ENCODING } else { &ground::ENCODING }, &mut random);
+        let settings = with(
+            if round % 5 == 0 && forms == Forms::Core { &uf::ENCODING } else { &ground::ENCODING },
+            &mut random,
+        );
         let (_input, (specification, history)) =
             (Input(&properties, &trace, &(&view, &settings)), load(&properties, &trace));
         let verdicts: BTreeSet<Verdict> =
@@ -272,9 +314,14 @@ fn symbolic_verdicts_agree_with_trying_all_values() {
         assert_eq!(outcome.witnesses.len(), if outcome.verdict == Verdict::Depends { 2 } else { 0 });
         depending += usize::from(outcome.verdict == Verdict::Depends);
         for instance in outcome.instances.iter().flatten() {
-            let verdicts: BTreeSet<Verdict> = concrete
+            let unmoved = Default::default();
+            let onset =
+                |values| Some(Timeline::new(&history).given(values, &unmoved)?.time(instance.onset?).clone());
+            let verdicts: BTreeSet<Verdict> = valued
                 .iter()
-                .map(|one| oracle_on_match(&specification, one, view.open, instance))
+                .map(|(values, one)| {
+                    oracle_on_match(&specification, one, view.open, (instance, onset(values)))
+                })
                 .collect();
             assert_eq!(
                 instance.verdict,
@@ -289,7 +336,7 @@ fn symbolic_verdicts_agree_with_trying_all_values() {
 #[test]
 fn a_verdict_under_skew_holds_for_random_clocks() {
     let (mut random, mut seen) = (fastrand::Rng::with_seed(60), BTreeSet::new());
-    for round in 0..rounds(90) {
+    for round in 0..rounds(130) {
         let trace = if round % 2 == 0 {
             random_trace(&mut random, 10)
         } else {
@@ -302,7 +349,8 @@ fn a_verdict_under_skew_holds_for_random_clocks() {
         let all: Vec<History> =
             moved.iter().flat_map(testing::instantiations).map(|(_, history)| history).collect();
         let clocks: Vec<&History> = all.iter().step_by(all.len().div_ceil(24).max(1)).collect();
-        let properties = testing::telling_property(&mut random, 1 + round % 2, &clocks);
+        let forms = if round < rounds(90) { Forms::Core } else { Forms::Arithmetic };
+        let properties = testing::telling_property_among(&mut random, 1 + round % 2, forms, &clocks);
         let (_input, (specification, history)) =
             (Input(&properties, &trace, &view), load(&properties, &trace));
         // The witnesses of `depends` are replayed by `check` itself.

@@ -11,7 +11,7 @@ use super::{Check, Witness};
 use crate::base::{Budget, DeclaredSort, Literal, Number, Reason, Verdict};
 use crate::engine::{Failure, Valuation};
 use crate::eval::{self, Evaluated, Evaluator};
-use crate::graph::{ElementId, Moment, UnknownId};
+use crate::graph::{MatchId, Moment, UnknownId};
 
 /// A value for every unknown and open parameter, and the actual time of each moment that is off.
 pub(super) struct Complete {
@@ -37,16 +37,15 @@ impl Check<'_> {
     pub(super) fn witness_of_match(
         &self,
         (verdict, valuation): &Example,
-        tuple: &[ElementId],
+        id: MatchId,
         budget: &Budget,
     ) -> Result<Witness, Failure> {
         let values = self.complete(valuation);
-        let truth =
-            self.evaluate_with(&values, budget, |evaluator, at| evaluator.truth_of_match(at, tuple))?;
+        let truth = self.evaluate_with(&values, budget, |evaluator, at| evaluator.truth_of_match(at, id))?;
         // If for these values it is no match, nothing is asked of it.
         let replayed = truth.map_or(Verdict::Holds, Verdict::from);
         let witness = self.witness(*verdict, replayed, &values, Some(valuation))?;
-        Ok(self.with_least_shifts(witness, valuation, values, Some(tuple), budget))
+        Ok(self.with_least_shifts(witness, valuation, values, Some(id), budget))
     }
 
     /// A witness that moves no time further than it must, if all times are recorded.
@@ -55,12 +54,12 @@ impl Check<'_> {
         witness: Witness,
         valuation: &Valuation,
         values: Complete,
-        elements: Option<&[ElementId]>,
+        id: Option<MatchId>,
         budget: &Budget,
     ) -> Witness {
         let history = self.problem.history;
         let Some(skew) = self.problem.skew.as_ref().filter(|_| history.is_concrete()) else { return witness };
-        let shrinking = Shrinking::new(self, elements, witness.verdict, values.parameters, budget);
+        let shrinking = Shrinking::new(self, id, witness.verdict, values.parameters, budget);
         let (times, margin) = shrinking.least(&valuation.times, skew);
         let (shifts, clocks) = (self.shifts(&actual_times(history, &times)), shrinking.clocks(&times));
         Witness { times: shifts, clocks, margin, ..witness }

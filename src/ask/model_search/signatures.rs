@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::{DeclaredSort, ValueSort};
-use crate::condition::{Kind, Pattern, Piece, Reduction, Term, Variable};
+use crate::condition::{Condition, Kind, Path, Pattern, Piece, Reduction, Term, Variable};
 use crate::encode::{ModelTypes, Signature};
 use crate::mtgl::{TypeGraph, TypeInfo};
 
@@ -27,10 +27,13 @@ pub fn model_types(type_graph: Option<&TypeGraph>, reductions: &[&Reduction]) ->
     }
 }
 
-/// The types that patterns name, each as often as they do.
+/// The types that patterns and their paths name, each as often as they do.
 pub fn named_types<'a>(reductions: impl Iterator<Item = &'a Reduction>) -> Vec<&'a String> {
-    let stated = reductions.flat_map(patterns).flat_map(|pattern| &pattern.types);
-    stated.flat_map(|(_, names)| names).collect()
+    let stated = |pattern: &'a Pattern| {
+        let legs = pattern.paths().into_iter().flat_map(Path::legs).flat_map(|leg| &leg.types);
+        pattern.types.iter().map(|(_, names)| names).chain(legs).flatten()
+    };
+    reductions.flat_map(patterns).flat_map(stated).collect()
 }
 
 fn patterns(reduction: &Reduction) -> Vec<&Pattern> {
@@ -50,20 +53,36 @@ fn joins([nodes, edges]: &[Vec<Signature>; 2], reduction: &Reduction) -> Vec<[us
         .iter()
         .flat_map(|pattern| pattern.fresh.iter().map(move |fresh| (*fresh, *pattern)))
         .collect();
-    for (pattern, link) in patterns.iter().flat_map(|one| one.links.iter().map(move |link| (*one, link))) {
-        let possible = |variable: Variable, types: &[Signature]| -> Vec<usize> {
-            let stated = [pattern, binders[&variable]].map(|pattern| pattern.types_of(variable));
-            let fits = |position: &usize| {
-                stated.iter().flatten().all(|names| names.contains(&types[*position].name))
-            };
-            (0..types.len()).filter(fits).collect()
-        };
-        let (froms, tos) = (possible(link.from, nodes), possible(link.to, nodes));
-        for edge in possible(link.edge, edges) {
+    let fitting = |stated: &[Option<Vec<String>>], types: &[Signature]| -> Vec<usize> {
+        let fits =
+            |position: &usize| stated.iter().flatten().all(|names| names.contains(&types[*position].name));
+        (0..types.len()).filter(fits).collect()
+    };
+    let mut join = |edges: Vec<usize>, [froms, tos]: [Vec<usize>; 2], directed: bool| {
+        for edge in edges {
             for (from, to) in froms.iter().flat_map(|from| tos.iter().map(move |to| (*from, *to))) {
                 joins.push([edge, from, to]);
-                joins.extend((!link.directed).then_some([edge, to, from]));
+                joins.extend((!directed).then_some([edge, to, from]));
             }
+        }
+    };
+    for pattern in patterns.iter().copied() {
+        // A name that a path binds can be the end of an edge in a total in its filter.
+        let possible = |variable: Variable, types| {
+            let stated = [Some(&pattern), binders.get(&variable)].map(|pattern| pattern?.types_of(variable));
+            fitting(&stated, types)
+        };
+        for link in &pattern.links {
+            join(
+                possible(link.edge, edges),
+                [link.from, link.to].map(|end| possible(end, nodes)),
+                link.directed,
+            );
+        }
+        for path in pattern.paths() {
+            let inner = fitting(std::slice::from_ref(&path.via.types), nodes);
+            let ends = [path.from, path.to].map(|end| [&possible(end, nodes)[..], &inner].concat());
+            join(fitting(std::slice::from_ref(&path.edge.types), edges), ends, path.directed);
         }
     }
     joins.retain(|[edge, ends @ ..]| {
@@ -112,6 +131,12 @@ fn mentioned(
                         .filter(|one| is_of_kind(one))
                         .map(|one| (*one, pattern.types_of(*one))),
                 );
+            }
+            Piece::Condition(Condition::Path(path)) => {
+                for leg in path.legs().into_iter().filter(|leg| is_of_kind(&leg.variable)) {
+                    types.extend(leg.types.iter().flatten().map(|name| (name.clone(), Vec::new())));
+                    types_of.insert(leg.variable, leg.types.clone());
+                }
             }
             Piece::Term(Term::Attribute { element, key, .. }) => {
                 keys.extend(types_of.get(element).map(|owners| (owners.clone(), key.name.clone(), key.sort)));

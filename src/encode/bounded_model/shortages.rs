@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Dimension, ModelTypes, Scope};
-use crate::condition::{self, Kind, Pattern, Piece, Reduction};
+use crate::condition::{self, Kind, Piece, Reduction, Variable};
 use crate::encode::world::Room;
 use crate::smt::{Sort, Term, Terms};
 
@@ -38,7 +38,16 @@ impl Shortages {
         let mut dimensions = Vec::new();
         match room {
             Room::Match(pattern) | Room::Total(pattern, _) => {
-                dimensions = of_pattern(types, reduction, pattern)
+                let of = |variable: &Variable| {
+                    of_variable(types, reduction, *variable, pattern.types_of(*variable))
+                };
+                dimensions = pattern.fresh.iter().flat_map(of).collect()
+            }
+            Room::Path(path) => {
+                dimensions = path
+                    .legs()
+                    .map(|leg| of_variable(types, reduction, leg.variable, leg.types.clone()))
+                    .concat()
             }
             Room::Comparison(comparison) => Piece::Condition(comparison).walk(&mut |piece| {
                 if let Piece::Term(condition::Term::Attribute { key, .. }) = piece {
@@ -54,17 +63,17 @@ impl Shortages {
     }
 }
 
-/// The types that a pattern's fresh variables can have.
-fn of_pattern(types: &ModelTypes, reduction: &Reduction, pattern: &Pattern) -> Vec<Dimension> {
-    let mut dimensions = Vec::new();
-    for variable in &pattern.fresh {
-        let (is_edge, allowed) =
-            (reduction.variable(*variable).kind == Kind::Edge, pattern.types_of(*variable));
-        let signatures = types.signatures[usize::from(is_edge)].iter().enumerate();
-        let fitting =
-            signatures.filter(|(_, one)| allowed.as_ref().is_none_or(|names| names.contains(&one.name)));
-        let dimension = if is_edge { Dimension::ParallelEdges } else { Dimension::Nodes };
-        dimensions.extend(fitting.map(|(position, _)| dimension(position)));
-    }
-    dimensions
+/// The types that a variable can have, of those that are `allowed`.
+fn of_variable(
+    types: &ModelTypes,
+    reduction: &Reduction,
+    variable: Variable,
+    allowed: Option<Vec<String>>,
+) -> Vec<Dimension> {
+    let is_edge = reduction.variable(variable).kind == Kind::Edge;
+    let signatures = types.signatures[usize::from(is_edge)].iter().enumerate();
+    let fitting =
+        signatures.filter(|(_, one)| allowed.as_ref().is_none_or(|names| names.contains(&one.name)));
+    let dimension = if is_edge { Dimension::ParallelEdges } else { Dimension::Nodes };
+    fitting.map(|(position, _)| dimension(position)).collect()
 }

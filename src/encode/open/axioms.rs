@@ -41,6 +41,7 @@ impl OpenWorld<'_> {
             ),
         ]);
         groups.push(("a total has the sign of some of its amounts", self.signs_of_totals()));
+        groups.push(("a path has a first and a last edge, and paths join", self.laws_of_paths()));
         if which == Axioms::All {
             groups.push((
                 "a total is greater than another only if some match adds more",

@@ -5,6 +5,7 @@
 //! model may be infinite, or change without end.
 
 mod axioms;
+mod paths;
 #[cfg(test)]
 mod tests;
 mod totals;
@@ -13,6 +14,7 @@ mod translate;
 use std::collections::BTreeMap;
 
 pub use axioms::Axioms;
+use paths::Walks;
 use totals::Total;
 
 use super::Vocabulary;
@@ -32,11 +34,12 @@ pub struct OpenWorld<'a> {
     /// The functions in use, by what they mean and by the sort of their element.
     functions: BTreeMap<(Meaning, Sort), Function>,
     totals: Vec<Total>,
-    /// Variables that the definitions of all totals share, so that equal totals are equal terms.
+    walks: Vec<Walks>,
+    /// Variables that the definitions of all totals and paths share, so that equal ones are equal terms.
     shared_variables: BTreeMap<(&'static str, usize, Sort), Term>,
 }
 
-/// What a function says of an element.
+/// What a function says of an element, or of values.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Meaning {
     /// It belongs to the trace, and is alive at some time. A sort is never empty, but a graph may be.
@@ -57,6 +60,11 @@ enum Meaning {
     HasValue(String, ValueSort),
     /// That value, as a number. A string has its code, and a Boolean is 0 or 1.
     Value(String, ValueSort),
+    /// A number that only it has.
+    Identity,
+    /// A function of strings or of the calendar has a result for so many arguments. No axiom says more of it.
+    HasResult(String, usize),
+    Result(String, usize),
 }
 
 impl<'a> OpenWorld<'a> {
@@ -72,6 +80,7 @@ impl<'a> OpenWorld<'a> {
             type_graph,
             functions: BTreeMap::new(),
             totals: Vec::new(),
+            walks: Vec::new(),
             shared_variables: BTreeMap::new(),
         }
     }
@@ -89,11 +98,17 @@ impl<'a> OpenWorld<'a> {
         }
     }
 
-    /// A function of an element, and perhaps of a time.
+    /// A function of an element and perhaps of a time, or of values.
     fn call(&mut self, meaning: Meaning, arguments: &[Term]) -> Term {
         let terms = &mut self.vocabulary.terms;
         let sorts: Vec<Sort> = arguments.iter().map(|argument| terms.sort(*argument)).collect();
-        let owner = if sorts[0] == self.edges { "edge" } else { "node" };
+        let owner = if sorts[0] == self.edges {
+            "edge"
+        } else if sorts[0] == self.nodes {
+            "node"
+        } else {
+            "function"
+        };
         let function = *self.functions.entry((meaning, sorts[0])).or_insert_with_key(|(meaning, _)| {
             let (name, result) = match meaning {
                 Meaning::IsReal => ("is_real".to_owned(), Sort::Bool),
@@ -106,6 +121,9 @@ impl<'a> OpenWorld<'a> {
                 Meaning::End(side) => (["src", "tgt"][*side].to_owned(), self.nodes),
                 Meaning::HasValue(key, _) => (format!("has_{key}"), Sort::Bool),
                 Meaning::Value(key, _) => (format!("value_{key}"), Sort::Real),
+                Meaning::Identity => ("number".to_owned(), Sort::Real),
+                Meaning::HasResult(name, _) => (format!("has_{name}"), Sort::Bool),
+                Meaning::Result(name, _) => (name.clone(), Sort::Real),
             };
             terms.declare_function(&format!("{owner}_{name}"), &sorts, result)
         });

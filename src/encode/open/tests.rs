@@ -5,15 +5,17 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::paths::Shape;
 use super::{Axioms, Meaning, OpenWorld, Total};
 use crate::base::{Budget, DeclaredSort, Literal, Number, ValueSort, Verdict};
+use crate::condition::Aggregate;
 use crate::eval::Evaluator;
 use crate::graph::{ElementId, History, Moment};
 use crate::mtgl::{TypeGraph, TypeInfo};
 use crate::reduce::{self, Reading};
 use crate::smt::{Node, Sort, Term};
 use crate::solver::{Answer, SolverChoice, Tuning};
-use crate::testing::{self, load, rounds};
+use crate::testing::{self, Forms, load, rounds};
 
 /// Turns formulas of the open world into formulas of arithmetic. An element becomes its number, and -1 stands
 /// for a member that is not real.
@@ -60,22 +62,82 @@ impl Interpreter<'_> {
                     self.world.totals.iter().find(|total| Some(total.function) == function).cloned(),
                 ) {
                     (Some(((meaning, _), _)), _) => self.call(&meaning.clone(), &operands),
-                    (_, Some(total)) => {
-                        let (zero, mut amounts) = (self.world.terms().real(0), Vec::new());
-                        for binding in self.extensions(
-                            &total.parameters.into_iter().zip(operands).collect(),
-                            &total.variables,
-                        ) {
-                            let [guard, amount] =
-                                [total.guard, total.amount].map(|one| self.interpret(one, &binding));
-                            amounts.push(self.world.terms().ite(guard, amount, zero));
-                        }
-                        self.world.terms().sum(Sort::Real, amounts)
-                    }
-                    _ => self.world.terms().with_operands(term, &operands),
+                    (_, Some(total)) => self.total(total, operands),
+                    _ => match self.world.walks.iter().find(|walks| Some(walks.function) == function) {
+                        Some(walks) => self.path(&walks.shape.clone(), &operands),
+                        None => self.world.terms().with_operands(term, &operands),
+                    },
                 }
             }
         }
+    }
+
+    fn total(&mut self, total: Total, arguments: Vec<Term>) -> Term {
+        let (zero, one) = (self.world.terms().real(0), self.world.terms().real(1));
+        let (mut value, mut earlier) = (zero, Vec::<[Term; 2]>::new());
+        for binding in
+            self.extensions(&total.parameters.into_iter().zip(arguments).collect(), &total.variables)
+        {
+            let [guard, amount] = [total.guard, total.amount].map(|one| self.interpret(one, &binding));
+            let terms = self.world.terms();
+            let mut counts = guard;
+            for [other_guard, other] in earlier.iter().filter(|_| total.aggregate != Aggregate::Sum) {
+                let hides = match total.aggregate {
+                    Aggregate::Min => terms.at_most(*other, amount),
+                    Aggregate::Max => terms.at_most(amount, *other),
+                    _ => terms.equal(amount, *other),
+                };
+                let is_hidden = terms.and([*other_guard, hides]);
+                let is_seen = terms.not(is_hidden);
+                counts = terms.and([counts, is_seen]);
+            }
+            let added = terms.ite(counts, if total.aggregate == Aggregate::Sum { amount } else { one }, zero);
+            value = match total.aggregate {
+                Aggregate::Min | Aggregate::Max => terms.ite(counts, amount, value),
+                _ => terms.sum(Sort::Real, [value, added]),
+            };
+            earlier.extend((guard != Term::FALSE).then_some([guard, amount]));
+        }
+        value
+    }
+
+    fn path(&mut self, shape: &Shape, arguments: &[Term]) -> Term {
+        let binding: Binding = shape.parameters.iter().copied().zip(arguments[2..].iter().copied()).collect();
+        let fits = |this: &mut Self, leg: usize, element: ElementId| {
+            let (variable, formula) = shape.legs[leg];
+            let mut binding = binding.clone();
+            binding.insert(variable, this.world.terms().real(i64::from(element.0)));
+            this.interpret(formula, &binding)
+        };
+        let (history, mut reached) = (self.history, vec![Term::FALSE; self.history.elements.len()]);
+        let is_at = |this: &mut Self, end: usize, node: ElementId| {
+            Term::truth(this.world.terms().real(i64::from(node.0)) == arguments[end])
+        };
+        let edges: Vec<_> = history
+            .element_ids()
+            .filter(|id| Some(history.element(*id).created) != history.element(*id).deleted)
+            .filter_map(|id| Some((id, history.element(id).ends?)))
+            .collect();
+        for _ in 0..shape.most.map_or(edges.len() + 1, |most| most as usize) {
+            let before = reached.clone();
+            for &(edge, (source, target)) in &edges {
+                for (tail, head) in
+                    [(source, target), (target, source)].into_iter().take(2 - usize::from(shape.directed))
+                {
+                    let [is_open, is_passable, is_first] =
+                        [fits(self, 0, edge), fits(self, 1, tail), is_at(self, 0, tail)];
+                    let terms = self.world.terms();
+                    let is_passed = terms.and([before[tail.0 as usize], is_passable]);
+                    let is_left = terms.or([is_first, is_passed]);
+                    let arrives = terms.and([is_left, is_open]);
+                    reached[head.0 as usize] = terms.or([reached[head.0 as usize], arrives]);
+                }
+            }
+        }
+        history
+            .element_ids()
+            .find(|node| is_at(self, 1, *node) == Term::TRUE)
+            .map_or(Term::FALSE, |node| reached[node.0 as usize])
     }
 
     /// Roughly how many steps it takes to interpret a term.
@@ -90,6 +152,11 @@ impl Interpreter<'_> {
         match (terms.node(term), self.world.totals.iter().find(is_applied)) {
             (Node::Quantified(quantifier), _) => choices(&quantifier.variables) * inside,
             (_, Some(total)) => choices(&total.variables) * self.cost(total.guard),
+            (Node::Apply(function, _), _)
+                if self.world.walks.iter().any(|walks| walks.function == *function) =>
+            {
+                15
+            }
             _ => 1 + inside,
         }
     }
@@ -158,6 +225,10 @@ impl Interpreter<'_> {
                 let end = life.and_then(|life| life.ends).map(|(from, to)| i64::from([from, to][*side].0));
                 self.world.terms().real(end.unwrap_or(-1))
             }
+            Meaning::Identity => arguments[0],
+            Meaning::HasResult(..) | Meaning::Result(..) => {
+                unreachable!("no property here has such a function")
+            }
             Meaning::HasValue(key, sort) => self.attribute(id, key, *sort, arguments[1])[0],
             Meaning::Value(key, sort) => self.attribute(id, key, *sort, arguments[1])[1],
         }
@@ -218,6 +289,11 @@ fn axioms_and_formulas_are_true_of_random_histories() {
         {
             properties = testing::random_property(&mut random, 1);
         }
+        if round % 5 == 1 {
+            let drawn =
+                std::iter::repeat_with(|| testing::random_wide_property(&mut random, 0, Forms::Arithmetic));
+            properties = drawn.take(100).find(|text| text.contains("*]") || round % 2 == 0).unwrap();
+        }
         let trace = testing::random_trace(&mut random, if round % 5 == 0 { 5 } else { 8 });
         let (specification, history) = load(&properties, &trace);
         let (property, graph) = (&specification.properties[0], type_graph(&history));
@@ -252,7 +328,7 @@ fn axioms_and_formulas_are_true_of_random_histories() {
         }
     }
     assert!(
-        confirmed.len() == 10 && confirmed.values().all(|count| count * 40 > rounds(400)),
+        confirmed.len() == 11 && confirmed.values().all(|count| count * 40 > rounds(400)),
         "{confirmed:?}"
     );
     assert!(undecided * 10 < rounds(400), "{undecided} undecided, {confirmed:?}");

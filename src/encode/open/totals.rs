@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::OpenWorld;
 use super::translate::{Block, Polarity, Translated, Translator};
 use crate::base::{Comparison, Literal, Number};
-use crate::condition::{self, Kind, Pattern, Piece};
+use crate::condition::{self, Aggregate, Kind, Pattern, Piece, Variable};
 use crate::encode::vocabulary::Partial;
 use crate::smt::{Function, Quantifier, Sort, Term};
 
@@ -18,9 +18,10 @@ const MOST_MATCHES: i128 = 5;
 /// With more totals than this, they are not compared in pairs.
 const MOST_COMPARED: usize = 12;
 
-/// `function(parameters)` is the sum of `amount` over all values of the `variables` that meet `guard`.
+/// `function(parameters)` is the total of `amount` over all values of the `variables` that meet `guard`.
 #[derive(Clone, Debug)]
 pub(super) struct Total {
+    pub aggregate: Aggregate,
     pub function: Function,
     pub parameters: Vec<Term>,
     pub variables: Vec<Term>,
@@ -29,20 +30,16 @@ pub(super) struct Total {
 }
 
 impl Translator<'_, '_> {
-    /// The value of `whole`, which is the total of `summand` over `pattern`.
-    pub fn total(
-        &mut self,
-        whole: &condition::Term,
-        pattern: &Pattern,
-        summand: &condition::Term,
-    ) -> Translated {
-        let (mut used, mut free) = (Vec::new(), Piece::Term(whole).free_variables());
-        Piece::Term(whole).walk(&mut |piece| used.extend(piece.uses()));
+    /// Binds the free variables of a piece, but for some, to shared parameters. Returns those, and what they stand for.
+    pub fn parameters(&mut self, piece: Piece, except: &[Variable]) -> (Vec<Term>, Vec<Term>) {
+        let (mut used, mut free) = (Vec::new(), piece.free_variables());
+        piece.walk(&mut |piece| used.extend(piece.uses()));
+        free.retain(|variable| !except.contains(variable));
         free.sort_by_key(|variable| used.iter().position(|one| one == variable));
 
-        let (outside, mut parameters, mut arguments) = (self.bound.clone(), Vec::new(), Vec::new());
+        let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
         for variable in free {
-            let (actual, kind) = (outside[variable.index()], self.reduction.variable(variable).kind);
+            let (actual, kind) = (self.bound[variable.index()], self.reduction.variable(variable).kind);
             let mut pass = |argument: Term| {
                 arguments.push(argument);
                 parameters.push(self.world.shared_like(argument, "argument", parameters.len()));
@@ -51,6 +48,19 @@ impl Translator<'_, '_> {
             let present = if kind == Kind::Value { pass(actual.present) } else { Term::TRUE };
             self.bound[variable.index()] = Partial { present, value: pass(actual.value) };
         }
+        (parameters, arguments)
+    }
+
+    /// The value of `whole`, which is the total of `summand` over `pattern`.
+    pub fn total(
+        &mut self,
+        whole: &condition::Term,
+        aggregate: Aggregate,
+        pattern: &Pattern,
+        summand: &condition::Term,
+    ) -> Translated<Partial> {
+        let outside = self.bound.clone();
+        let (parameters, arguments) = self.parameters(Piece::Term(whole), &[]);
         let mut block = Block::default();
         self.matched(&mut block, pattern, None)?;
         let amount = self.term(summand)?;
@@ -62,17 +72,24 @@ impl Translator<'_, '_> {
         let guard = terms.and(block.facts.into_iter().chain([amount.present]));
         let renaming = || block.variables.iter().copied().zip(variables.iter().copied());
         let [guard, amount] = [guard, amount.value].map(|term| terms.substitute(term, renaming()));
-        let is_equal = |one: &&Total| {
-            (&one.parameters, &one.variables, one.guard, one.amount)
-                == (&parameters, &variables, guard, amount)
+        let (zero, one, totals) = (terms.real(0), terms.real(1), &mut self.world.totals);
+        let mut value = |aggregate: Aggregate, amount: Term| {
+            let is_equal = |one: &&Total| {
+                (one.aggregate, &one.parameters, &one.variables, one.guard, one.amount)
+                    == (aggregate, &parameters, &variables, guard, amount)
+            };
+            let function = totals.iter().find(is_equal).map(|one| one.function).unwrap_or_else(|| {
+                let sorts: Vec<Sort> = parameters.iter().map(|one| terms.sort(*one)).collect();
+                let function = terms.declare_function("total", &sorts, Sort::Real);
+                let (parameters, variables) = (parameters.clone(), variables.clone());
+                totals.push(Total { aggregate, function, parameters, variables, guard, amount });
+                function
+            });
+            terms.apply(function, &arguments)
         };
-        let function = self.world.totals.iter().find(is_equal).map(|one| one.function).unwrap_or_else(|| {
-            let sorts: Vec<Sort> = parameters.iter().map(|one| terms.sort(*one)).collect();
-            let function = terms.declare_function("total", &sorts, Sort::Real);
-            self.world.totals.push(Total { function, parameters, variables, guard, amount });
-            function
-        });
-        Ok(terms.apply(function, &arguments))
+        let count = matches!(aggregate, Aggregate::Min | Aggregate::Max).then(|| value(Aggregate::Sum, one));
+        let value = value(aggregate, amount);
+        Ok(Partial { present: count.map_or(Term::TRUE, |count| terms.less(zero, count)), value })
     }
 
     /// The formula of a comparison, if that is between a `count` and a number.
@@ -85,10 +102,14 @@ impl Translator<'_, '_> {
     ) -> Translated<Option<Term>> {
         use condition::Term::{Literal as Constant, Total};
         let (count, pattern, limit, is_mirrored) = match (left, right) {
-            (count @ Total { pattern, summand }, Constant(Literal::Number(limit)))
-            | (Constant(Literal::Number(limit)), count @ Total { pattern, summand })
-                if matches!(&**summand, Constant(Literal::Number(one)) if *one == Number::ONE) =>
-            {
+            (
+                count @ Total { aggregate: Aggregate::Sum, pattern, summand },
+                Constant(Literal::Number(limit)),
+            )
+            | (
+                Constant(Literal::Number(limit)),
+                count @ Total { aggregate: Aggregate::Sum, pattern, summand },
+            ) if matches!(&**summand, Constant(Literal::Number(one)) if *one == Number::ONE) => {
                 (count, pattern, limit, std::ptr::eq(count, right))
             }
             _ => return Ok(None),
@@ -146,27 +167,47 @@ impl Translator<'_, '_> {
 
 impl OpenWorld<'_> {
     /// The shared variable with a role and a position, of the sort of `model`.
-    fn shared_like(&mut self, model: Term, role: &'static str, position: usize) -> Term {
+    pub(super) fn shared_like(&mut self, model: Term, role: &'static str, position: usize) -> Term {
         let terms = &mut self.vocabulary.terms;
         let sort = terms.sort(model);
         *self.shared_variables.entry((role, position, sort)).or_insert_with(|| terms.variable(role, sort))
     }
 
-    /// A total is above or below zero only if some amount is, and without negative amounts it is at least each.
+    /// A sum is above or below zero only if some amount is, and without negative amounts it is at least each. A minimum or
+    /// maximum is an amount that none beats, and different values are there exactly if matches are.
     pub(super) fn signs_of_totals(&mut self) -> Vec<Term> {
         let terms = &mut self.vocabulary.terms;
-        let (zero, mut axioms) = (terms.real(0), Vec::new());
-        for Total { function, parameters, variables, guard, amount } in &self.totals {
+        let (zero, one, mut axioms) = (terms.real(0), terms.real(1), Vec::new());
+        for Total { aggregate, function, parameters, variables, guard, amount } in &self.totals {
             let value = terms.apply(*function, parameters);
-            let [has_positive, has_negative, has_greater] =
-                [(zero, *amount), (*amount, zero), (value, *amount)].map(|(smaller, greater)| {
-                    let facts = vec![*guard, terms.less(smaller, greater)];
-                    Block { variables: variables.clone(), facts }.close(terms)
-                });
+            let facts = [
+                terms.less(zero, *amount),
+                terms.less(*amount, zero),
+                terms.less(value, *amount),
+                terms.less(*amount, value),
+                terms.equal(value, *amount),
+                Term::TRUE,
+            ];
+            let [has_positive, has_negative, has_greater, has_smaller, has_equal, has_any] = facts
+                .map(|fact| Block { variables: variables.clone(), facts: vec![*guard, fact] }.close(terms));
             let (is_positive, is_negative) = (terms.less(zero, value), terms.less(value, zero));
-            let facts =
-                [(is_positive, has_positive), (is_negative, has_negative), (has_greater, has_negative)]
-                    .map(|(premise, conclusion)| terms.implies(premise, conclusion));
+            let implications = match aggregate {
+                Aggregate::Sum => vec![
+                    (is_positive, has_positive),
+                    (is_negative, has_negative),
+                    (has_greater, has_negative),
+                ],
+                Aggregate::Min => vec![(has_any, has_equal), (has_smaller, Term::FALSE)],
+                Aggregate::Max => vec![(has_any, has_equal), (has_greater, Term::FALSE)],
+                Aggregate::Distinct => vec![
+                    (is_positive, has_any),
+                    (is_negative, Term::FALSE),
+                    (has_any, terms.at_most(one, value)),
+                ],
+            };
+            let facts = Vec::from_iter(
+                implications.into_iter().map(|(premise, conclusion)| terms.implies(premise, conclusion)),
+            );
             let (variables, body) = (parameters.clone(), terms.and(facts));
             axioms.push(terms.quantify(Quantifier {
                 universal: true,
@@ -178,14 +219,17 @@ impl OpenWorld<'_> {
         axioms
     }
 
-    /// Of two totals over elements of the same kinds, one is greater only if some match adds more to it. They
+    /// Of two sums over elements of the same kinds, one is greater only if some match adds more to it. They
     /// are compared for the same arguments only, since all pairs of arguments would swamp the solver.
     pub(super) fn order_of_totals(&mut self) -> Vec<Term> {
         let (totals, terms) = (&self.totals[..], &mut self.vocabulary.terms);
         let totals = if totals.len() > MOST_COMPARED { &[] } else { totals };
         let (zero, mut axioms) = (terms.real(0), Vec::new());
         for (one, other) in totals.iter().flat_map(|one| totals.iter().map(move |other| (one, other))) {
-            if one.variables != other.variables || one.function == other.function {
+            if one.variables != other.variables
+                || one.function == other.function
+                || [one.aggregate, other.aggregate] != [Aggregate::Sum; 2]
+            {
                 continue;
             }
             let variables: BTreeSet<Term> = one.parameters.iter().chain(&other.parameters).copied().collect();

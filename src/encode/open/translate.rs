@@ -2,7 +2,7 @@
 
 use super::{Meaning, OpenWorld};
 use crate::base::budget::Meter;
-use crate::base::{Budget, Exhausted, Literal, Number, ValueSort};
+use crate::base::{Budget, Exhausted, Function, Literal, Number, ValueSort};
 use crate::condition::{
     self, Anchor, Condition, Direction, Kind, Pattern, Reduction, Until, Variable, Window,
 };
@@ -53,11 +53,11 @@ impl Translator<'_, '_> {
         self.world.terms()
     }
 
-    fn get(&self, variable: Variable) -> Term {
+    pub fn get(&self, variable: Variable) -> Term {
         self.bound[variable.index()].value
     }
 
-    fn set(&mut self, variable: Variable, term: Term) {
+    pub fn set(&mut self, variable: Variable, term: Term) {
         self.bound[variable.index()] = Partial::of(term);
     }
 
@@ -75,7 +75,7 @@ impl Translator<'_, '_> {
         term
     }
 
-    fn condition(&mut self, condition: &Condition, polarity: Polarity) -> Translated {
+    pub fn condition(&mut self, condition: &Condition, polarity: Polarity) -> Translated {
         let mut block = Block::default();
         self.extend(&mut block, condition, polarity)?;
         Ok(block.close(self.terms()))
@@ -115,6 +115,7 @@ impl Translator<'_, '_> {
                     None => self.comparison(left, *comparison, right)?,
                 }
             }
+            Condition::Path(path) => self.path(condition, path)?,
             Condition::Same(left, right) => self.same(*left, *right),
             Condition::Alive { element, at } => self.alive(&[*element], *at),
         };
@@ -147,7 +148,7 @@ impl Translator<'_, '_> {
         if is_one_kind { self.terms().equal(left, right) } else { Term::FALSE }
     }
 
-    fn alive(&mut self, elements: &[Variable], at: Variable) -> Term {
+    pub fn alive(&mut self, elements: &[Variable], at: Variable) -> Term {
         let time = self.get(at);
         let alive = |element: &Variable| self.world.call(Meaning::Alive, &[self.get(*element), time]);
         let facts: Vec<Term> = elements.iter().map(alive).collect();
@@ -257,7 +258,11 @@ impl Translator<'_, '_> {
                 self.world.vocabulary.parameter(&self.reduction.parameters, *index)
             }
             condition::Term::Created(element) => self.world.created(self.get(*element)),
-            condition::Term::Total { pattern, summand } => self.total(term, pattern, summand)?,
+            condition::Term::Identity(element) => self.world.call(Meaning::Identity, &[self.get(*element)]),
+            condition::Term::Total { aggregate, pattern, summand } => {
+                return self.total(term, *aggregate, pattern, summand);
+            }
+            condition::Term::Apply(function, arguments) => return self.applied(function, arguments),
             condition::Term::Variable(variable) => return Ok(self.bound[variable.index()]),
             condition::Term::Attribute { element, key, at } => {
                 let mut own = self.world.attribute(self.get(*element), &key.name, key.sort, self.get(*at));
@@ -277,6 +282,20 @@ impl Translator<'_, '_> {
         let terms = self.terms();
         let [no, yes] = booleans(terms);
         Ok(Partial::of(if terms.sort(value) == Sort::Bool { terms.ite(value, yes, no) } else { value }))
+    }
+
+    /// A function that the solver does not know stands for any function at all, so what is proved holds of the real one.
+    fn applied(&mut self, function: &Function, arguments: &[condition::Term]) -> Translated<Partial> {
+        let arguments: Vec<Partial> = arguments.iter().map(|it| self.term(it)).collect::<Result<_, _>>()?;
+        let (world, values) = (&mut *self.world, Vec::from_iter(arguments.iter().map(|it| it.value)));
+        let result = world.vocabulary.function(function, &values).unwrap_or_else(|_| Partial {
+            present: world.call(Meaning::HasResult(function.to_string(), values.len()), &values),
+            value: world.call(Meaning::Result(function.to_string(), values.len()), &values),
+        });
+        Ok(Partial {
+            present: self.terms().and(arguments.iter().chain([&result]).map(|it| it.present)),
+            ..result
+        })
     }
 }
 

@@ -17,7 +17,7 @@ use crate::smt::{Function, Term};
 pub struct Member {
     element: ElementId,
     /// For an edge, the nodes at the two ends of its link.
-    ends: [ElementId; 2],
+    pub ends: [ElementId; 2],
 }
 
 /// What a table is applied to.
@@ -116,6 +116,16 @@ impl Rows<'_> {
             self.vocabulary.assume(fact);
         }
         Ok(())
+    }
+
+    /// States which node has which number, as far as paths ask.
+    pub(super) fn state_numbers(&mut self) {
+        for node in std::mem::take(&mut self.numbered_nodes) {
+            let (number, constant) = (self.number(node), self.constant(node));
+            let numbered = self.numbered(number);
+            let fact = self.terms().equal(numbered, constant);
+            self.vocabulary.assume(fact);
+        }
     }
 
     fn arguments(&self, domain: &Domain, entry: &Entry) -> BTreeSet<Argument> {

@@ -46,7 +46,7 @@ impl<'t> Goal<'t> {
         Piece::Condition(condition).walk(&mut |piece| {
             cost += match piece {
                 Piece::Condition(Condition::Until(_)) => 8,
-                Piece::Term(condition::Term::Total { .. }) => 4,
+                Piece::Term(condition::Term::Total { .. }) | Piece::Condition(Condition::Path(_)) => 4,
                 Piece::Pattern(_) => 1,
                 _ => 0,
             }
@@ -203,6 +203,7 @@ impl<'t> Rows<'t> {
                 self.meet(goals, &mut inner)?;
                 self.close(inner.steps, Term::TRUE)?
             }
+            Condition::Path(path) => self.path(path, scope, search)?,
             Condition::Until(until) => self.until(until, scope, search)?,
         })
     }

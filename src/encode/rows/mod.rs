@@ -8,11 +8,14 @@
 
 mod definitions;
 mod facts;
+mod functions;
 mod goals;
 mod order;
+mod paths;
 mod patterns;
 mod proposal;
 mod search;
+mod sets;
 mod symbols;
 mod tables;
 #[cfg(test)]
@@ -24,6 +27,7 @@ mod until;
 mod values;
 mod walk;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 pub use proposal::Proposal;
@@ -35,6 +39,7 @@ use super::{Encoder, Rule, Rules, Vocabulary, World};
 use crate::base::budget::Meter;
 use crate::base::{Budget, Reason, Span};
 use crate::condition::{self, Condition, Key, Piece, Variable};
+use crate::graph::ElementId;
 use crate::plan::Plan;
 use crate::smt::{Function, Sort, Term, Terms};
 use definitions::{Axiom, First};
@@ -72,6 +77,8 @@ struct Rows<'t> {
     axioms: Vec<Axiom>,
     /// What to call the terms that may become variables of an axiom.
     names: FxHashMap<Term, String>,
+    /// The nodes that a path may have to find by their numbers.
+    numbered_nodes: BTreeSet<ElementId>,
     focus: Focus,
     /// The predicate of the matches that a proposal lists.
     listed: Option<Function>,
@@ -117,6 +124,9 @@ impl<'t> Rows<'t> {
                 known.extend(Some(key).filter(|key| !known.contains(key)));
             }
             Piece::Pattern(pattern) => spans.extend(pattern.fresh.iter().map(|fresh| (*fresh, pattern.span))),
+            Piece::Condition(Condition::Path(path)) => {
+                spans.extend(path.legs().map(|leg| (leg.variable, path.span)))
+            }
             _ => {}
         });
         let mut names = FxHashMap::default();
@@ -141,6 +151,7 @@ impl<'t> Rows<'t> {
             tables: Vec::new(),
             axioms: Vec::new(),
             names,
+            numbered_nodes: BTreeSet::new(),
             focus: Focus::Everything,
             listed: None,
         }
@@ -208,6 +219,7 @@ impl<'t> Rows<'t> {
         for (table, row) in tables.iter().zip(rows) {
             row.map_or(Ok(()), |row| self.state(table, row))?;
         }
+        self.state_numbers();
         let marks =
             [(self.start, Landmark::Start), (self.end, Landmark::End), (self.origin, Landmark::Origin)];
         let times =

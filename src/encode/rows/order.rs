@@ -2,6 +2,7 @@
 
 use super::Rows;
 use super::facts::Argument;
+use super::paths::Route;
 use super::search::Scope;
 use super::tables::{Class, Entry, common};
 use crate::condition::{self, Equality, Kind, Link, Pattern, Piece, Variable};
@@ -26,6 +27,8 @@ pub enum Lead<'t> {
     /// The node at this end of its link. The other one may be bound too.
     End(usize),
     Value(Equality<'t>),
+    /// A path from or to a bound node.
+    Path(Route<'t>),
     Nothing,
 }
 
@@ -47,7 +50,7 @@ impl<'t> Rows<'t> {
         }
         let length = self.usual_length(open, usual);
         // That a type has few nodes says nothing of how many edges they have.
-        let is_telling = |way: &Way| way.link.is_some() || !matches!(way.lead, Lead::Nothing);
+        let is_telling = |way: &Way| way.link.is_some() || matches!(way.lead, Lead::Value(_));
         let others = ways[1..].iter().filter(|(_, way)| length > self.rules.hub && is_telling(way));
         let shortest =
             others.map(|(_, way)| (self.usual_length(open, *way), *way)).min_by_key(|(own, _)| *own);
@@ -75,6 +78,15 @@ impl<'t> Rows<'t> {
                     add((3, place), Lead::End(usize::from(link.is_some_and(|link| link.from != node))));
                 }
                 _ => add((5, 0), Lead::Nothing),
+            }
+            for path in pattern.paths().into_iter().filter(|_| self.rules.has(Rule::Lookups)) {
+                for (end, [start, goal]) in
+                    [[path.from, path.to], [path.to, path.from]].into_iter().enumerate()
+                {
+                    if goal == variable && is_bound(&start) {
+                        add((3, i64::MAX), Lead::Path(Route { path, end }));
+                    }
+                }
             }
             for equality in pattern.equalities() {
                 if equality.element == variable && self.can_look_up(open, equality) {
@@ -122,6 +134,8 @@ impl<'t> Rows<'t> {
     pub(super) fn usual_length(&self, open: &Open<'_, 't>, way: Way<'t>) -> usize {
         let entry = match way.lead {
             Lead::Known => return 1,
+            // Only a search could tell, so it counts as no hub.
+            Lead::Path(_) => return self.rules.hub,
             Lead::End(end) => Entry::End(end),
             Lead::Value(equality) => Entry::Value(equality.key.clone()),
             Lead::Nothing => Entry::Whole,

@@ -10,7 +10,7 @@ use super::tables::{Class, Column, Domain, Entry, Layout, Row, Source, Spans, Ty
 use super::time::{Point, Range};
 use super::walk::{Fold, Walk};
 use crate::base::{Reason, Span};
-use crate::condition::{Anchor, Kind, Link, Pattern, Piece, Variable};
+use crate::condition::{Anchor, Condition, Kind, Link, Pattern, Piece, Variable};
 use crate::encode::Rule;
 use crate::encode::vocabulary::{Partial, smt_sort};
 use crate::smt::{Sort, Term};
@@ -44,6 +44,9 @@ impl<'t> Rows<'t> {
             let Some(way) = self.next_way(&open) else { break };
             let class = self.class(&open, way);
             self.follow(pattern, (way, class), &mut scope, search, fold)?;
+            if let (Lead::Path(route), true) = (way.lead, search.is_at_point) {
+                tests.retain(|test| !matches!(test, Condition::Path(path) if path.site == route.path.site));
+            }
             links.retain(|link| way.link.is_none_or(|done| !std::ptr::eq(done, *link)));
         }
         if pattern.window().is_some() {
@@ -99,7 +102,7 @@ impl<'t> Rows<'t> {
         search: &mut Search,
         fold: Fold,
     ) -> Result<(), Reason> {
-        let mut walk = Walk { fold, ..self.walk_of(pattern, (way, &class), scope, search)? };
+        let mut walk = self.walk_of(pattern, (way, &class), scope, search, fold)?;
         let (mut tests, mut ends) = (Vec::new(), Vec::new());
         let is_new = !scope.elements.contains_key(&way.variable);
         if is_new {
@@ -152,6 +155,7 @@ impl<'t> Rows<'t> {
         (way, class): (Way<'t>, &Class),
         scope: &Rc<Scope<'t>>,
         search: &mut Search,
+        fold: Fold,
     ) -> Result<Walk, Reason> {
         let mut layout = Layout::new(Source::Members(class.clone()), Entry::Whole);
         let (mut argument, mut domain, mut sought) = (None, Domain::default(), None);
@@ -178,6 +182,11 @@ impl<'t> Rows<'t> {
                 layout.sorted_by = sought.map(|_| Column::Number(Some(other)));
                 words += &format!(" at {}", self.name(ends[end]));
             }
+            (Lead::Path(route), _) => {
+                let (node, stops) = self.along(route, scope, search, fold)?;
+                (layout.entry, argument, domain) = (Entry::Element, Some(node), stops);
+                words += " that the path reaches";
+            }
             (Lead::Value(equality), _) => {
                 let value = self.value(equality.other, scope, search)?;
                 search.test(value.present);
@@ -201,7 +210,7 @@ impl<'t> Rows<'t> {
         layout.spans = Some(spans).filter(|_| layout.entry != Entry::Element && self.skips_by_time(search));
         let (name, list) =
             (format!("each_{}", layout.row_name()), self.list(layout, argument.as_slice(), domain));
-        Ok(Walk { sought, ..Walk::new(list, search, name, (pattern.span, words)) })
+        Ok(Walk { sought, fold, ..Walk::new(list, search, name, (pattern.span, words)) })
     }
 
     /// Whether the next walk of a search is to skip rows by their times. One that runs once cannot gain from it.
@@ -240,7 +249,7 @@ impl<'t> Rows<'t> {
                 steady.push((key.slot, Partial { present, value }));
             }
         }
-        Element { member, number, life, steady, class, ends: None }
+        Element { member, number, life, steady, class, ends: None, rank: 0 }
     }
 
     /// The columns for the life of a row's element or version.
@@ -284,7 +293,7 @@ impl<'t> Rows<'t> {
         if let Some(number) = self.named(pattern, variable).map(|named| named.number) {
             tests.push(self.terms().equal(element.number, number));
         }
-        Rc::make_mut(scope).elements.insert(variable, Rc::new(element));
+        *scope = scope.with_element(variable, element);
         tests
     }
 

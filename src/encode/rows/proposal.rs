@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use super::goals::Goal;
 use super::search::{Scope, Search};
 use super::symbols::declare;
-use super::time::Range;
+use super::time::{Point, Range};
 use super::{Rows, Translated};
 use crate::base::Reason;
 use crate::condition::{Condition, Pattern, Site, Until, Variable};
-use crate::graph::ElementId;
+use crate::encode::world::Landmark;
+use crate::graph::{ElementId, MatchId};
 use crate::smt::{Sort, Term};
 
 /// What another method has found, and a solver is to confirm.
@@ -17,7 +18,7 @@ pub struct Proposal<'p> {
     /// The truth of the whole condition.
     pub truth: bool,
     /// The matches that make its outer quantifier true.
-    pub matches: Vec<&'p [ElementId]>,
+    pub matches: Vec<MatchId<'p>>,
 }
 
 /// What the outer pattern is confined to in the formula that is being built.
@@ -25,8 +26,8 @@ pub enum Focus {
     Everything,
     /// The matches that are not on the list.
     Unlisted(Site),
-    /// One match, with an entry for each of the pattern's variables.
-    Named(Site, Vec<Named>),
+    /// One match, with an entry for each of the pattern's variables. Under `becomes` it has an onset too.
+    Named(Site, Vec<Named>, Option<Point>),
 }
 
 /// An element that is an argument of the formula.
@@ -75,22 +76,32 @@ impl<'t> Rows<'t> {
             named.push(Named {
                 member,
                 number,
-                choices: proposal.matches.iter().map(|one| one[position]).collect(),
+                choices: proposal.matches.iter().map(|one| one.elements[position]).collect(),
             });
         }
-        let members: Vec<Term> = named.iter().map(|one| one.member).collect();
-        let listed = declare(self.terms(), "listed", &members, Sort::Bool);
-        (self.listed, self.focus) = (Some(listed), Focus::Named(pattern.site, named));
+        let onset = self.plan.reduction.splits_by_onsets(root).then(|| {
+            let time = self.variable("onset", Sort::Real);
+            Point::new(self.terms(), time, 0)
+        });
+        own.extend(onset.map(|onset| onset.time));
+        let key = listed_as(named.iter().map(|one| one.member), onset);
+        let listed = declare(self.terms(), "listed", &key, Sort::Bool);
+        (self.listed, self.focus) = (Some(listed), Focus::Named(pattern.site, named, onset));
         let counts = self.closed(root)?;
         let counts = self.define("counts", &own, counts, Some((pattern.span, "for one match")))?;
         let mut exceptions = Vec::new();
-        for elements in &proposal.matches {
+        for MatchId { elements, onset } in &proposal.matches {
             self.meter.step()?;
             let pairs: Vec<[Term; 2]> =
                 elements.iter().map(|one| [self.constant(*one), self.number(*one)]).collect();
-            let is_listed = self.terms().apply(listed, &pairs.iter().map(|pair| pair[0]).collect::<Vec<_>>());
+            let time = onset.map(|moment| self.world.landmark(self.vocabulary, Landmark::Moment(moment)));
+            let key = listed_as(
+                pairs.iter().map(|pair| pair[0]),
+                time.map(|time| Point::new(self.terms(), time, 0)),
+            );
+            let is_listed = self.terms().apply(listed, &key);
             self.vocabulary.assume(is_listed);
-            let counts = self.call(&counts, pairs.as_flattened());
+            let counts = self.call(&counts, &[pairs.as_flattened(), time.as_slice()].concat());
             exceptions.push(self.terms().not(counts));
         }
         Ok(self.terms().or(exceptions))
@@ -113,15 +124,19 @@ impl<'t> Rows<'t> {
 
     /// The element that the formula names for a variable of a pattern, if it does.
     pub(super) fn named(&self, pattern: &Pattern, variable: Variable) -> Option<&Named> {
-        let Focus::Named(site, named) = &self.focus else { return None };
+        let Focus::Named(site, named, _) = &self.focus else { return None };
         named
             .get(pattern.fresh.iter().position(|fresh| *fresh == variable)?)
             .filter(|_| *site == pattern.site)
     }
 
     /// The time to which the formula confines an `until`, if it does.
-    pub(super) fn named_time(&self, _: &Until) -> Option<Range> {
-        None
+    pub(super) fn named_time(&self, until: &Until) -> Option<Range> {
+        let (Focus::Named(site, _, onset), Condition::Match(found)) = (&self.focus, &until.right.condition)
+        else {
+            return None;
+        };
+        onset.filter(|_| found.pattern.site == *site).map(Range::only)
     }
 
     /// The goal that a match is not on the list, if that is asked of its pattern.
@@ -132,10 +147,16 @@ impl<'t> Rows<'t> {
 
     /// Stops a search at a match that is on the list. Returns whether it can tell yet.
     pub(super) fn exclude_listed(&mut self, members: &[Term], search: &mut Search) -> bool {
-        if let Some(listed) = self.listed {
-            let is_listed = self.terms().apply(listed, members);
-            search.test(self.terms().not(is_listed));
-        }
+        let by_onsets = self.plan.reduction.outer.is_some_and(|outer| outer.by_onsets);
+        let Some(listed) = self.listed.filter(|_| search.is_at_point || !by_onsets) else { return false };
+        let key = listed_as(members.iter().copied(), by_onsets.then_some(search.times.from));
+        let is_listed = self.terms().apply(listed, &key);
+        search.test(self.terms().not(is_listed));
         true
     }
+}
+
+/// The arguments by which the predicate `listed` knows a match.
+fn listed_as(members: impl Iterator<Item = Term>, onset: Option<Point>) -> Vec<Term> {
+    members.chain(onset.into_iter().flat_map(|onset| [onset.time, onset.side])).collect()
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::tables::Class;
 use super::time::{Point, Range};
-use super::walk::Walk;
+use super::walk::{Fold, Walk};
 use super::{Rows, Translated};
 use crate::condition::{self, Variable};
 use crate::encode::Rule;
@@ -25,6 +25,8 @@ pub struct Element {
     pub class: Class,
     /// For an edge, the variables of the link that has bound it.
     pub ends: Option<[Variable; 2]>,
+    /// How many elements were bound before it.
+    pub rank: usize,
 }
 
 /// The value of a `let`, with where it came from.
@@ -49,6 +51,8 @@ pub enum Step {
     Test(Term),
     /// Go on with each row of a list.
     Walk(Box<Walk>),
+    /// Go on with each number of a set, which becomes this variable.
+    Each(Term, Term, Fold),
     /// Go on with the result of a total, whose parts become these variables.
     Total(Term, Partial),
 }
@@ -98,6 +102,13 @@ impl<'t> Scope<'t> {
         &self.elements[&variable]
     }
 
+    /// This scope with one more element.
+    pub fn with_element(&self, variable: Variable, element: Element) -> Rc<Self> {
+        let mut inner = self.clone();
+        inner.elements.insert(variable, Rc::new(Element { rank: self.elements.len(), ..element }));
+        Rc::new(inner)
+    }
+
     /// This scope inside a `let`.
     pub fn with_value(
         self: &Rc<Self>,
@@ -144,6 +155,7 @@ impl Rows<'_> {
             _ if body == Term::FALSE => Ok(body),
             Step::Test(condition) => self.provided(condition, body),
             Step::Walk(walk) => self.walk(*walk, body),
+            Step::Each(set, number, fold) => self.through_set("each_reached", (set, number), fold, body),
             Step::Total(total, parts) => {
                 let form = self.amount_form(parts);
                 self.once_known("with_total", total, form, body)
@@ -151,10 +163,11 @@ impl Rows<'_> {
         })
     }
 
-    /// `body` if a condition holds, and otherwise `false` or no amount.
+    /// `body` if a condition holds, and otherwise the result for no row.
     pub(super) fn provided(&mut self, condition: Term, body: Term) -> Translated {
-        if self.terms().sort(body) != Sort::Bool {
-            let nothing = self.no_amount();
+        let result = self.terms().sort(body);
+        if result != Sort::Bool {
+            let nothing = self.nothing(result);
             return Ok(self.terms().ite(condition, body, nothing));
         }
         // A condition without calls is decided as soon as it is instantiated, and takes a false body with it.

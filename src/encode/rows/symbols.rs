@@ -33,6 +33,16 @@ impl Symbols {
         self.sort(terms, "Amount")
     }
 
+    /// The sort of sets of numbers.
+    pub fn sets(&mut self, terms: &mut Terms) -> Sort {
+        self.sort(terms, "Numbers")
+    }
+
+    /// Whether a sort is that of sets.
+    pub fn are_sets(&self, sort: Sort) -> bool {
+        self.sorts.get("Numbers") == Some(&sort)
+    }
+
     fn sort(&mut self, terms: &mut Terms, name: &'static str) -> Sort {
         *self.sorts.entry(name).or_insert_with(|| terms.declare_sort(name))
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 
-use crate::base::{Budget, Verdict};
+use crate::base::{Budget, Reason, Verdict};
 use crate::encode::{Claim, Encoder, Proposal, Recorded, Rule, Rules, uf};
 use crate::eval::Evaluator;
 use crate::plan::{IndexedHistory, Plan, Slice, Slices};
@@ -31,11 +31,11 @@ fn with_plan<T>(
     test(&Plan::new(&IndexedHistory::new(&history, None, None), &reduction))
 }
 
-fn encoded<'a>(plan: &'a Plan<'a>, rules: Rules) -> (Encoder<Recorded<'a>>, Term) {
-    let (mut encoder, whole) =
-        (Encoder::for_history(plan.indexed, &uf::ENCODING, rules), Slice::whole(&plan.reduction.condition));
-    let formula = encoder.encode(Claim::new(plan, &whole, true), &budget()).unwrap();
-    (encoder, formula)
+fn encoded<'a>(plan: &'a Plan<'a>, rules: Rules) -> Result<(Encoder<Recorded<'a>>, Term), Reason> {
+    let mut encoder = Encoder::for_history(plan.indexed, &uf::ENCODING, rules);
+    let formula =
+        encoder.encode(Claim::new(plan, &Slice::whole(&plan.reduction.condition), true), &budget())?;
+    Ok((encoder, formula))
 }
 
 /// For each formula, whether it contradicts an encoder's axioms.
@@ -54,6 +54,7 @@ fn refuted(encoder: &mut Encoder<Recorded>, formulas: &[Term]) -> Vec<bool> {
 }
 
 /// Asserts that the solver refutes the opposite of the evaluator's verdict, and not that verdict too.
+/// Returns whether the condition is true, and false for one that rows cannot state.
 fn agrees(properties: &str, trace: &str, reading: Reading, rules: Rules) -> bool {
     let (specification, history) = load(properties, trace);
     let evaluator = Evaluator::new(
@@ -64,7 +65,10 @@ fn agrees(properties: &str, trace: &str, reading: Reading, rules: Rules) -> bool
     let verdict = evaluator.verdict(evaluator.timeline().start()).unwrap();
     let truth = verdict == Verdict::Holds || verdict == Verdict::Pending && reading == Reading::Possibly;
     with_plan(properties, trace, reading, |plan| {
-        let (mut encoder, formula) = encoded(plan, rules);
+        let (mut encoder, formula) = match encoded(plan, rules) {
+            Err(Reason::Unsupported(reason)) if reason.contains("to a sum or a count") => return false,
+            encoded => encoded.unwrap(),
+        };
         let holds = encoder.vocabulary.define("holds", formula);
         let claims = [holds, encoder.terms().not(holds)];
         assert_eq!(
@@ -72,8 +76,8 @@ fn agrees(properties: &str, trace: &str, reading: Reading, rules: Rules) -> bool
             [!truth, truth],
             "{properties}{trace}{reading:?} {rules:?}"
         );
-    });
-    truth
+        truth
+    })
 }
 
 fn random_rules(random: &mut fastrand::Rng) -> Rules {
@@ -137,6 +141,18 @@ fn random_timing(random: &mut fastrand::Rng, depth: usize) -> String {
 }
 
 #[test]
+fn paths_onsets_folds_and_functions_have_the_evaluators_verdict() {
+    let (mut random, mut holding) = (fastrand::Rng::with_seed(4), 0);
+    for round in 0..rounds(150) {
+        let (properties, trace) = testing::random_case(&mut random, true, 1 + round % 3, 12);
+        let reading =
+            [Reading::Finished, Reading::Finished, Reading::Surely, Reading::Possibly][random.usize(..4)];
+        holding += usize::from(agrees(&properties, &trace, reading, random_rules(&mut random)));
+    }
+    assert!((rounds(30)..rounds(120)).contains(&holding), "{holding}");
+}
+
+#[test]
 fn no_turn_of_nested_windows_is_missed() {
     let mut random = fastrand::Rng::with_seed(2);
     for round in 0..rounds(150) {
@@ -184,7 +200,7 @@ fn only_the_right_list_of_violations_is_proved() {
             ];
             for (listed, truth, expected) in table {
                 let proposal =
-                    Proposal { truth, matches: listed.iter().map(|index| slices.elements(*index)).collect() };
+                    Proposal { truth, matches: listed.iter().map(|index| slices.id(*index)).collect() };
                 let mut encoder = Encoder::for_history(plan.indexed, &uf::ENCODING, Rules::ALL);
                 let doubts = encoder.doubts(plan, &proposal, &budget()).unwrap();
                 assert_eq!(refuted(&mut encoder, &doubts), expected, "{listed:?} {truth}");
@@ -201,7 +217,7 @@ fn axioms(properties: &str, traces: [&str; 2], rules: Rules) -> [Vec<String>; 2]
         let history = load("property p: true", trace).1;
         let indexed = IndexedHistory::new(&history, None, None);
         let plan = Plan::new(&indexed, &reduction);
-        let encoder = encoded(&plan, rules).0;
+        let encoder = encoded(&plan, rules).unwrap().0;
         let all = encoder.definitions.telling.iter().chain(&encoder.definitions.routine);
         all.map(|axiom| Printer::term(&encoder.vocabulary.terms, *axiom)).collect()
     })

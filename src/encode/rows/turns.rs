@@ -100,6 +100,7 @@ impl<'t> Rows<'t> {
             Condition::Match(found) if found.pattern.window().is_some() => {
                 self.turns_of_window(&found.pattern, scope, own, search, wanted)
             }
+            Condition::Path(path) => self.turns_of_path(path, scope, own, search, wanted),
             // What is left has pieces where it is true.
             _ => self.turns(vec![Goal::new(condition, true, scope)], own, search, wanted),
         }

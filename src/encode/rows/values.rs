@@ -1,13 +1,12 @@
 //! The values of terms.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Rows;
 use super::search::{Scope, Search};
 use super::tables::{Column, Domain, Entry, Layout, Source, Spans};
 use super::walk::Walk;
-use crate::base::{Literal, Reason, ValueSort};
+use crate::base::{Function, Reason, ValueSort};
 use crate::condition::{Key, Term, Variable};
 use crate::encode::Rule;
 use crate::encode::vocabulary::{Partial, smt_sort};
@@ -35,7 +34,22 @@ impl<'t> Rows<'t> {
                 let value = self.vocabulary.arithmetic(left.value, *operator, right.value);
                 Partial { present: self.terms().and([left.present, right.present]), value }
             }
-            Term::Total { pattern, summand } => self.total(pattern, summand, scope, search)?,
+            Term::Apply(function, arguments) => {
+                let values: Vec<Partial> =
+                    arguments.iter().map(|one| self.value(one, scope, search)).collect::<Result<_, _>>()?;
+                if !matches!(function, Function::Divide | Function::Abs) {
+                    return self.tabulated(function, (arguments, &values), scope, search);
+                }
+                let result = self
+                    .vocabulary
+                    .function(function, &Vec::from_iter(values.iter().map(|one| one.value)))?;
+                let present = values.iter().chain([&result]).map(|one| one.present);
+                Partial { present: self.terms().and(present), ..result }
+            }
+            Term::Identity(element) => Partial::of(scope.element(*element).number),
+            Term::Total { aggregate, pattern, summand } => {
+                self.total((*aggregate, pattern, summand), scope, search)?
+            }
         })
     }
 
@@ -83,20 +97,5 @@ impl<'t> Rows<'t> {
             }
             _ => matches!(term, Term::Literal(_) | Term::Attribute { .. }),
         }
-    }
-
-    /// All values that a term can have, and perhaps more.
-    pub(super) fn possible(&mut self, term: &Term, scope: &Scope) -> Result<BTreeSet<Literal>, Reason> {
-        Ok(match term {
-            Term::Literal(literal) => [literal.clone()].into(),
-            Term::Variable(variable) => {
-                self.possible(scope.values[variable].source, &scope.values[variable].scope)?
-            }
-            Term::Attribute { element, key, .. } => self
-                .elements(&scope.element(*element).class)
-                .flat_map(|one| self.values_of(one, key))
-                .collect(),
-            _ => return Err(Reason::Unsupported("its values cannot be listed".to_owned())),
-        })
     }
 }

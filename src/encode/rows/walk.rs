@@ -25,10 +25,12 @@ pub const SPLIT: &str = "split";
 
 pub const GROUP_SIZE: usize = 8;
 
-/// How the amounts of two lists make that of both.
+/// How the amounts of two lists make that of both. Truths are always joined by `or`, and sets by their union.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fold {
     Sum,
+    Least,
+    Greatest,
 }
 
 /// A list to go through.
@@ -93,13 +95,13 @@ impl Rows<'_> {
 
         let mut forms = Vec::new();
         if !walk.is_one_row {
-            let nothing = if result == Sort::Bool { Term::FALSE } else { self.no_amount() };
+            let nothing = self.nothing(result);
             forms.push((self.symbols.list(&mut self.vocabulary.terms, EMPTY, &[]), nothing));
         }
         if has_spans {
             forms.push(self.fork(&walk, through)?);
         } else if has_long_lists {
-            forms.push(self.group(walk.fold, through)?);
+            forms.push(self.group(walk.fold, through));
         }
         forms.extend(walk.sought.map(|sought| self.split(sought, through)));
         let routine = forms.into_iter().rev().map(|(form, body)| (First::Built(form), body, None));
@@ -114,18 +116,14 @@ impl Rows<'_> {
         self.variable(name, lists)
     }
 
-    fn group(
-        &mut self,
-        fold: Fold,
-        through: impl Fn(&mut Self, Term) -> Term,
-    ) -> Result<(Term, Term), Reason> {
+    fn group(&mut self, fold: Fold, through: impl Fn(&mut Self, Term) -> Term) -> (Term, Term) {
         let parts: Vec<Term> = (1..=GROUP_SIZE).map(|number| self.any_list(&format!("l{number}"))).collect();
         let first = through(self, parts[0]);
-        let all = parts[1..].iter().try_fold(first, |so_far, part| {
+        let all = parts[1..].iter().fold(first, |so_far, part| {
             let next = through(self, *part);
             self.both(fold, so_far, next)
-        })?;
-        Ok((self.symbols.list(&mut self.vocabulary.terms, GROUP, &parts), all))
+        });
+        (self.symbols.list(&mut self.vocabulary.terms, GROUP, &parts), all)
     }
 
     /// A half whose span does not touch the walk's times is left out.
@@ -148,7 +146,7 @@ impl Rows<'_> {
             let only_first = self.provided(first_matters, first)?;
             self.terms().or([only_first, only_second])
         } else {
-            let both = self.both(walk.fold, first, second)?;
+            let both = self.both(walk.fold, first, second);
             let with_first = self.terms().ite(second_matters, both, first);
             self.terms().ite(first_matters, with_first, only_second)
         };
@@ -166,10 +164,20 @@ impl Rows<'_> {
     }
 
     /// The result for two lists together.
-    fn both(&mut self, fold: Fold, first: Term, second: Term) -> Translated {
+    pub(super) fn both(&mut self, fold: Fold, first: Term, second: Term) -> Term {
         match self.terms().sort(first) {
-            Sort::Bool => Ok(self.terms().or([first, second])),
-            _ => Ok(self.folded(fold, first, second)),
+            Sort::Bool => self.terms().or([first, second]),
+            sort if self.symbols.are_sets(sort) => self.union(first, second),
+            _ => self.folded(fold, first, second),
+        }
+    }
+
+    /// The result for no row.
+    pub(super) fn nothing(&mut self, result: Sort) -> Term {
+        match result {
+            Sort::Bool => Term::FALSE,
+            _ if self.symbols.are_sets(result) => self.no_numbers(),
+            _ => self.no_amount(),
         }
     }
 }

@@ -121,6 +121,11 @@ impl Translator<'_, '_> {
                 let (left, right) = (self.value(left, now)?, self.value(right, now)?);
                 self.terms().compare(left, *comparison, right)
             }
+            Node::TooManyWalks => {
+                let reason =
+                    "a path depends on unknown or skewed times or values, and has too many walks to list";
+                return Err(Reason::TooLarge(reason.to_owned()));
+            }
             Node::Remark(span, words) => self.vocabulary.remark(*span, words),
             Node::Freeze(variable, value, body) => {
                 let value = self.value(value, now)?;
@@ -159,6 +164,11 @@ impl Translator<'_, '_> {
                 let parts: Vec<Term> =
                     parts.iter().map(|part| self.value(part, now)).collect::<Result<_, _>>()?;
                 self.terms().sum(Sort::Real, parts)
+            }
+            Operation::Apply(function, arguments) => {
+                let arguments: Vec<Term> =
+                    arguments.iter().map(|it| self.value(it, now)).collect::<Result<_, _>>()?;
+                self.vocabulary.function(function, &arguments)?.value
             }
             Operation::Cases(first, cases) => {
                 let mut before = self.value(first, now)?;

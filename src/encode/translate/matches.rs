@@ -1,4 +1,4 @@
-//! Element quantifiers and totals.
+//! Element quantifiers.
 
 use std::rc::Rc;
 
@@ -9,7 +9,6 @@ use crate::condition::{self, Anchor, Match, Pattern};
 use crate::encode::bounds::{self, Bounds};
 use crate::encode::regions::Numbers;
 use crate::encode::world::Room;
-use crate::smt::{Sort, Term};
 
 impl<'t> Translator<'t> {
     pub(super) fn matched(&mut self, found: &'t Match, positive: bool) -> Translated {
@@ -43,7 +42,7 @@ impl<'t> Translator<'t> {
         Ok(self.vocabulary.labelled(pattern.span, formula))
     }
 
-    fn under<T>(
+    pub(super) fn under<T>(
         &mut self,
         pattern: &Pattern,
         candidate: &Candidate,
@@ -107,26 +106,5 @@ impl<'t> Translator<'t> {
             false => lives.iter().map(|life| life.created).max(),
         };
         moment.map(|moment| regions.time(moment)).into_iter().collect()
-    }
-
-    pub(super) fn total(&mut self, pattern: &'t Pattern, summand: &'t condition::Term) -> Translated {
-        let zero = self.terms().real(0);
-        let (mut amounts, mut counted) = (Vec::new(), Vec::new());
-        let window = pattern.window().map(|window| self.bounds(window)).transpose()?;
-        for candidate in self.candidates(pattern, Need::Each)? {
-            let (matches, amount) = self.under(pattern, &candidate, |this| {
-                Ok((this.anchored(pattern, window.as_ref(), &[], true)?, this.term(summand)?))
-            })?;
-            let counts = self.terms().and([candidate.structure, matches, amount.present]);
-            counted.push(counts);
-            amounts.push(self.terms().ite(counts, amount.value, zero));
-        }
-        let has_match = self.terms().or(counted);
-        let overflows = self.lacks_room(Room::Total(pattern, has_match));
-        if overflows != Term::FALSE {
-            let surplus = self.terms().constant("surplus", Sort::Real);
-            amounts.push(self.terms().ite(overflows, surplus, zero));
-        }
-        Ok(self.terms().sum(Sort::Real, amounts))
     }
 }

@@ -3,6 +3,8 @@
 mod candidates;
 mod elements;
 mod matches;
+mod paths;
+mod totals;
 mod until;
 
 use std::rc::Rc;
@@ -13,7 +15,7 @@ use super::vocabulary::Partial;
 use super::world::{Landmark, Room};
 use super::{Claim, Encoder, Rule, Rules, Times, Vocabulary, World};
 use crate::base::budget::Meter;
-use crate::base::{Budget, Reason};
+use crate::base::{Budget, Function, Reason};
 use crate::condition::{self, Condition, Link, Piece, Variable};
 use crate::graph::ElementId;
 use crate::smt::{Term, Terms};
@@ -138,6 +140,7 @@ impl<'t> Translator<'t> {
                 let (time, end) = (self.time(*time), self.world.landmark(self.vocabulary, Landmark::End));
                 self.terms().at_most(time, end)
             }
+            Condition::Path(path) => self.path(path, positive)?,
             Condition::Match(found) => self.matched(found, positive)?,
             Condition::Until(until) => {
                 let formula = self.until(until, positive)?;
@@ -164,7 +167,28 @@ impl<'t> Translator<'t> {
                 let value = self.vocabulary.arithmetic(left.value, *operator, right.value);
                 Partial { present: self.terms().and([left.present, right.present]), value }
             }
-            condition::Term::Total { pattern, summand } => Partial::of(self.total(pattern, summand)?),
+            condition::Term::Apply(function, arguments) => self.call(function, arguments)?,
+            condition::Term::Identity(element) => Partial::of(self.identity(*element)),
+            condition::Term::Total { aggregate, pattern, summand } => {
+                self.total(*aggregate, pattern, summand)?
+            }
+        })
+    }
+
+    fn call(&mut self, function: &Function, arguments: &'t [condition::Term]) -> Result<Partial, Reason> {
+        let known: Vec<Partial> = arguments.iter().map(|it| self.term(it)).collect::<Result<_, _>>()?;
+        let values = Vec::from_iter(known.iter().map(|it| it.value));
+        let result = match self.claim.plan.filter(|plan| plan.is_concrete() && !function.is_arithmetic()) {
+            Some(plan) => {
+                let table = Regions::new(plan, self.claim.slice.root, self.budget.meter())
+                    .table(function, arguments)?;
+                self.vocabulary.look_up(&table, function.sort(), &values)
+            }
+            None => self.vocabulary.function(function, &values)?,
+        };
+        Ok(Partial {
+            present: self.terms().and(known.iter().chain([&result]).map(|it| it.present)),
+            ..result
         })
     }
 }

@@ -26,6 +26,13 @@ impl<'t> Translator<'t> {
         if until.observed {
             range.upper.push((self.world.landmark(self.vocabulary, Landmark::End), true));
         }
+        if let (Condition::Until(root), Some(onset)) = (self.claim.slice.root, self.claim.slice.onset)
+            && std::ptr::eq(&**root, until)
+        {
+            let time = self.world.landmark(self.vocabulary, Landmark::Moment(onset));
+            range.lower.push((time, true));
+            range.upper.push((time, true));
+        }
         let found = until.met_earliest(|key| self.world.changes(key));
         if let Some(found) = found.filter(|_| self.rules.has(Rule::Earliest)) {
             return self.earliest(until, found, &range, positive);

@@ -1,13 +1,12 @@
 //! Parses formulas, and refuses those whose grouping a reader could take two ways.
 
-use super::{Parsed, Parser};
-use crate::base::{Comparison, Diagnostic, Span};
+use super::{NULL_HELP, Parsed, Parser};
+use crate::base::{Diagnostic, Span};
 use crate::mtgl::Direction;
 use crate::mtgl::written::{Form, Formula, Timing};
-use crate::syntax::TokenKind;
 
-const PREFIXES: [&str; 4] = ["eventually", "always", "once", "historically"];
-const BINDERS: [&str; 4] = ["exists", "forall", "forget", "let"];
+pub(super) const PREFIXES: [&str; 4] = ["eventually", "always", "once", "historically"];
+pub(super) const BINDERS: [&str; 4] = ["exists", "forall", "forget", "let"];
 
 impl Parser<'_> {
     pub(super) fn formula(&mut self) -> Parsed<Formula> {
@@ -198,60 +197,12 @@ impl Parser<'_> {
 
     fn not_a_filter(&mut self) -> Diagnostic {
         self.left_filter = true;
-        self.error_here("this cannot stand in a `where`").with_help(FILTER_HELP)
-    }
-
-    /// A constant, `alive` or a comparison.
-    fn atom(&mut self) -> Parsed<Form> {
-        if let Some(word) = self.next_among(&["true", "false"]).filter(|_| !self.continues_term(1)) {
-            self.cursor.advance();
-            return Ok(Form::Constant(word == "true"));
-        }
-        if self.cursor.eat("alive") {
-            return self.name_in_parentheses().map(Form::Alive);
-        }
-        if !self.at_term() {
-            return Err(self.expected("a formula"));
-        }
-        let left = self.term()?;
-        let Some(comparison) = self.cursor.eat_comparison() else {
-            let written = self.cursor.source().excerpt(left.span, 40);
-            let error =
-                self.expected("a comparison").suggesting(&written, PREFIXES.into_iter().chain(BINDERS));
-            let help = format!("a term is no formula; to test a Boolean, write `{written} = true`");
-            return Err(if error.help().is_some() { error } else { error.with_help(help) });
-        };
-        let right = self.term()?;
-        if Comparison::ALL.iter().any(|next| self.cursor.is(next.symbol())) {
-            return Err(self.error_here("comparisons do not chain").with_help("write `a < b and b < c`"));
-        }
-        Ok(Form::Compare(left.into(), comparison, right.into()))
-    }
-
-    fn at_call(&self) -> bool {
-        // A space and a colon in the parentheses tell a misspelt quantifier, which has a better message.
-        let at_pattern = self.cursor.is_at(2, ":") || self.cursor.is_at(3, ":");
-        self.at_name() && self.cursor.is_at(1, "(") && !at_pattern
-    }
-
-    /// Whether a parenthesis is next that holds a formula, not the start of a term.
-    fn at_group(&self) -> bool {
-        if !self.cursor.is("(") {
-            return false;
-        }
-        let (mut depth, mut ahead) = (1usize, 1);
-        // An interval may open with one kind of bracket and close with the other.
-        while depth > 0 && self.cursor.peek_at(ahead).kind != TokenKind::End {
-            depth += usize::from(self.cursor.is_at(ahead, "(") || self.cursor.is_at(ahead, "["));
-            depth -= usize::from(self.cursor.is_at(ahead, ")") || self.cursor.is_at(ahead, "]"));
-            ahead += 1;
-        }
-        !self.continues_term(ahead)
-    }
-
-    fn continues_term(&self, ahead: usize) -> bool {
-        let comparisons = Comparison::ALL.map(Comparison::symbol);
-        comparisons.iter().chain(&["+", "-", "*", "/", "==", "<>"]).any(|next| self.cursor.is_at(ahead, next))
+        let asks_for_key = self.next_among(&["has", "exists"]).is_some() && self.cursor.is_at(3, ".");
+        self.error_here("this cannot stand in a `where`").with_help(if asks_for_key {
+            NULL_HELP
+        } else {
+            FILTER_HELP
+        })
     }
 
     fn needs_parentheses(&self, earlier: &str, one_way: &str, other_way: &str) -> Diagnostic {
@@ -268,8 +219,7 @@ impl Parser<'_> {
     }
 }
 
-const FILTER_HELP: &str =
-    "`where` takes only comparisons, `alive`, `not`, `and` and `or`: put the rest in the body, in braces";
+const FILTER_HELP: &str = "`where` takes only comparisons, tests, `alive`, `not`, `and` and `or`: put the rest in the body, in braces";
 
 fn joined(parts: Vec<Formula>, span: Span, join: fn(Vec<Formula>) -> Form) -> Formula {
     match <[Formula; 1]>::try_from(parts) {

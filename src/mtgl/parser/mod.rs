@@ -1,10 +1,15 @@
 //! Parses property files by recursive descent. This file has the items.
 
+mod atoms;
+mod dates;
 mod formulas;
 mod patterns;
 mod terms;
 
+pub(super) use dates::ZONE_HELP;
+
 use super::written::{Definition, EdgeType, Name, NodeType, Parameter, PropertyFile, Term};
+use crate::base::function::Named;
 use crate::base::{DeclaredSort, Diagnostic, Source};
 use crate::syntax::{Cursor, Dialect, TokenKind};
 
@@ -12,7 +17,7 @@ use crate::syntax::{Cursor, Dialect, TokenKind};
 const DIALECT: Dialect = Dialect {
     symbols: &[
         "(", ")", "[", "]", "{", "}", ",", ":", "|", ".", "+", "-", "*", "/", "->", "=", "!=", "<", "<=",
-        ">", ">=", "==", "<>", "&&", "||", "!", "=>", ";",
+        ">", ">=", "==", "<>", "&&", "||", "!", "=>", ";", "=~",
     ],
     decimals: true,
     free_names: true,
@@ -26,7 +31,11 @@ const RESERVED: &[&str] = &[
     "true", "false", "where", "inf", "created", "count", "sum", "for", "now", "min", "max", "avg", "distinct",
 ];
 
-const ITEMS: [&str; 5] = ["property", "node", "edge", "param", "define"];
+const ITEMS: [&str; 6] = ["property", "node", "edge", "param", "define", "calendar"];
+
+/// What is said to those who test for a key as other languages do.
+pub(super) const NULL_HELP: &str =
+    "to ask whether a key has a value, write `x.key is not null` or `x.key is null`";
 
 type Parsed<T> = Result<T, Diagnostic>;
 
@@ -46,6 +55,7 @@ pub fn parse(source: Source) -> Result<PropertyFile, Diagnostic> {
         nodes: Vec::new(),
         edges: Vec::new(),
         parameters: Vec::new(),
+        calendars: Vec::new(),
         definitions: Vec::new(),
         properties: Vec::new(),
     };
@@ -97,8 +107,13 @@ impl<'a> Parser<'a> {
             self.expect(":")?;
             let body = self.formula()?;
             file.definitions.push(Definition { name, arguments, body, calls: self.calls.clone() });
+        } else if self.cursor.eat("calendar") {
+            let name = self.name("the calendar's name")?;
+            self.expect(":")?;
+            let calendar = Named::new(name.text.clone(), self.calendar()?);
+            file.calendars.push((name, calendar));
         } else {
-            let error = self.expected("`property`, `node`, `edge`, `param` or `define`");
+            let error = self.expected("`property`, `node`, `edge`, `param`, `define` or `calendar`");
             let error = error.suggesting(self.cursor.spelling(), ITEMS);
             let is_hinted = error.help().is_some();
             return Err(if is_hinted {
@@ -127,7 +142,7 @@ impl<'a> Parser<'a> {
             return Ok(Vec::new());
         }
         self.list_before("}", |parser| {
-            let key = parser.label("a key")?;
+            let key = parser.key()?;
             parser.expect(":")?;
             Ok((key, entry(parser)?))
         })
@@ -167,6 +182,19 @@ impl<'a> Parser<'a> {
         self.cursor.name(what, &[]).map(|(text, span)| Name { text, span })
     }
 
+    /// A key, whose parts may be joined by dots.
+    fn key(&mut self) -> Parsed<Name> {
+        let mut key = self.label("a key")?;
+        while self.cursor.eat(".") {
+            let part = match self.cursor.peek().kind {
+                TokenKind::Number => self.cursor.source().slice(self.cursor.advance().span).to_owned(),
+                _ => self.label("a key")?.text,
+            };
+            key = Name { text: format!("{}.{part}", key.text), span: self.cursor.since(key.span) };
+        }
+        Ok(key)
+    }
+
     fn at_name(&self) -> bool {
         match self.cursor.peek().kind {
             TokenKind::Word => !RESERVED.contains(&self.cursor.spelling()),
@@ -204,9 +232,13 @@ impl<'a> Parser<'a> {
             "=>" | "->" => "write `implies`; an edge is `-[:type]->`",
             "WHERE" => "write `where`",
             ";" => "leave the `;` out",
-            "/" => "there is no division: multiply the other side instead",
+            "=~" | "LIKE" | "like" => "write `matches`, with a regular expression for the whole string",
+            "IN" | "IS" | "NULL" | "STARTS" | "ENDS" | "WITH" | "CONTAINS" | "DISTINCT" => {
+                "write it in lower case"
+            }
             "ms" | "s" | "min" | "h" | "d" if after_number => "a unit touches its number, as in `2min`",
-            "now" | "min" | "max" | "avg" | "distinct" => "this word is reserved for later use",
+            "now" => "this word is reserved for later use",
+            "distinct" => "it stands only in `count(distinct x.key for PATTERN)`",
             _ => return error,
         };
         error.with_help(help)

@@ -1,39 +1,51 @@
 //! Parses terms.
 
 use super::{Parsed, Parser};
-use crate::base::{Literal, Number};
-use crate::mtgl::written::{Name, Operator, Shape, Term, Timing};
+use crate::base::{Function, Literal, Number};
+use crate::mtgl::TotalKind;
+use crate::mtgl::written::{Callee, Name, Operator, Shape, Term, Timing};
 use crate::syntax::TokenKind;
 
 /// Each unit in milliseconds.
 const UNITS: [(&str, i128); 5] =
     [("ms", 1), ("s", 1000), ("min", 60_000), ("h", 3_600_000), ("d", 86_400_000)];
 
+/// The words that start a total.
+const TOTALS: [(&str, TotalKind); 5] = [
+    ("count", TotalKind::Count),
+    ("sum", TotalKind::Sum),
+    ("min", TotalKind::Min),
+    ("max", TotalKind::Max),
+    ("avg", TotalKind::Average),
+];
+
 impl Parser<'_> {
     pub(super) fn term(&mut self) -> Parsed<Term> {
-        self.chain(&[("+", Operator::Add), ("-", Operator::Subtract)], |parser| {
-            parser.chain(&[("*", Operator::Multiply)], |parser| parser.nested(Self::factor))
-        })
+        self.joined(&["+", "-"], |parser| parser.joined(&["*", "/"], |parser| parser.nested(Self::factor)))
     }
 
     pub(super) fn at_term(&self) -> bool {
         matches!(self.cursor.peek().kind, TokenKind::Number | TokenKind::Text(_))
             || self.at_name()
-            || self.next_among(&["(", "-", "true", "false", "created", "count", "sum"]).is_some()
+            || self.next_among(&["(", "-", "true", "false", "created"]).is_some()
+            || TOTALS.iter().any(|(word, _)| self.cursor.is(word))
     }
 
     /// Operands joined from the left. Each operator deepens the tree, and so counts as nesting.
-    fn chain(
-        &mut self,
-        operators: &[(&str, Operator)],
-        operand: fn(&mut Self) -> Parsed<Term>,
-    ) -> Parsed<Term> {
+    fn joined(&mut self, signs: &[&'static str], operand: fn(&mut Self) -> Parsed<Term>) -> Parsed<Term> {
         let (start, mut levels) = (self.cursor.span(), 0);
         let mut left = operand(self)?;
-        while let Some((_, operator)) = operators.iter().find(|(symbol, _)| self.cursor.eat(symbol)) {
+        while let Some(sign) = self.next_among(signs) {
+            self.cursor.advance();
             self.cursor.enter()?;
             levels += 1;
-            let shape = Shape::Arithmetic(left.into(), *operator, operand(self)?.into());
+            let right = operand(self)?;
+            let shape = match sign {
+                "+" => Shape::Arithmetic(left.into(), Operator::Add, right.into()),
+                "-" => Shape::Arithmetic(left.into(), Operator::Subtract, right.into()),
+                "*" => Shape::Arithmetic(left.into(), Operator::Multiply, right.into()),
+                _ => Shape::Call(Callee::Known(Function::Divide), vec![left, right]),
+            };
             left = Term { shape, span: self.cursor.since(start) };
         }
         (0..levels).for_each(|_| self.cursor.leave());
@@ -51,31 +63,62 @@ impl Parser<'_> {
             Shape::Arithmetic(zero.into(), Operator::Subtract, self.nested(Self::factor)?.into())
         } else if self.cursor.eat("created") {
             Shape::Created(self.name_in_parentheses()?)
-        } else if let Some(word) = self.next_among(&["count", "sum"]) {
-            self.total(word == "sum")?
+        } else if let Some((_, kind)) = TOTALS.iter().find(|(word, _)| self.cursor.eat(word)) {
+            self.total(*kind)?
+        } else if self.at_name()
+            && self.cursor.is_at(1, "(")
+            && !self.cursor.is_at(2, ":")
+            && !self.cursor.is_at(3, ":")
+        {
+            self.call()?
         } else if self.at_name() {
             let name = self.name("a name")?;
-            if self.cursor.eat(".") {
-                Shape::Attribute(name, self.label("a key")?)
-            } else {
-                Shape::Name(name)
-            }
+            if self.cursor.eat(".") { Shape::Attribute(name, self.key()?) } else { Shape::Name(name) }
         } else {
             Shape::Literal(self.literal()?)
         };
         Ok(Term { shape, span: self.cursor.since(start) })
     }
 
-    fn total(&mut self, has_summand: bool) -> Parsed<Shape> {
-        self.cursor.advance();
+    fn total(&mut self, mut kind: TotalKind) -> Parsed<Shape> {
         self.expect("(")?;
-        let summand = has_summand.then(|| self.term().map(Box::new)).transpose()?;
-        if has_summand {
-            self.expect("for")?;
+        if kind == TotalKind::Count && self.cursor.eat("distinct") {
+            kind = TotalKind::Distinct;
+        }
+        let summand = (kind != TotalKind::Count).then(|| self.term().map(Box::new)).transpose()?;
+        if summand.is_some() && !self.cursor.eat("for") {
+            return Err(self
+                .expected("`for`")
+                .with_help("a total ranges over matches, as in `max(x.size for (x:File))`"));
         }
         let search = self.search(&[Timing::Past])?;
         self.expect(")")?;
-        Ok(Shape::Total(summand, search.into()))
+        Ok(Shape::Total(kind, summand, search.into()))
+    }
+
+    /// A function with its arguments.
+    fn call(&mut self) -> Parsed<Shape> {
+        let name = self.name("a function")?;
+        self.expect("(")?;
+        let callee = match Function::named(&name.text) {
+            Some(function) => Callee::Known(function),
+            None if name.text == "working" => {
+                let calendar = self.name("a calendar")?;
+                self.expect(",")?;
+                Callee::Working(calendar)
+            }
+            None => {
+                let known = Vec::from_iter(Function::with_names().map(|it| it.name()).chain(["working"]));
+                let error =
+                    self.cursor.source().error(name.span, format!("unknown function `{}`", name.text));
+                let help = format!(
+                    "the functions are `{}`; a `define` is a formula, not a term",
+                    known.join("`, `")
+                );
+                return Err(error.with_help(help).suggesting(&name.text, known));
+            }
+        };
+        Ok(Shape::Call(callee, self.list_before(")", Self::term)?))
     }
 
     pub(super) fn name_in_parentheses(&mut self) -> Parsed<Name> {
@@ -87,7 +130,9 @@ impl Parser<'_> {
 
     fn literal(&mut self) -> Parsed<Literal> {
         let literal = match &self.cursor.peek().kind {
-            TokenKind::Number => return self.quantity().map(Literal::Number),
+            TokenKind::Number => {
+                return self.date()?.map_or_else(|| self.quantity(), Ok).map(Literal::Number);
+            }
             TokenKind::Text(text) => Literal::Text(text.clone()),
             _ if self.cursor.is("true") => Literal::Bool(true),
             _ if self.cursor.is("false") => Literal::Bool(false),
@@ -100,8 +145,10 @@ impl Parser<'_> {
     /// A number or fraction, with its unit if one touches it.
     fn quantity(&mut self) -> Parsed<Number> {
         let start = self.cursor.span();
+        // `x / 2 / 3` is read from the left.
+        let is_divisor = self.cursor.source().slice(self.cursor.previous_span()) == "/";
         let mut number = self.cursor.number()?;
-        if self.cursor.is("/") && self.cursor.peek_at(1).kind == TokenKind::Number {
+        if !is_divisor && self.cursor.is("/") && self.cursor.peek_at(1).kind == TokenKind::Number {
             self.cursor.advance();
             let quotient = number.checked_div(&self.cursor.number()?);
             let span = self.cursor.since(start);

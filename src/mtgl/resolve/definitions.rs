@@ -5,9 +5,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Meaning, Resolved, Resolver, Scope};
-use crate::base::Span;
 use crate::base::limits::MAX_NESTING;
+use crate::base::{Function, Span};
 use crate::mtgl::Formula;
+use crate::mtgl::parser::NULL_HELP;
 use crate::mtgl::written::{Definition, Name, Shape, Term};
 
 /// The most formulas and terms that the calls of one file may expand to.
@@ -69,9 +70,17 @@ impl<'a> Resolver<'a> {
     fn callee(&self, name: &Name, given: usize) -> Resolved<&'a Definition> {
         let text = &name.text;
         let Some(definition) = self.definitions.get(&**text) else {
+            let error = self.error(name.span, format!("unknown definition `{text}`"));
+            if text == "has" {
+                return Err(error.with_help(NULL_HELP));
+            }
+            if Function::named(text).is_some() || text == "working" {
+                return Err(
+                    error.with_help(format!("`{text}` gives a value, so compare that: `{text}(...) = 1`"))
+                );
+            }
             let words = ["exists", "forall", "eventually", "always", "once", "historically", "alive"];
-            return Err(self
-                .error(name.span, format!("unknown definition `{text}`"))
+            return Err(error
                 .with_help(format!("declare it with `define {text}(...): formula`"))
                 .suggesting(text, self.definitions.keys().copied().chain(words)));
         };

@@ -3,7 +3,7 @@
 use super::{Meaning, Resolved, Resolver, Scope};
 use crate::base::{Literal, Number};
 use crate::mtgl::written::{self, Form, Interval, Name, Term};
-use crate::mtgl::{Bound, Expression, ExpressionKind, Formula, FormulaKind, VariableKind, Window};
+use crate::mtgl::{Bound, Expression, ExpressionKind, Formula, FormulaKind, Test, VariableKind, Window};
 
 impl<'a> Resolver<'a> {
     pub(super) fn formula(&mut self, formula: &'a written::Formula, scope: &Scope<'a>) -> Resolved<Formula> {
@@ -32,6 +32,15 @@ impl<'a> Resolver<'a> {
             Form::Iff(left, right) => FormulaKind::Iff(self.boxed(left, scope)?, self.boxed(right, scope)?),
             Form::Compare(left, comparison, right) => {
                 self.comparison(left, *comparison, right, span, scope)?
+            }
+            Form::Null(term, is_null) => FormulaKind::Test {
+                test: Test::Null(*is_null),
+                arguments: vec![self.of_any_sort(term, scope)?],
+            },
+            Form::Among(term, options) => self.among(term, options, span, scope)?,
+            Form::Test(callee, arguments) => {
+                let (function, arguments) = self.called(callee, arguments, span, scope)?;
+                FormulaKind::Test { test: Test::Holds(function), arguments }
             }
             Form::Alive(name) => {
                 let (variable, text) = (self.element(name, scope)?, &name.text);

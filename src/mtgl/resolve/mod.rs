@@ -2,7 +2,9 @@
 
 mod definitions;
 mod formulas;
+mod functions;
 mod parameters;
+mod paths;
 mod patterns;
 mod sorts;
 mod terms;
@@ -76,6 +78,7 @@ impl PropertyFile {
         history: Option<&History>,
     ) -> Result<Specification, Diagnostic> {
         self.refuse_repeats("property", self.properties.iter().map(|(name, _)| name))?;
+        self.refuse_repeats("calendar", self.calendars.iter().map(|(name, _)| name))?;
         let (type_graph, subtypes) = self.type_graph()?;
         let census = history.map(|history| Arc::new(Census::of(history)));
         let trace = history.map(|history| history.source.as_str()).zip(census.as_deref());
@@ -179,6 +182,9 @@ impl<'a> Resolver<'a> {
     fn unknown_name(&self, name: &Name, scope: &Scope<'a>) -> Diagnostic {
         let text = &name.text;
         let error = self.error(name.span, format!("unknown name `{text}`"));
+        if text.eq_ignore_ascii_case("null") {
+            return error.with_help(super::parser::NULL_HELP);
+        }
         if self.variables.iter().any(|variable| variable.name.as_ref() == Some(text)) {
             let help =
                 "a name is known only in its pattern's `where` and body; a definition gets it as an argument";

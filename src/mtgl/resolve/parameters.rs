@@ -1,14 +1,10 @@
 //! Gives parameters their values: from the command line, from their defaults, or none.
 
-use jiff::Timestamp;
-use jiff::civil::DateTime;
-use jiff::tz::TimeZone;
-
 use super::sorts::Sort;
 use super::{Resolved, Resolver, Scope};
-use crate::base::{DeclaredSort, Diagnostic, Literal, Number, Source};
+use crate::base::{DeclaredSort, Diagnostic, Function, Literal, Number, Source, calendar};
 use crate::mtgl::parser::parse_term;
-use crate::mtgl::written::{self, Shape, Term};
+use crate::mtgl::written::{self, Callee, Shape, Term};
 use crate::mtgl::{Expression, ExpressionKind, Parameter};
 
 /// What the user says of a parameter. Of several settings for one name the last counts.
@@ -93,13 +89,11 @@ impl<'a> Resolver<'a> {
     }
 }
 
-/// The value of a date, or of a term without names. Dates go first, since `2024-01-31` is a term too.
+/// The value of a date, or of a term without names. Unlike in a term, a date may have spaces.
 fn number(text: &str) -> Option<Number> {
     let text = text.trim();
     if let [b'0'..=b'9', _, _, b'0'..=b'9', b'-', _, _, b'-', ..] = text.as_bytes() {
-        let in_utc = || TimeZone::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
-        let instant = text.parse::<Timestamp>().ok().or_else(in_utc)?;
-        return Some(Number::ratio(instant.as_nanosecond(), 1_000_000_000));
+        return calendar::time_of(text);
     }
     constant(&parse_term(&Source::new("", text)).ok()?)
 }
@@ -109,6 +103,9 @@ fn constant(term: &Term) -> Option<Number> {
         Shape::Literal(Literal::Number(number)) => Some(number.clone()),
         Shape::Arithmetic(left, operator, right) => {
             super::terms::fold(&constant(left)?, *operator, &constant(right)?)
+        }
+        Shape::Call(Callee::Known(Function::Divide), sides) => {
+            constant(&sides[0])?.checked_div(&constant(&sides[1])?)
         }
         _ => None,
     }

@@ -1,15 +1,17 @@
 //! Resolves patterns: which names are new, which types they can have, and what is held inside.
 
+use super::paths::Repeated;
 use super::{Meaning, Resolved, Resolver, Scope};
-use crate::base::Comparison;
-use crate::mtgl::written::{Arrow, Element, Search, Timing};
-use crate::mtgl::{Formula, FormulaKind, Link, Mode, Pattern, Variable, VariableKind};
+use crate::base::{Comparison, Span};
+use crate::mtgl::written::{self, Arrow, Element, Search, Timing};
+use crate::mtgl::{ExpressionKind, Formula, FormulaKind, Link, Mode, Pattern, Variable, VariableKind};
 
 /// A pattern while it is being read.
 struct Draft<'a> {
     pattern: Pattern,
     scope: Scope<'a>,
     elements: Vec<(Variable, &'a Element)>,
+    repeated: Vec<Repeated<'a>>,
 }
 
 impl<'a> Resolver<'a> {
@@ -25,9 +27,15 @@ impl<'a> Resolver<'a> {
             Some((Timing::New, interval)) => Mode::New(self.window(interval, scope)?),
             Some((Timing::Past, interval)) => Mode::Past(self.window(interval, scope)?),
             Some((Timing::Ended, interval)) => Mode::Ended(self.window(interval, scope)?),
+            Some((Timing::Becomes, interval)) => Mode::Becomes(self.window(interval, scope)?),
         };
-        let Draft { mut pattern, scope: mut inner, elements } = self.paths(search, scope)?;
-        if let Some((timing, _)) = search.timing.as_ref().filter(|_| pattern.fresh.is_empty()) {
+        let Draft { mut pattern, scope: mut inner, elements, repeated } = self.chains(search, scope)?;
+        let by_lives =
+            search.timing.as_ref().map(|(timing, _)| *timing).filter(|timing| *timing != Timing::Becomes);
+        if let Some((timing, path)) = by_lives.zip(repeated.first()) {
+            return Err(self.path_without_birth(path, timing));
+        }
+        if let Some(timing) = by_lives.filter(|_| pattern.fresh.is_empty()) {
             return Err(self
                 .error(search.span, format!("this pattern under `{}` binds nothing new", timing.word()))
                 .with_help(
@@ -47,8 +55,19 @@ impl<'a> Resolver<'a> {
         // What the pattern says of a name that was bound before holds only inside it.
         let before = pattern.bound.iter().map(|bound| self.possible_types[bound.0 as usize].clone());
         let before: Vec<_> = before.collect();
+        repeated.iter().try_for_each(|path| self.narrow_ends(path))?;
         self.narrow(&pattern)?;
-        pattern.filter = self.filter(search, &elements, &inner)?;
+        let mut tests = self.tests(&elements, search.condition.as_ref(), &inner)?;
+        for path in &repeated {
+            tests.push(self.path(path, &pattern, &inner)?);
+        }
+        pattern.filter = conjunction(tests, search.span);
+        let looks_back = |term: &ExpressionKind| matches!(term, ExpressionKind::Total { past: Some(_), .. });
+        if let (Mode::Becomes(_), Some(total)) = (&mode, pattern.filter.find_expression(looks_back)) {
+            return Err(self.error(total.span, "`becomes` cannot test a total over the `past`").with_help(
+                "such a total can turn true just after a time, so there is no first moment: use `always forall`",
+            ));
+        }
         let result = inside(self, &inner)?;
         for (bound, types) in pattern.bound.iter().zip(before) {
             self.possible_types[bound.0 as usize] = types;
@@ -56,18 +75,33 @@ impl<'a> Resolver<'a> {
         Ok((mode, pattern, result))
     }
 
-    fn paths(&mut self, search: &'a Search, scope: &Scope<'a>) -> Resolved<Draft<'a>> {
+    fn chains(&mut self, search: &'a Search, scope: &Scope<'a>) -> Resolved<Draft<'a>> {
         let (filter, span) = (Formula { kind: FormulaKind::Constant(true), span: search.span }, search.span);
         let pattern = Pattern { fresh: vec![], bound: vec![], types: vec![], links: vec![], filter, span };
-        let mut draft = Draft { pattern, scope: scope.clone(), elements: Vec::new() };
-        for path in &search.paths {
-            let mut near = self.place(&path.first, VariableKind::Node, &mut draft)?;
-            for (edge, arrow, node) in &path.steps {
-                let edge = self.place(edge, VariableKind::Edge, &mut draft)?;
+        let mut draft = Draft { pattern, scope: scope.clone(), elements: Vec::new(), repeated: Vec::new() };
+        for chain in &search.chains {
+            let mut near = self.place(&chain.first, VariableKind::Node, &mut draft)?;
+            let mut near_span = chain.first.span;
+            for (edge, arrow, node) in &chain.steps {
+                let single = edge
+                    .repetition
+                    .is_none()
+                    .then(|| self.place(edge, VariableKind::Edge, &mut draft))
+                    .transpose()?;
                 let far = self.place(node, VariableKind::Node, &mut draft)?;
                 let (from, to) = if *arrow == Arrow::Backward { (far, near) } else { (near, far) };
-                draft.pattern.links.push(Link { edge, from, to, directed: *arrow != Arrow::Either });
-                near = far;
+                let directed = *arrow != Arrow::Either;
+                match single {
+                    Some(edge) => draft.pattern.links.push(Link { edge, from, to, directed }),
+                    None => draft.repeated.push(Repeated {
+                        edge,
+                        from,
+                        to,
+                        directed,
+                        span: near_span.to(node.span),
+                    }),
+                }
+                (near, near_span) = (far, node.span);
             }
         }
         Ok(draft)
@@ -114,7 +148,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// The types that an element is written with, and their subtypes.
-    fn types(&self, element: &Element, is_edge: bool) -> Resolved<Vec<String>> {
+    pub(super) fn types(&self, element: &Element, is_edge: bool) -> Resolved<Vec<String>> {
         let mut types = Vec::new();
         for name in &element.types {
             if self.type_graph.is_some() && !self.schema.types(is_edge).contains(&*name.text) {
@@ -148,13 +182,13 @@ impl<'a> Resolver<'a> {
         Err(self.error(pattern.span, "the type graph allows no match of this pattern").with_help(help))
     }
 
-    /// The `{key: term}` tests and the `where`, as one formula.
-    fn filter(
+    /// The `{key: term}` tests of some elements, and then a `where`.
+    pub(super) fn tests(
         &mut self,
-        search: &'a Search,
         elements: &[(Variable, &'a Element)],
+        condition: Option<&'a written::Formula>,
         scope: &Scope<'a>,
-    ) -> Resolved<Formula> {
+    ) -> Resolved<Vec<Formula>> {
         let mut parts = Vec::new();
         for (variable, element) in elements {
             for (key, term) in &element.tests {
@@ -164,14 +198,19 @@ impl<'a> Resolver<'a> {
                     .push(Formula { kind: self.compare_values(left, Comparison::Equal, right, span)?, span });
             }
         }
-        if let Some(condition) = &search.condition {
+        if let Some(condition) = condition {
             parts.push(self.formula(condition, scope)?);
         }
-        let span = parts.iter().fold(search.span, |span, part| span.to(part.span));
-        Ok(match parts.len() {
-            0 => Formula { kind: FormulaKind::Constant(true), span },
-            1 => parts.remove(0),
-            _ => Formula { kind: FormulaKind::And(parts), span },
-        })
+        Ok(parts)
+    }
+}
+
+/// The parts of the filter of what is written at `span`, as one formula.
+pub(super) fn conjunction(mut parts: Vec<Formula>, span: Span) -> Formula {
+    let span = parts.iter().fold(span, |span, part| span.to(part.span));
+    match parts.len() {
+        0 => Formula { kind: FormulaKind::Constant(true), span },
+        1 => parts.remove(0),
+        _ => Formula { kind: FormulaKind::And(parts), span },
     }
 }

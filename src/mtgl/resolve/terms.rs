@@ -5,7 +5,7 @@ use super::{Meaning, Resolved, Resolver, Scope};
 use crate::base::limits::MAX_DIGITS;
 use crate::base::{Comparison, Diagnostic, Literal, Number, Span, ValueSort};
 use crate::mtgl::written::{Name, Operator, Shape, Term};
-use crate::mtgl::{Expression, ExpressionKind, FormulaKind, Mode, Variable};
+use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind, Mode, Test, TotalKind, Variable};
 
 /// A term and its sort.
 pub(super) type Sorted = (Expression, Sort);
@@ -31,15 +31,41 @@ impl<'a> Resolver<'a> {
                 arithmetic(left, *operator, right)
                     .ok_or_else(|| self.error(span, "this number is too large"))?
             }
-            Shape::Total(summand, search) => {
+            Shape::Call(callee, arguments) => return self.applied(callee, arguments, span, scope),
+            Shape::Total(kind, summand, search) => {
                 let (mode, pattern, summand) = self.search(search, scope, |resolver, inner| {
-                    summand.as_ref().map(|summand| resolver.number(summand, "`sum`", inner)).transpose()
+                    summand.as_ref().map(|summand| resolver.summand(*kind, summand, inner)).transpose()
                 })?;
                 let past = if let Mode::Past(window) = mode { Some(window) } else { None };
-                ExpressionKind::Total { summand: summand.map(Box::new), past, pattern: pattern.into() }
+                ExpressionKind::Total {
+                    kind: *kind,
+                    summand: summand.map(Box::new),
+                    past,
+                    pattern: pattern.into(),
+                }
             }
         };
         Ok((Expression { kind, span }, Sort::Known(ValueSort::Number)))
+    }
+
+    fn summand(&mut self, kind: TotalKind, term: &'a Term, scope: &Scope<'a>) -> Resolved<Expression> {
+        match (kind, named_element(term, scope)) {
+            (TotalKind::Distinct, Some(element)) => {
+                Ok(Expression { kind: ExpressionKind::Identity(element), span: term.span })
+            }
+            (TotalKind::Distinct, None) => self.of_any_sort(term, scope),
+            (TotalKind::Min, _) => self.number(term, "`min`", scope),
+            (TotalKind::Max, _) => self.number(term, "`max`", scope),
+            (TotalKind::Average, _) => self.number(term, "`avg`", scope),
+            (TotalKind::Sum | TotalKind::Count, _) => self.number(term, "`sum`", scope),
+        }
+    }
+
+    /// A term whose use tells nothing of its sort.
+    pub(super) fn of_any_sort(&mut self, term: &'a Term, scope: &Scope<'a>) -> Resolved<Expression> {
+        let (mut value, sort) = self.term(term, scope)?;
+        self.guesses.freeze(&mut value, sort);
+        Ok(value)
     }
 
     fn named_value(&mut self, name: &Name, scope: &Scope<'a>) -> Resolved<Sorted> {
@@ -73,14 +99,61 @@ impl<'a> Resolver<'a> {
 
     /// A term that has to be a number, because `user` needs one.
     pub(super) fn number(&mut self, term: &'a Term, user: &str, scope: &Scope<'a>) -> Resolved<Expression> {
+        self.of_sort(term, ValueSort::Number, user, scope)
+    }
+
+    /// The same for any sort.
+    pub(super) fn of_sort(
+        &mut self,
+        term: &'a Term,
+        wanted: ValueSort,
+        user: &str,
+        scope: &Scope<'a>,
+    ) -> Resolved<Expression> {
         let (mut value, sort) = self.term(term, scope)?;
-        if let Sort::Known(found @ (ValueSort::Text | ValueSort::Bool)) = sort {
-            let message = format!("{user} needs a number, but `{}` is a {found}", self.quote(value.span));
-            let help = self.evidence(&value).unwrap_or_else(|| "write numbers without quotes".to_owned());
+        if let Sort::Known(found) = sort
+            && found != wanted
+        {
+            let message = format!("{user} needs a {wanted}, but `{}` is a {found}", self.quote(value.span));
+            let remedy = if wanted == ValueSort::Number {
+                "write numbers without quotes"
+            } else {
+                "write strings in quotes"
+            };
+            let help = self.evidence(&value).unwrap_or_else(|| remedy.to_owned());
             return Err(self.error(term.span, message).with_help(help));
         }
-        self.guesses.settle(&mut value, sort, ValueSort::Number);
+        self.guesses.settle(&mut value, sort, wanted);
         Ok(value)
+    }
+
+    /// `term in [options]`. Each option is checked as if it were compared with the term.
+    pub(super) fn among(
+        &mut self,
+        term: &'a Term,
+        options: &'a [Term],
+        span: Span,
+        scope: &Scope<'a>,
+    ) -> Resolved<FormulaKind> {
+        if named_element(term, scope).is_some() {
+            let mut equal = |option| {
+                Ok(Formula { kind: self.comparison(term, Comparison::Equal, option, span, scope)?, span })
+            };
+            return Ok(FormulaKind::Or(options.iter().map(&mut equal).collect::<Resolved<_>>()?));
+        }
+        let ((mut tested, mut sort), mut arguments) = (self.term(term, scope)?, Vec::new());
+        for option in options {
+            let option = self.term(option, scope)?;
+            let known = matches!(option.1, Sort::Known(_)).then_some(option.1);
+            if let FormulaKind::Compare { left, right, .. } =
+                self.compare_values((tested.clone(), sort), Comparison::Equal, option, span)?
+            {
+                (tested, sort) = (left, known.unwrap_or(sort));
+                arguments.push(right);
+            }
+        }
+        arguments.insert(0, tested);
+        Ok(FormulaKind::Test { test: Test::Among, arguments })
     }
 
     pub(super) fn comparison(
@@ -151,7 +224,7 @@ fn named_element(term: &Term, scope: &Scope<'_>) -> Option<Variable> {
     if let Some(Meaning::Element(variable)) = scope.find(&name.text) { Some(*variable) } else { None }
 }
 
-fn arithmetic(left: Expression, operator: Operator, right: Expression) -> Option<ExpressionKind> {
+pub(super) fn arithmetic(left: Expression, operator: Operator, right: Expression) -> Option<ExpressionKind> {
     if let (ExpressionKind::Literal(Literal::Number(left)), ExpressionKind::Literal(Literal::Number(right))) =
         (&left.kind, &right.kind)
     {

@@ -28,7 +28,7 @@ impl<'a> Instances<'a> {
             let written = || self.problem.specification.source.excerpt(variable.span, 40);
             let name = variable.name.clone().unwrap_or_else(written);
             let types: FxHashSet<_> =
-                self.each().map(|(elements, _)| history.element(elements[place]).type_name).collect();
+                self.each().map(|(id, _)| history.element(id.elements[place]).type_name).collect();
             let by_type = (types.len() > 1).then(|| {
                 let counts = self.count(place, |element, _| history.type_of(element));
                 self.by_value(
@@ -74,8 +74,8 @@ impl<'a> Instances<'a> {
         value: impl Fn(ElementId, Moment) -> T,
     ) -> Vec<Count<T>> {
         let (mut positions, mut counts) = (FxHashMap::default(), Vec::<Count<T>>::new());
-        for (elements, fails) in self.each() {
-            let value = value(elements[place], self.outer.seen_at(self.problem.history, elements));
+        for (id, fails) in self.each() {
+            let value = value(id.elements[place], self.outer.seen_at(self.problem.history, id));
             let position = *positions.entry(value).or_insert_with_key(|value| {
                 counts.push((value.clone(), [0, 0]));
                 counts.len() - 1
@@ -87,8 +87,9 @@ impl<'a> Instances<'a> {
     }
 
     fn row_values<T>(&self, place: usize, value: impl Fn(ElementId, Moment) -> T) -> impl Iterator<Item = T> {
-        let seen_at = |elements| self.outer.seen_at(self.problem.history, elements);
-        self.rows.iter().map(move |row| value(row.elements[place], seen_at(&row.elements)))
+        self.rows
+            .iter()
+            .map(move |row| value(row.elements[place], self.outer.seen_at(self.problem.history, row.id())))
     }
 
     /// A group for each of the values with the most failures, and one for the rest.

@@ -154,7 +154,7 @@ impl<'a> Artist<'a> {
         let own =
             outer.iter().flat_map(|(outer, row)| row.elements.iter().copied().zip(outer.variable_names()));
         let subject = Subject {
-            moment: outer.map_or(History::START, |(outer, row)| outer.moment(problem.history, &row.elements)),
+            moment: outer.map_or(History::START, |(outer, row)| outer.moment(problem.history, row.id())),
             elements: own.chain(clocks().filter_map(|clock| Some((clock.element?, None)))).collect(),
             explanation: explained.explanation.as_deref(),
             notes: reason.into_iter().chain(cases).chain(missing).collect(),

@@ -7,7 +7,7 @@ use crate::ask::Problem;
 use crate::ask::check::{Form, Instance, Outcome, Outer};
 use crate::base::{Number, Verdict};
 use crate::explain::{Breach, BreachKind};
-use crate::graph::{ElementId, Moment};
+use crate::graph::{MatchId, Moment};
 use crate::mtgl::Property;
 use crate::report::breaches;
 use crate::trace::show_time;
@@ -79,11 +79,10 @@ pub fn fails(verdict: Verdict) -> bool {
 }
 
 impl<'a> Instances<'a> {
-    /// Each instance's elements, and whether it fails.
-    pub fn each(&self) -> impl Iterator<Item = (&'a [ElementId], bool)> + use<'a> {
-        let listed = self.outcome.listed().iter().map(|one| (&one.elements[..], fails(one.verdict)));
-        let unlisted = self.outcome.unlisted.chunks(self.outer.pattern.fresh.len().max(1));
-        listed.chain(unlisted.map(|elements| (elements, false)))
+    /// Each instance, and whether it fails.
+    pub fn each(&self) -> impl Iterator<Item = (MatchId<'a>, bool)> + use<'a> {
+        let listed = self.outcome.listed().iter().map(|one| (one.id(), fails(one.verdict)));
+        listed.chain(self.outcome.unlisted.iter().map(|id| (id, false)))
     }
 
     /// The instances by verdict.
@@ -113,23 +112,20 @@ impl<'a> Instances<'a> {
     pub fn by_time(&self) -> Option<Chart> {
         let (history, is_lasting) = (self.problem.history, self.outer.form == Form::Always);
         let time = |moment: Moment| history.time(moment).known();
-        let span = |elements: &[ElementId]| {
-            let first = self.outer.moment(history, elements);
-            let deleted = elements.iter().filter_map(|element| history.element(*element).deleted).min();
+        let span = |id: MatchId| {
+            let first = self.outer.moment(history, id);
+            let deleted = id.elements.iter().filter_map(|element| history.element(*element).deleted).min();
             let last =
                 deleted.map_or(history.end(), |deleted| Moment(deleted.0.saturating_sub(1)).max(first));
             Some((time(first)?, time(if is_lasting { last } else { first })?))
         };
         let placed = |instance: &'a Instance| match instance.breach.as_deref().filter(|_| is_lasting) {
             Some(breach) => Some(&breach.time),
-            None => Some(span(&instance.elements)?.0),
+            None => Some(span(instance.id())?.0),
         };
         let failing = || self.outcome.listed().iter().filter(|instance| fails(instance.verdict));
         let mut extent: Option<(&Number, &Number)> = None;
-        for ends in self
-            .each()
-            .map(|(elements, _)| span(elements))
-            .chain(failing().map(|it| placed(it).zip(placed(it))))
+        for ends in self.each().map(|(id, _)| span(id)).chain(failing().map(|it| placed(it).zip(placed(it))))
         {
             let (first, last) = ends?;
             extent = Some(extent.map_or((first, last), |(low, high)| (low.min(first), high.max(last))));

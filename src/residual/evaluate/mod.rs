@@ -3,21 +3,26 @@
 //! Each step takes a condition and the stretch `now` in which it will be read, and returns a residual that
 //! agrees with the condition throughout that stretch, whatever values the unknowns have.
 
+mod becomes;
 mod exported;
+mod extremes;
+mod functions;
 mod matches;
+mod paths;
 mod steps;
 mod tables;
 mod terms;
 mod totals;
 mod twins;
 mod until;
+mod walks;
 mod windows;
 
 use super::{Builder, Node, Residual, Value};
 use crate::base::Budget;
 use crate::condition::{Condition, Pattern, Site, Variable};
 use crate::graph::{ElementId, History, Moment};
-use crate::plan::{Bindings, Cut, Known, Plan, Side, Slice, Stop, Stretch, Work};
+use crate::plan::{Bindings, Cut, Known, Origin, Plan, Side, Slice, Stop, Stretch, Sweep, Work};
 use terms::TermValue;
 
 /// How much a partial evaluator folds away.
@@ -47,6 +52,8 @@ pub struct PartialEvaluator<'a> {
     found: Vec<ElementId>,
     tables: tables::Tables<'a>,
     twins: twins::Twins,
+    /// By site: the sweep that has last answered for a path. The next question often has the same origin.
+    last_sweeps: Vec<Option<(Origin, Sweep)>>,
     /// By site: the steps that it has taken itself in this slice.
     costs: Vec<u64>,
     /// The steps that have been charged to some site.
@@ -70,6 +77,7 @@ impl<'a> PartialEvaluator<'a> {
             found: Vec::new(),
             tables: tables::Tables::new(plan),
             twins: twins::Twins::new(plan.reduction),
+            last_sweeps: (0..plan.reduction.sites).map(|_| None).collect(),
             costs: vec![0; plan.reduction.sites],
             charged: 0,
         }
@@ -77,6 +85,20 @@ impl<'a> PartialEvaluator<'a> {
 
     /// The residual of a slice of `root`, which does not depend on now. It gives up after `allowance` steps.
     pub fn evaluate(&mut self, root: &'a Condition, slice: &Slice, allowance: u64) -> Evaluated {
+        self.begin(slice, allowance)?;
+        let indexed = self.bindings.plan.indexed;
+        self.anchor = indexed.at.is_none().then_some(History::START);
+        let residual = match (root, &slice.stretch, slice.onset) {
+            (Condition::Until(until), _, Some(onset)) => self.met_at(until, onset)?,
+            (Condition::Until(until), Some(stretch), _) => self.until(until, &indexed.origin(), stretch)?,
+            _ => self.condition(root, &indexed.origin())?,
+        };
+        let origin = indexed.at.clone().map_or_else(|| self.time_of(History::START), Value::of);
+        Ok(self.builder.at(origin, residual))
+    }
+
+    /// Forgets the last slice.
+    fn begin(&mut self, slice: &Slice, allowance: u64) -> Evaluated<()> {
         self.builder.clear();
         self.twins.forget();
         self.found.clear();
@@ -85,15 +107,7 @@ impl<'a> PartialEvaluator<'a> {
         self.focus = slice.focus.map(|(pattern, _)| pattern.site);
         self.focus_tuple.clear();
         self.focus_tuple.extend(slice.focus.iter().flat_map(|(_, tuple)| *tuple));
-        self.work.step()?;
-        let indexed = self.bindings.plan.indexed;
-        self.anchor = indexed.at.is_none().then_some(History::START);
-        let residual = match (root, &slice.stretch) {
-            (Condition::Until(until), Some(stretch)) => self.until(until, &indexed.origin(), stretch)?,
-            _ => self.condition(root, &indexed.origin())?,
-        };
-        let origin = indexed.at.clone().map_or_else(|| self.time_of(History::START), Value::of);
-        Ok(self.builder.at(origin, residual))
+        self.work.step()
     }
 
     /// The part of the condition that has taken the most steps in the last slice, if those were many.
@@ -126,7 +140,13 @@ impl<'a> PartialEvaluator<'a> {
             Condition::Match(found) => self.once_for_twins(found.pattern.site, now, |this| {
                 this.tabled(found.pattern.site, now, |this, now| this.exists(found, now))
             })?,
+            Condition::Path(path) => self.charging(path.site, |this| this.path(path, now))?,
             Condition::Until(until) => {
+                if let Some(signal) =
+                    until.just_before().map(|left| self.just_before(left, now)).transpose()?.flatten()
+                {
+                    return Ok(signal);
+                }
                 let residual =
                     self.once_for_twins(until.right.site, now, |this| this.until(until, now, &Stretch::ALL))?;
                 if self.builder.folds() { residual } else { self.labelled(until.right.span, residual) }

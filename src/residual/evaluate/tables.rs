@@ -13,8 +13,8 @@ use super::steps::Steps;
 use super::terms::TermValue;
 use super::{Evaluated, PartialEvaluator};
 use crate::condition::{Condition, Kind, Pattern, Piece, Site, Term, Variable};
-use crate::graph::ElementId;
-use crate::plan::{Known, Plan, Stop, Stretch};
+
+use crate::plan::{Input, Plan, Stop, Stretch};
 use crate::residual::{Builder, Residual};
 
 /// All tables of one evaluator are dropped when they have this many entries and steps between them.
@@ -41,13 +41,6 @@ struct Dependencies<'a> {
 }
 
 type Inputs<'a> = SmallVec<[Input<'a>; 2]>;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Input<'a> {
-    Element(ElementId),
-    Value(Known<'a>),
-    Irrelevant,
-}
 
 #[derive(Debug)]
 enum Entry<'a> {
@@ -107,12 +100,13 @@ impl<'a> Tables<'a> {
     pub fn new(plan: &'a Plan<'a>) -> Tables<'a> {
         let sites = plan.reduction.sites;
         let mut dependencies: Vec<_> = (0..sites).map(|_| None).collect();
-        let mut add = |site: Site, piece| dependencies[site.0 as usize] = Dependencies::of(piece);
+        let mut add = |site: Site, piece| dependencies[site.0 as usize] = Dependencies::of(site, piece);
         // Times that are not exact make no signals.
         if plan.indexed.index.clock.is_exact() {
             Piece::Condition(&plan.reduction.condition).walk(&mut |piece| match piece {
                 Piece::Condition(Condition::Match(found)) => add(found.pattern.site, piece),
                 Piece::Term(Term::Total { pattern, .. }) => add(pattern.site, piece),
+                Piece::Condition(Condition::Path(path)) => add(path.site, piece),
                 Piece::Condition(Condition::Until(until)) => until
                     .operands()
                     .for_each(|operand| add(operand.site, Piece::Condition(&operand.condition))),
@@ -138,11 +132,14 @@ impl<'a> Tables<'a> {
 }
 
 impl<'a> Dependencies<'a> {
-    fn of(whole: Piece<'a>) -> Option<Dependencies<'a>> {
-        if whole.contains(|piece| matches!(piece, Piece::Condition(Condition::Until(_)))) {
+    fn of(site: Site, whole: Piece<'a>) -> Option<Dependencies<'a>> {
+        if whole.contains(|piece| matches!(piece, Piece::Condition(Condition::Until(until)) if until.just_before().is_none())) {
             return None;
         }
-        let (free, mut found, mut waiting) = (whole.free_variables(), Dependencies::default(), vec![whole]);
+        let (free, mut found) = (whole.free_variables(), Dependencies::default());
+        // The ends of a path are no inputs of its sweeps, but tell which one to ask.
+        let is_path = matches!(whole, Piece::Condition(Condition::Path(path)) if path.site == site);
+        let mut waiting = if is_path { whole.children() } else { vec![whole] };
         let outer = |variables: &[Variable]| {
             variables.iter().copied().filter(|one| free.contains(one)).collect::<Vec<_>>()
         };
@@ -163,6 +160,9 @@ impl<'a> Dependencies<'a> {
                 Piece::Condition(Condition::Same(left, right)) => {
                     found.elements.extend(outer(&[*left, *right]))
                 }
+                Piece::Condition(Condition::Path(path)) => {
+                    found.elements.extend(outer(&[path.from, path.to]))
+                }
                 Piece::Condition(Condition::Alive { element, .. }) => {
                     found.elements.extend(outer(&[*element]))
                 }
@@ -180,10 +180,12 @@ impl<'a> Dependencies<'a> {
 fn reads(term: &Term) -> Option<Vec<Variable>> {
     match term {
         Term::Literal(_) | Term::Parameter(_) => Some(Vec::new()),
-        Term::Variable(variable) | Term::Created(variable) | Term::Attribute { element: variable, .. } => {
-            Some(vec![*variable])
-        }
+        Term::Variable(variable)
+        | Term::Created(variable)
+        | Term::Identity(variable)
+        | Term::Attribute { element: variable, .. } => Some(vec![*variable]),
         Term::Arithmetic(left, _, right) => Some([reads(left)?, reads(right)?].concat()),
+        Term::Apply(_, arguments) => Some(arguments.iter().map(reads).collect::<Option<Vec<_>>>()?.concat()),
         Term::Total { .. } => None,
     }
 }
@@ -252,7 +254,7 @@ impl<'a> PartialEvaluator<'a> {
 
     /// A site's present inputs. A value that never changes stands for itself, so that elements that agree
     /// in it share a table.
-    fn inputs(&self, site: Site) -> Option<Inputs<'a>> {
+    pub(super) fn inputs(&self, site: Site) -> Option<Inputs<'a>> {
         let (dependencies, bindings) = (self.tables.dependencies[site.0 as usize].as_ref()?, &self.bindings);
         let element = |variable: &Variable| Input::Element(bindings.elements[variable.index()]);
         let mut inputs: Inputs = dependencies.elements.iter().map(element).collect();

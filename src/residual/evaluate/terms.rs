@@ -2,8 +2,8 @@
 
 use super::steps::Steps;
 use super::{Evaluated, PartialEvaluator};
-use crate::base::{Comparison, Literal};
-use crate::condition::{Key, Operator, Term};
+use crate::base::Comparison;
+use crate::condition::{Aggregate, Key, Operator, Term};
 use crate::graph::{self, ElementId, Moment};
 use crate::plan::{Cut, Known, Side, Stretch};
 use crate::residual::{Assigned, Node, Operation, Residual, Signal, Value};
@@ -27,14 +27,10 @@ impl TermValue<'_> {
 
     /// When it is present, and its value then; `None` if it never is.
     pub fn parts(&self) -> Option<(Residual, Value)> {
-        let literal = match self {
-            TermValue::Open { present, value } => return Some((present.clone(), value.clone())),
-            TermValue::Known(Known::Missing) => return None,
-            TermValue::Known(Known::Number(number)) => Literal::Number(number.clone()),
-            TermValue::Known(Known::Text(text)) => Literal::Text((*text).to_owned()),
-            TermValue::Known(Known::Bool(truth)) => Literal::Bool(*truth),
-        };
-        Some((Residual::TRUE, Value::Literal(literal)))
+        match self {
+            TermValue::Open { present, value } => Some((present.clone(), value.clone())),
+            TermValue::Known(known) => Some((Residual::TRUE, Value::Literal(known.literal()?))),
+        }
     }
 }
 
@@ -96,8 +92,15 @@ impl<'a> PartialEvaluator<'a> {
                 let (left, right) = (self.term(left, now)?, self.term(right, now)?);
                 Ok(left.zip(&right, |left, right| self.arithmetic(left, *operator, right)))
             }
-            Term::Total { pattern, summand } => {
-                self.tabled(pattern.site, now, |this, now| this.total(pattern, summand, now))
+            Term::Apply(function, arguments) => self.call(function, arguments, now),
+            Term::Identity(element) => {
+                open(Value::of(i64::from(self.bindings.elements[element.index()].0).into()))
+            }
+            Term::Total { aggregate, pattern, summand } => {
+                self.tabled(pattern.site, now, |this, now| match aggregate {
+                    Aggregate::Sum => this.sum(pattern, summand, now),
+                    _ => this.extreme_or_distinct(*aggregate, pattern, summand, now),
+                })
             }
         }
     }

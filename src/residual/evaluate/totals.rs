@@ -11,7 +11,14 @@ use crate::condition::{Pattern, Term};
 use crate::plan::{Cut, Known, Stretch};
 use crate::residual::{Operation, Residual, Value};
 
-/// A total while its candidates are visited.
+/// What one match gives to a total. It is not missing.
+pub enum Share<'a> {
+    Known(Known<'a>),
+    /// It depends on an unknown.
+    Open(Value),
+}
+
+/// A sum while its candidates are visited.
 struct Sum {
     /// The known part at the start of now.
     initial: Number,
@@ -22,39 +29,58 @@ struct Sum {
 }
 
 impl<'a> PartialEvaluator<'a> {
-    pub(super) fn total(
+    pub(super) fn sum(
         &mut self,
         pattern: &'a Pattern,
         summand: &'a Term,
         now: &Stretch,
     ) -> Evaluated<Steps<TermValue<'a>>> {
-        let mut sum = Sum { initial: Number::ZERO, changes: Vec::new(), open: Vec::new() };
+        let (mut sum, folds) =
+            (Sum { initial: Number::ZERO, changes: Vec::new(), open: Vec::new() }, self.builder.folds());
+        self.each_share(pattern, summand, now, Self::term, |when, share| match share {
+            Share::Known(Known::Number(amount)) => sum.add(when, Value::of(amount), folds),
+            Share::Known(_) => {}
+            Share::Open(amount) => sum.add(when, amount, folds),
+        })?;
+        Ok(sum.finish())
+    }
+
+    /// Visits each value that the summand of a match has, with when it counts. `read` evaluates the summand.
+    #[inline]
+    pub(super) fn each_share(
+        &mut self,
+        pattern: &'a Pattern,
+        summand: &'a Term,
+        now: &Stretch,
+        read: fn(&mut Self, &'a Term, &Stretch) -> Evaluated<Steps<TermValue<'a>>>,
+        mut visit: impl FnMut(Residual, Share<'a>),
+    ) -> Evaluated<()> {
         self.candidates(pattern, now, usize::MAX, |this, Candidate { matches, anchor, times }| {
-            if matches.is(true)
-                && this.builder.folds()
-                && let Some(Known::Number(amount)) = this.bindings.value(summand, &times)
+            if this.builder.folds()
+                && let Some(known) = this.bindings.value(summand, &times)
             {
-                sum.initial = &sum.initial + &amount;
+                if known != Known::Missing {
+                    visit(matches, Share::Known(known));
+                }
                 return Ok(ControlFlow::Continue(()));
             }
-            let amounts = this.anchored(anchor.or(this.anchor), |this| this.term(summand, &times))?;
+            let amounts = this.anchored(anchor.or(this.anchor), |this| read(this, summand, &times))?;
             for (piece, amount) in amounts.pieces(&times) {
-                let (present, value) = match amount {
-                    TermValue::Known(Known::Number(number)) => (Residual::TRUE, Value::of(number.clone())),
-                    TermValue::Known(_) => continue,
-                    TermValue::Open { present, value } => (present.clone(), value.clone()),
+                let (present, share) = match (amount, anchor) {
+                    (TermValue::Known(Known::Missing), _) => continue,
+                    (TermValue::Known(known), _) => (Residual::TRUE, Share::Known(known.clone())),
+                    (TermValue::Open { present, value }, Some(moment)) if value.facts().varies => (
+                        present.clone(),
+                        Share::Open(Operation::At(this.time_of(moment), value.clone()).into()),
+                    ),
+                    (TermValue::Open { present, value }, _) => (present.clone(), Share::Open(value.clone())),
                 };
                 let is_in_piece = this.builder.during(&piece, &times);
                 let adds = this.read_at(anchor, |this| Ok(this.builder.all([is_in_piece, present])))?;
-                let value = match anchor {
-                    Some(moment) if value.facts().varies => Operation::At(this.time_of(moment), value).into(),
-                    _ => value,
-                };
-                sum.add(this.builder.all([matches.clone(), adds]), value, this.builder.folds());
+                visit(this.builder.all([matches.clone(), adds]), share);
             }
             Ok(ControlFlow::Continue(()))
-        })?;
-        Ok(sum.finish())
+        })
     }
 }
 

@@ -43,6 +43,10 @@ impl Twins {
             };
             by_place.entry(span).or_default().push((site, condition));
         });
+        #[expect(
+            clippy::mutable_key_type,
+            reason = "a regular expression is hashed by its text, not by its cache"
+        )]
         let mut alike: FxHashMap<_, Vec<Site>> = FxHashMap::default();
         for (site, condition) in by_place.into_values().filter(|copies| copies.len() > 1).flatten() {
             let free = Piece::Condition(condition).free_variables();

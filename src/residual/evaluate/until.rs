@@ -90,7 +90,7 @@ impl<'a> PartialEvaluator<'a> {
         Ok((left, right))
     }
 
-    fn operand(&mut self, operand: &'a Operand, now: &Stretch) -> Evaluated {
+    pub(super) fn operand(&mut self, operand: &'a Operand, now: &Stretch) -> Evaluated {
         if now.is_empty() {
             return Ok(Residual::FALSE);
         }

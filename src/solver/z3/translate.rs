@@ -118,6 +118,7 @@ fn operation(operator: Operator, operands: &[&Dynamic]) -> Dynamic {
                 Operator::AtMost => numbers[0].le(&numbers[1]).into(),
                 Operator::Add => $numeric::add(&numbers).into(),
                 Operator::Subtract => $numeric::sub(&numbers).into(),
+                Operator::Divide => numbers[0].div(&numbers[1]).into(),
                 _ => $numeric::mul(&numbers).into(),
             }
         }};
