@@ -11,12 +11,16 @@ mod hospital;
 mod hosts;
 mod ledger;
 mod locks;
+mod logins;
+mod network;
 mod pipeline;
 mod quota;
 mod rollouts;
+mod spans;
 mod tasks;
 #[cfg(test)]
 mod tests;
+mod waits;
 
 use super::Family;
 
@@ -101,5 +105,25 @@ pub const FAMILIES: &[Family] = &[
         name: "followers",
         summary: "one hub whose edges stay for ever; size: users",
         generate: followers::generate,
+    },
+    Family {
+        name: "spans",
+        summary: "an ancestor in trees that stay for ever; size: requests, of about 10 changes each",
+        generate: spans::generate,
+    },
+    Family {
+        name: "waits",
+        summary: "`becomes` on cycles in a waits-for graph; size: transactions, of about 10 changes each",
+        generate: waits::generate,
+    },
+    Family {
+        name: "network",
+        summary: "up to 1,000 hosts stay connected while links flap; size: rounds of 10 changes",
+        generate: network::generate,
+    },
+    Family {
+        name: "logins",
+        summary: "distinct values in a sliding window; size: rounds of 10 logins",
+        generate: logins::generate,
     },
 ];
