@@ -68,6 +68,12 @@ impl Diagnostic {
         warning
     }
 
+    /// An error as a warning, with what is done about it.
+    pub(crate) fn into_warning(mut self, consequence: &str) -> Diagnostic {
+        (self.0.is_warning, self.0.message) = (true, format!("{}; {consequence}", self.0.message));
+        self
+    }
+
     /// Marks a span of source text.
     pub(crate) fn at(mut self, source: &Source, span: Span) -> Diagnostic {
         self.0.place = Place::Marked(source.clone(), span);

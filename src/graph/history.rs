@@ -33,7 +33,7 @@ pub struct History {
 pub struct Moment(pub u32);
 
 /// An index into `History::elements`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct ElementId(pub u32);
 
 /// A point in time.

@@ -4,13 +4,14 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
 
 /// A string in a [`Texts`]. Equal strings may have different ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TextId(pub u32);
 
 /// Strings stored back to back.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Texts {
     all: String,
     ends: Vec<usize>,
@@ -45,6 +46,13 @@ impl Texts {
     pub fn with_capacity(bytes: usize, count: usize) -> Texts {
         Texts { all: String::with_capacity(bytes), ends: Vec::with_capacity(count) }
     }
+
+    /// Drops all strings.
+    pub fn clear(&mut self) {
+        self.all.clear();
+        self.ends.clear();
+    }
+
     /// Stores a string.
     #[inline]
     pub fn push(&mut self, text: &str) -> TextId {

@@ -6,9 +6,10 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::time::Stamp;
-use crate::base::{DeclaredSort, Number};
+use crate::base::{DeclaredSort, Literal, Number};
 use crate::graph::{TextId, Texts};
 
 /// One change. Its strings are in `texts`.
@@ -22,17 +23,19 @@ pub struct Change<'a> {
     pub texts: &'a Texts,
 }
 
-/// A run of changes.
-#[derive(Default)]
+/// A run of changes. A monitor's state stores runs, so the names in here are part of that format.
+#[derive(Default, Serialize, Deserialize)]
 pub struct Changes {
     pub texts: Texts,
     /// The attributes of all changes. Those after the last change's belong to the one that is pushed next.
     pub attributes: Vec<(TextId, Given)>,
     entries: Vec<Entry>,
     /// The strings so far, if equal ones are stored once.
+    #[serde(skip)]
     shared: Option<FxHashMap<Box<str>, TextId>>,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Entry {
     line: usize,
     time: When,
@@ -41,6 +44,8 @@ struct Entry {
 }
 
 /// The time of a change.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum When {
     AsBefore,
     /// In seconds, whatever the unit of the file.
@@ -49,19 +54,50 @@ pub enum When {
 }
 
 /// What a change does.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Operation {
     Clock,
-    Add { id: TextId, type_name: TextId, ends: Option<(TextId, TextId)> },
-    Set { id: TextId },
-    Rename { id: TextId, to: TextId },
-    Delete { id: TextId },
+    Add {
+        id: TextId,
+        type_name: TextId,
+        ends: Option<(TextId, TextId)>,
+    },
+    Set {
+        id: TextId,
+    },
+    Rename {
+        id: TextId,
+        to: TextId,
+    },
+    Delete {
+        id: TextId,
+    },
     Put(Box<Put>),
-    Drop { id: TextId },
-    Declare { name: TextId, sort: DeclaredSort },
-    Assume { condition: TextId },
+    Drop {
+        id: TextId,
+    },
+    /// The reader knows that an element will neither change nor get another edge.
+    Seal {
+        id: TextId,
+    },
+    /// An event of a stream's case. Its first `of_case` attributes are the case's own.
+    Event {
+        case: Option<TextId>,
+        of_case: usize,
+    },
+    #[serde(skip)]
+    Declare {
+        name: TextId,
+        sort: DeclaredSort,
+    },
+    Assume {
+        condition: TextId,
+    },
 }
 
 /// Adds an element, or updates it if it is alive.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Put {
     pub id: TextId,
     /// Needed only where the element is new.
@@ -76,12 +112,52 @@ pub struct Put {
 }
 
 /// What an attribute is given.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Given {
     Nothing,
     Number(Number),
     Text(TextId),
     Bool(bool),
     Unknown(TextId),
+}
+
+impl Given {
+    /// A constant, whose string is stored in a run.
+    pub fn of(literal: Literal, changes: &mut Changes) -> Given {
+        match literal {
+            Literal::Number(number) => Given::Number(number),
+            Literal::Text(text) => Given::Text(changes.text(&text)),
+            Literal::Bool(truth) => Given::Bool(truth),
+        }
+    }
+}
+
+impl Operation {
+    fn each_text(&mut self, visit: &mut dyn FnMut(&mut TextId)) {
+        fn both(ends: &mut Option<(TextId, TextId)>) -> impl Iterator<Item = &mut TextId> {
+            ends.iter_mut().flat_map(|(from, to)| [from, to])
+        }
+        match self {
+            Operation::Clock => {}
+            Operation::Add { id, type_name, ends } => {
+                [id, type_name].into_iter().chain(both(ends)).for_each(visit)
+            }
+            Operation::Rename { id, to } => [id, to].into_iter().for_each(visit),
+            Operation::Set { id }
+            | Operation::Delete { id }
+            | Operation::Drop { id }
+            | Operation::Seal { id } => visit(id),
+            Operation::Declare { name: text, .. } | Operation::Assume { condition: text } => visit(text),
+            Operation::Event { case, .. } => case.iter_mut().for_each(visit),
+            Operation::Put(put) => {
+                let Put { id, type_name, ends, edges, .. } = &mut **put;
+                let listed =
+                    edges.iter_mut().flat_map(|(type_name, targets)| targets.iter_mut().chain([type_name]));
+                [id].into_iter().chain(type_name).chain(both(ends)).chain(listed).for_each(visit);
+            }
+        }
+    }
 }
 
 impl Changes {
@@ -134,6 +210,44 @@ impl Changes {
     #[inline]
     pub fn push(&mut self, line: usize, time: When, operation: Operation) {
         self.entries.push(Entry { line, time, operation, attributes: self.next_attributes() });
+    }
+
+    /// How many changes it has.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Empties a run that does not share its strings, and keeps its room.
+    pub fn clear(&mut self) {
+        self.truncate(0);
+        self.texts.clear();
+    }
+
+    /// Keeps only its first changes.
+    pub fn truncate(&mut self, count: usize) {
+        self.entries.truncate(count);
+        self.attributes.truncate(self.next_attributes().start);
+    }
+
+    /// Gives the change that is pushed next some attributes whose strings are in `texts`.
+    pub fn give_copies(&mut self, attributes: &[(TextId, Given)], texts: &Texts) {
+        for (key, given) in attributes {
+            let given = match given {
+                Given::Text(text) => Given::Text(self.text(texts.get(*text))),
+                Given::Unknown(name) => Given::Unknown(self.text(texts.get(*name))),
+                other => other.clone(),
+            };
+            self.give(texts.get(*key), given);
+        }
+    }
+
+    /// A run that has just a copy of one change, whose time is known.
+    pub fn of_one(change: Change) -> Changes {
+        let (mut run, mut operation) = (Changes::default(), change.operation.clone());
+        operation.each_text(&mut |text| *text = run.texts.push(change.texts.get(*text)));
+        run.give_copies(change.attributes, change.texts);
+        run.push(change.line, change.time.clone(), operation);
+        run
     }
 
     /// The change at a position.

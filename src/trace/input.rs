@@ -279,7 +279,7 @@ impl<'a> LineCounter<'a> {
 }
 
 /// UTF-8, in which any other byte is read as Windows-1252. So the result does not depend on where blocks end.
-fn decode_mixed(bytes: Vec<u8>) -> String {
+pub fn decode_mixed(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|failure| {
         let mut text = String::new();
         for chunk in failure.as_bytes().utf8_chunks() {

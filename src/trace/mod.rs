@@ -16,6 +16,7 @@ mod packing;
 mod pipeline;
 mod reading;
 mod several;
+pub mod stream;
 mod table;
 #[cfg(test)]
 mod tests;

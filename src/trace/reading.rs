@@ -195,6 +195,13 @@ impl<'a> Reading<'a> {
         }
     }
 
+    /// The warnings since the last call, for a trace that has no end at which they could be summed up.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        self.remarks.iter_mut().for_each(|remark| remark.count = None);
+        self.sum_up();
+        std::mem::take(&mut self.warnings)
+    }
+
     /// Folds what was held back, and gives the history with the warnings.
     pub fn finish(mut self) -> Result<Trace, Diagnostic> {
         self.sum_up();

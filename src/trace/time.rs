@@ -35,7 +35,8 @@ impl TimeUnit {
 }
 
 /// A time as it was written.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Stamp {
     /// A number, in the trace's unit until [`Spelling::in_seconds`] scales it.
     Plain(Number),

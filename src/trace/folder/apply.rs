@@ -30,11 +30,17 @@ impl Folder {
                 self.drop_if_alive(text(id));
                 return Ok(());
             }
+            Operation::Seal { id } => {
+                self.seal(text(id));
+                return Ok(());
+            }
+            Operation::Event { .. } => return Err(self.error("an event can only join a stream's cases")),
             Operation::Declare { name, sort } => return self.declare(text(name), sort).map(drop),
             Operation::Assume { condition } => return assumptions::assume_text(text(condition), self),
         };
         for (key, given) in change.attributes {
-            let (key, value) = (self.symbol(text(*key)), self.given(given, change.texts)?);
+            let Some(key) = self.stored_key(text(*key)) else { continue };
+            let value = self.given(given, change.texts)?;
             self.assign(element, key, value);
         }
         match *change.operation {

@@ -9,7 +9,7 @@ use crate::base::{Diagnostic, Number};
 use crate::graph::{ElementId, Time};
 
 /// How long an element may go without a `put`, and when that time is up.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Lease {
     length: Number,
     pub end: Number,
@@ -28,6 +28,11 @@ impl Leases {
     /// When the last one runs out.
     pub fn last_end(&self) -> Option<&Number> {
         self.by_end.last().map(|(end, _)| end)
+    }
+
+    /// Each with its element.
+    pub fn all(&self) -> impl Iterator<Item = (ElementId, &Lease)> {
+        self.by_element.iter().map(|(element, lease)| (*element, lease))
     }
 
     /// Ends the lease of an element, and gives it.
@@ -72,7 +77,7 @@ impl Folder {
     ///
     /// The clock calls this only for times that it leaves behind, so a `put` at the last instant is in time.
     #[inline]
-    pub(super) fn expire(&mut self, is_due: impl Fn(&Number) -> bool) {
+    pub fn expire(&mut self, is_due: impl Fn(&Number) -> bool) {
         while let Some((end, element)) = self.leases.by_end.first().filter(|(end, _)| is_due(end)).cloned() {
             if self.history.times.last().and_then(Time::known) != Some(&end) {
                 self.history.times.push(Time::Known(end));

@@ -1,6 +1,7 @@
 //! Fold: applies changes one by one, and keeps every element that ever existed.
 
 mod apply;
+mod endless;
 mod expiry;
 mod put;
 mod waiting;
@@ -9,13 +10,14 @@ use std::borrow::Cow;
 
 use hashbrown::HashTable;
 
+pub use endless::{SavedFolder, Wanted};
 pub use put::edge_id;
 
 use super::show_time;
 use crate::base::{DeclaredSort, Diagnostic, Literal, Number, ValueSort};
 use crate::graph::{
-    Assignment, Assumption, Element, ElementId, History, Moment, Rename, Symbol, TextId, Time, Unknown,
-    UnknownId, Value, hash_of, spread,
+    Assignment, Assumption, Element, ElementId, History, Moment, Rename, Symbol, TextId, Time, TouchKind,
+    Unknown, UnknownId, Value, hash_of, spread,
 };
 
 /// Builds a [`History`] from changes. Call [`Folder::clock`] first: each change happens at the last time given.
@@ -34,6 +36,7 @@ pub struct Folder {
     present: put::Present,
     waiting: waiting::Waiting,
     leases: expiry::Leases,
+    endless: Option<endless::Endless>,
 }
 
 /// The edges of a node form two lists, the outgoing and the incoming ones.
@@ -59,6 +62,7 @@ impl Folder {
             present: Default::default(),
             waiting: Default::default(),
             leases: Default::default(),
+            endless: None,
         }
     }
 
@@ -152,6 +156,7 @@ impl Folder {
         }
         self.links.push(Links { id, edges });
         let type_name = self.symbol(type_name);
+        self.touch(element, TouchKind::Created);
         Ok(self.push(id, type_name, ends, created))
     }
 
@@ -203,6 +208,7 @@ impl Folder {
         let (moment, stored) = (self.history.end(), self.history.store(value));
         let assignment = Assignment { key, moment, stored, line: self.line };
         self.history.assignments.push(element.0, assignment);
+        self.touch(element, TouchKind::Set(key));
     }
 
     /// Gives an element another id.
@@ -298,7 +304,7 @@ impl Folder {
     pub fn unused_id<'a>(&self, id: &'a str) -> Cow<'a, str> {
         let mut id = Cow::from(id);
         while self.find(&id).is_some() {
-            id = format!("{id}~{}", self.history.elements.len()).into();
+            id = format!("{id}~{}", self.history.elements.len() + self.forgotten()).into();
         }
         id
     }
@@ -390,12 +396,17 @@ impl Folder {
         self.release(element);
         self.present.forget(element);
         self.leases.cancel(element);
+        self.touch(element, TouchKind::Deleted);
         true
     }
 
     #[cold]
     fn not_alive(&self, id: &str) -> Diagnostic {
-        let history = &self.history;
+        let (history, error) = (&self.history, self.error(format!("`{id}` is not alive")));
+        // What became of it may be forgotten, and a search for each of many bad lines would hold up a stream.
+        if self.endless.is_some() {
+            return error;
+        }
         let was_called_so = |element: &ElementId| history.ids.get(history.element(*element).id) == id;
         let last_holder = history.element_ids().rfind(|element| self.present_id(*element) == id);
         let help = match (last_holder, history.element_ids().rfind(was_called_so)) {
@@ -410,7 +421,7 @@ impl Folder {
             (None, Some(element)) => format!("it was renamed to `{}`", self.present_id(element)),
             (None, None) => "add it first".to_owned(),
         };
-        self.error(format!("`{id}` is not alive")).with_help(help)
+        error.with_help(help)
     }
 }
 

@@ -40,7 +40,8 @@ impl Folder {
         let ends = put.ends.map(|(from, to)| (text(from), text(to)));
         let mut values = Values::with_capacity(change.attributes.len());
         for (key, given) in change.attributes {
-            values.push((self.symbol(text(*key)), self.given(given, change.texts)?));
+            let Some(key) = self.stored_key(text(*key)) else { continue };
+            values.push((key, self.given(given, change.texts)?));
         }
         let element = if let Some(element) = self.kept_by_put(id, type_name, ends)? {
             self.update(element, values, put.replaces);

@@ -1,12 +1,13 @@
 //! Edges that were `put` before one of their ends was alive. Each is born when its last end is.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::Folder;
 use super::expiry::Lease;
 use super::put::Values;
 use crate::base::Diagnostic;
-use crate::graph::ElementId;
+use crate::graph::{ElementId, SavedValue};
 
 /// The edges that wait.
 #[derive(Clone, Debug, Default)]
@@ -20,17 +21,26 @@ pub struct Waiting {
 }
 
 /// An edge that is not yet in the history.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct WaitingEdge {
     pub type_name: String,
     pub from: String,
     pub to: String,
     /// The node whose `edges` listed it. It waits only while that node lives.
     pub owner: Option<ElementId>,
+    #[serde(skip)]
     pub values: Values,
     pub lease: Option<Lease>,
     /// The end that it waits for, and the line since which it does.
     pub lacks: Option<(String, u32)>,
+}
+
+/// A waiting edge with its id, and with its values apart from any history.
+#[derive(Serialize, Deserialize)]
+pub struct SavedEdge<'a> {
+    id: String,
+    edge: WaitingEdge,
+    values: Vec<(String, SavedValue<'a>)>,
 }
 
 impl WaitingEdge {
@@ -65,6 +75,11 @@ impl WaitingEdge {
 }
 
 impl Waiting {
+    /// How many things it stores, as a measure of its memory.
+    pub fn size(&self) -> usize {
+        self.edges.len() + self.lacking.len()
+    }
+
     /// Whether an edge waits under this id.
     pub fn has(&self, id: &str) -> bool {
         self.edges.contains_key(id)
@@ -143,6 +158,35 @@ impl Folder {
         Some(
             Diagnostic::warning(message).in_file(&self.history.source, (*line > 0).then_some(*line as usize)),
         )
+    }
+
+    /// The edges that can still be born, in the order in which they came, with their owners' new numbers.
+    pub(super) fn saved_edges(&self, new: impl Fn(ElementId) -> Option<ElementId>) -> Vec<SavedEdge<'_>> {
+        let symbols = &self.history.symbols;
+        let waiting = self.waiting.edges.iter().filter(|(_, edge)| !self.has_run_out(edge));
+        let mut saved = Vec::from_iter(waiting.map(|(id, edge)| {
+            let values = edge.values.iter().cloned();
+            let values = values.map(|(key, it)| (symbols.text(key).to_owned(), SavedValue::of(it, symbols)));
+            let edge = WaitingEdge { owner: edge.owner.and_then(&new), ..edge.clone() };
+            SavedEdge { id: id.clone(), edge, values: values.collect() }
+        }));
+        let line = |saved: &SavedEdge| saved.edge.lacks.as_ref().map(|(_, line)| *line);
+        saved.sort_by(|one, other| (line(one), &one.id).cmp(&(line(other), &other.id)));
+        saved
+    }
+
+    /// Lets a saved edge wait again.
+    pub(super) fn restore_edge(&mut self, SavedEdge { id, edge, values }: SavedEdge) {
+        let symbols = &mut self.history.symbols;
+        let values = values.into_iter().map(|(key, value)| (symbols.intern(&key), value.restore(symbols)));
+        let edge = WaitingEdge { values: values.collect(), ..edge };
+        if let Some((end, _)) = &edge.lacks {
+            self.waiting.lacking.entry(end.clone()).or_default().push(id.clone());
+        }
+        if let Some(owner) = edge.owner {
+            self.waiting.listed.entry(owner).or_default().push(id.clone());
+        }
+        self.waiting.edges.insert(id, edge);
     }
 
     fn has_run_out(&self, edge: &WaitingEdge) -> bool {

@@ -17,16 +17,16 @@ type Filter = jaq_core::Filter<JustLut<Val>>;
 const CAUSE_BYTES: usize = 300;
 
 /// A map that is ready to run.
-pub struct Program<'a> {
-    source: &'a Source,
+pub struct Program {
+    source: Source,
     filter: Filter,
     /// The value of `$key`.
     key: Val,
 }
 
-impl<'a> Program<'a> {
+impl Program {
     /// Compiles a map that sees `key` as `$key`.
-    pub fn compile(source: &'a Source, key: &str) -> Result<Program<'a>, Diagnostic> {
+    pub fn compile(source: &Source, key: &str) -> Result<Program, Diagnostic> {
         check_nesting(source)?;
         let filter = compile(source.text(), Vec::new()).map_err(|(part, message)| {
             // What is missing at the end of a file may be named by a string from elsewhere.
@@ -40,7 +40,7 @@ impl<'a> Program<'a> {
                 message,
             )
         })?;
-        Ok(Program { source, filter, key: key.to_owned().into() })
+        Ok(Program { source: source.clone(), filter, key: key.to_owned().into() })
     }
 
     /// The outputs for a record. An error names the line of the map, and is yet to be put at the record's.

@@ -9,7 +9,7 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::{Diagnostic, Number};
 use crate::trace::json::{Scalar, Scanner};
 use crate::trace::reading::Reading;
-use crate::trace::table::{Column, Meaning};
+use crate::trace::table::Meaning;
 
 /// A decimal of at most this many digits survives the way through a float.
 const SAFE_DIGITS: usize = 15;
@@ -43,10 +43,10 @@ pub fn scan(scanner: &mut Scanner) -> Result<Val, Diagnostic> {
 }
 
 /// A cell of a table. A date stays as it is written.
-pub fn of_cell(column: &Column, row: usize) -> Val {
-    match column.meaning(row) {
+pub fn of_cell(meaning: &Meaning, cell: &str) -> Val {
+    match meaning {
         Meaning::Missing => Val::Null,
-        Meaning::Text | Meaning::Date(_) => column.cells.text(row).to_owned().into(),
+        Meaning::Text | Meaning::Date(_) => cell.to_owned().into(),
         Meaning::Bool(truth) => Val::Bool(*truth),
         Meaning::Number(value) => number(&value.to_string()),
     }

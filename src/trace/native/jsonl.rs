@@ -45,7 +45,7 @@ pub struct Parser {
     /// The time of the next changes, where positions stand in for times.
     pub position: Option<i64>,
     file: String,
-    spelling: Spelling,
+    pub spelling: Spelling,
     /// The text of the last time and its meaning, as changes often share their time.
     last_time: (String, Option<Stamp>),
     /// The first field that means nothing to us, with its line.
@@ -60,8 +60,8 @@ impl Parser {
     }
 
     /// Warns of what was ignored.
-    pub fn finish(self, reading: &mut Reading) {
-        if let Some((field, line)) = self.ignored {
+    pub fn finish(&mut self, reading: &mut Reading) {
+        if let Some((field, line)) = self.ignored.take() {
             let warning = Diagnostic::warning(format!("the field `{field}` is ignored"));
             let warning = match FIELDS.contains(&field.as_str()) {
                 true => warning.with_help("only `put` has it; attributes go in `attrs`"),
@@ -106,7 +106,7 @@ impl Parser {
 
     /// Reads a line that has the usual form and no fault. Otherwise it may leave some attributes in the batch.
     #[inline]
-    fn usual_change(&mut self, text: &str, line: usize, batch: &mut Changes) -> Option<()> {
+    pub fn usual_change(&mut self, text: &str, line: usize, batch: &mut Changes) -> Option<()> {
         let UsualLine { time, op, id, type_name, from, to, attributes } =
             UsualLine::of(text).filter(|_| self.position.is_none())?;
         if let Some(attributes) = attributes {

@@ -1,10 +1,13 @@
 //! `.trace` text, the format that people write.
 
+use serde::{Deserialize, Serialize};
+
 use super::assumptions;
 use super::tokens::{self, DIALECT, starts_line};
 use crate::base::{DeclaredSort, Diagnostic, Source, Span};
-use crate::graph::{ElementId, Quantity, Symbol, Value};
+use crate::graph::{Quantity, TextId};
 use crate::syntax::{Cursor, TokenKind};
+use crate::trace::change::{Changes, Given, Operation, When};
 use crate::trace::input::{Input, LineCounter};
 use crate::trace::reading::Reading;
 use crate::trace::time::Stamp;
@@ -12,29 +15,69 @@ use crate::trace::time::Stamp;
 /// Tokens take far more room than text, so a long trace is parsed in parts of about this size.
 const PART_BYTES: usize = 1 << 20;
 
+/// Why a line of a stream is refused.
+pub const NO_UNKNOWNS: &str = "a stream cannot have unknowns";
+
+/// What earlier lines mean for later ones.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Progress {
+    /// How many elements were added without an id.
+    unnamed: usize,
+    /// In a stream, the last time in seconds.
+    time: Option<Stamp>,
+}
+
 /// Reads a trace.
 pub fn read(mut input: Input, reading: &mut Reading) -> Result<(), Diagnostic> {
     // Each part starts with a blank line for each line before it, so that messages count lines rightly.
-    let (mut part, mut padding, mut unnamed) = (String::new(), 0, 0);
+    let (mut part, mut padding, mut progress) = (String::new(), 0, Progress::default());
     while let Some(lines) = input.next_lines()? {
         let mut rest = lines.text.as_str();
         if part.len() > 2 * padding + PART_BYTES
             && let Some(cut) = rest.find("\n@")
         {
             part.push_str(&rest[..=cut]);
-            read_part(&part, &mut unnamed, reading)?;
+            read_part(&part, &mut progress, reading)?;
             padding = LineCounter::new(rest, lines.first).line_at(cut);
             (part, rest) = ("\n".repeat(padding), &rest[cut + 1..]);
         }
         part.push_str(rest);
     }
-    read_part(&part, &mut unnamed, reading)
+    read_part(&part, &mut progress, reading)
 }
 
-fn read_part(text: &str, unnamed: &mut usize, reading: &mut Reading) -> Result<(), Diagnostic> {
+fn read_part(text: &str, progress: &mut Progress, reading: &mut Reading) -> Result<(), Diagnostic> {
+    parse(text, None, progress, reading, &mut Changes::default())
+}
+
+/// Appends the changes of some statements of a stream, the first of which is on `line`.
+pub fn statements(
+    text: &str,
+    line: usize,
+    progress: &mut Progress,
+    reading: &mut Reading,
+    changes: &mut Changes,
+) -> Result<(), Diagnostic> {
+    // If the time cannot be read, the lines after it must not take the one before.
+    progress.time.take_if(|_| text.trim_start().starts_with('@'));
+    parse(text, Some(line), progress, reading, changes).map_err(|error| {
+        let within = error.line().unwrap_or(1).min(text.trim_end().lines().count().max(1));
+        error.in_file(reading.name(), Some(line + within - 1))
+    })
+}
+
+/// Parses a part of a file, or with its first line a part of a stream.
+fn parse(
+    text: &str,
+    line_in_stream: Option<usize>,
+    progress: &mut Progress,
+    reading: &mut Reading,
+    changes: &mut Changes,
+) -> Result<(), Diagnostic> {
     let source = Source::new(reading.name(), text);
-    let (cursor, lines) = (Cursor::new(&source, DIALECT)?, LineCounter::new(source.text(), 1));
-    let mut parser = Parser { cursor, lines, reading, unnamed };
+    let lines = LineCounter::new(source.text(), line_in_stream.unwrap_or(1));
+    let (cursor, is_stream) = (Cursor::new(&source, DIALECT)?, line_in_stream.is_some());
+    let mut parser = Parser { cursor, lines, reading, progress, changes, is_stream };
     while !parser.cursor.at_end() {
         parser.statement()?;
     }
@@ -45,21 +88,28 @@ struct Parser<'a, 'options> {
     cursor: Cursor<'a>,
     lines: LineCounter<'a>,
     reading: &'a mut Reading<'options>,
-    /// How many elements were added without an id.
-    unnamed: &'a mut usize,
+    progress: &'a mut Progress,
+    changes: &'a mut Changes,
+    /// In a stream the changes stay in `changes`. In a file each is made at once, so that an error can mark it.
+    is_stream: bool,
 }
+
+type Attributes = Vec<(TextId, Given)>;
 
 /// What stands between the brackets of a node or an edge.
 struct Description {
     id: Option<String>,
     type_name: Option<String>,
-    attributes: Vec<(Symbol, Option<Value>)>,
+    attributes: Attributes,
     span: Span,
 }
 
 impl Parser<'_, '_> {
     fn statement(&mut self) -> Result<(), Diagnostic> {
         self.reading.folder.at_line(self.lines.line_at(self.cursor.span().start));
+        if !self.is_stream {
+            self.changes.clear();
+        }
         if self.cursor.eat("@") {
             self.time()?;
             if starts_line(&self.cursor) {
@@ -74,6 +124,8 @@ impl Parser<'_, '_> {
             self.each(Self::set)?;
         } else if self.cursor.eat("rename") {
             self.rename()?;
+        } else if self.is_stream && (self.cursor.is("unknown") || self.cursor.is("assume")) {
+            return self.at(self.cursor.span(), Err(Diagnostic::error(NO_UNKNOWNS)));
         } else if self.cursor.eat("unknown") {
             self.each(Self::declare)?;
         } else if self.cursor.eat("assume") {
@@ -97,6 +149,42 @@ impl Parser<'_, '_> {
     /// Marks `span` in an error of the folder.
     fn at<T>(&self, span: Span, outcome: Result<T, Diagnostic>) -> Result<T, Diagnostic> {
         outcome.map_err(|error| error.at(self.cursor.source(), span))
+    }
+
+    /// Makes a change whose text is at `span`.
+    fn change(&mut self, span: Span, operation: Operation, attributes: Attributes) -> Result<(), Diagnostic> {
+        let line = self.reading.folder.line().unwrap_or(0);
+        self.changes.attributes.extend(attributes);
+        if self.is_stream {
+            let missing =
+                || Diagnostic::error("this change has no time").with_help("give a time first, such as `@0`");
+            let time = self.at(span, self.progress.time.clone().ok_or_else(missing))?;
+            self.changes.push(line, When::At(time), operation);
+            return Ok(());
+        }
+        self.changes.push(line, When::AsBefore, operation);
+        let outcome = self.reading.folder.apply(self.changes.get(self.changes.count() - 1));
+        self.at(span, outcome)
+    }
+
+    /// Takes the id of an element that must be alive. In a stream, that is not known yet.
+    fn living(&mut self) -> Result<(TextId, Span), Diagnostic> {
+        let (id, span) = tokens::name(&mut self.cursor, "an id")?;
+        if !self.is_stream {
+            self.at(span, self.reading.folder.element(&id))?;
+        }
+        Ok((self.changes.text(&id), span))
+    }
+
+    /// Moves the clock to a time in seconds.
+    fn clock(&mut self, time: Stamp) -> Result<(), Diagnostic> {
+        let line = self.reading.folder.line().unwrap_or(0);
+        self.changes.push(line, When::At(self.progress.time.insert(time).clone()), Operation::Clock);
+        if self.is_stream {
+            Ok(())
+        } else {
+            self.reading.folder.apply(self.changes.get(self.changes.count() - 1))
+        }
     }
 
     fn time(&mut self) -> Result<(), Diagnostic> {
@@ -123,8 +211,8 @@ impl Parser<'_, '_> {
             _ => {
                 let number = tokens::signed_number(&mut self.cursor)?;
                 match tokens::unit(&mut self.cursor)? {
-                    Some(unit) => self.reading.folder.clock(&number * &unit),
-                    None => self.reading.clock(Stamp::Plain(number)),
+                    Some(unit) => self.clock(Stamp::Plain(&number * &unit)),
+                    None => self.clock(self.reading.spelling.in_seconds(Stamp::Plain(number))),
                 }
             }
         };
@@ -132,7 +220,7 @@ impl Parser<'_, '_> {
     }
 
     fn clock_to_spelled(&mut self, text: &str) -> Result<(), Diagnostic> {
-        self.reading.clock(self.reading.spelling.stamp(text)?)
+        self.clock(self.reading.spelling.in_seconds(self.reading.spelling.stamp(text)?))
     }
 
     fn at_date(&self) -> bool {
@@ -182,37 +270,34 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
-    fn node(&mut self) -> Result<ElementId, Diagnostic> {
+    fn node(&mut self) -> Result<TextId, Diagnostic> {
         let node = self.description("(", ")")?;
         let (Some(id), None) = (&node.id, &node.type_name) else { return self.add(node, None) };
-        let element = self.at(node.span, self.reading.folder.node(id))?;
+        if !self.is_stream {
+            self.at(node.span, self.reading.folder.node(id))?;
+        }
         if !node.attributes.is_empty() {
             let error = self.cursor.source().error(node.span, format!("`{id}` is not added here"));
             return Err(error.with_help(format!("change its attributes with `set {id} {{...}}`")));
         }
-        Ok(element)
+        Ok(self.changes.text(id))
     }
 
-    fn add(
-        &mut self,
-        new: Description,
-        ends: Option<(ElementId, ElementId)>,
-    ) -> Result<ElementId, Diagnostic> {
+    fn add(&mut self, new: Description, ends: Option<(TextId, TextId)>) -> Result<TextId, Diagnostic> {
         let Some(type_name) = new.type_name else {
             let error = self.cursor.source().error(new.span, "what is added needs a type");
             return Err(error.with_help("write it after a colon, as in `(T:Task)-[e:on]->(S)`"));
         };
         let id = new.id.unwrap_or_else(|| self.fresh_id(&type_name));
-        let added = self.reading.folder.add(&id, &type_name, ends);
-        let element = self.at(new.span, added)?;
-        new.attributes.into_iter().for_each(|(key, value)| self.reading.folder.assign(element, key, value));
-        Ok(element)
+        let (id, type_name) = (self.changes.text(&id), self.changes.text(&type_name));
+        self.change(new.span, Operation::Add { id, type_name, ends }, new.attributes)?;
+        Ok(id)
     }
 
     fn fresh_id(&mut self, type_name: &str) -> String {
         loop {
-            *self.unnamed += 1;
-            let id = format!("{type_name}#{}", self.unnamed);
+            self.progress.unnamed += 1;
+            let id = format!("{type_name}#{}", self.progress.unnamed);
             if self.reading.folder.find(&id).is_none() {
                 return id;
             }
@@ -229,17 +314,19 @@ impl Parser<'_, '_> {
         Ok(Description { id: id.map(|id| id.0), type_name: type_name.map(|name| name.0), attributes, span })
     }
 
-    fn attributes(&mut self) -> Result<Vec<(Symbol, Option<Value>)>, Diagnostic> {
-        let (cursor, folder) = (&mut self.cursor, &mut self.reading.folder);
+    fn attributes(&mut self) -> Result<Attributes, Diagnostic> {
+        let (cursor, folder, changes) = (&mut self.cursor, &self.reading.folder, &mut *self.changes);
         let mut attributes = Vec::new();
         cursor.expect("{")?;
         while !cursor.eat("}") {
-            let key = folder.symbol(&tokens::name(cursor, "a key")?.0);
+            let key = changes.text(&tokens::name(cursor, "a key")?.0);
             cursor.expect(":")?;
             let value = match (!cursor.eat("null")).then(|| tokens::atom(cursor, folder)).transpose()? {
-                Some(Quantity::Literal(literal)) => Some(folder.value(&literal)),
-                Some(Quantity::Unknown(unknown)) => Some(Value::Unknown(unknown)),
-                _ => None,
+                Some(Quantity::Literal(literal)) => Given::of(literal, changes),
+                Some(Quantity::Unknown(unknown)) => {
+                    Given::Unknown(changes.text(&folder.so_far().unknowns[unknown.0 as usize].name))
+                }
+                _ => Given::Nothing,
             };
             attributes.push((key, value));
             if !cursor.eat(",") && !cursor.is("}") {
@@ -250,26 +337,20 @@ impl Parser<'_, '_> {
     }
 
     fn delete(&mut self) -> Result<(), Diagnostic> {
-        let (id, span) = tokens::name(&mut self.cursor, "an id")?;
-        let outcome = self.reading.folder.delete(&id);
-        self.at(span, outcome)
+        let (id, span) = self.living()?;
+        self.change(span, Operation::Delete { id }, Vec::new())
     }
 
     fn set(&mut self) -> Result<(), Diagnostic> {
-        let (id, span) = tokens::name(&mut self.cursor, "an id")?;
-        let element = self.at(span, self.reading.folder.element(&id))?;
-        self.attributes()?
-            .into_iter()
-            .for_each(|(key, value)| self.reading.folder.assign(element, key, value));
-        Ok(())
+        let ((id, span), attributes) = (self.living()?, self.attributes()?);
+        self.change(span, Operation::Set { id }, attributes)
     }
 
     fn rename(&mut self) -> Result<(), Diagnostic> {
-        let (id, span) = tokens::name(&mut self.cursor, "an id")?;
-        self.at(span, self.reading.folder.element(&id))?;
+        let (id, _) = self.living()?;
         let (to, span) = tokens::name(&mut self.cursor, "the new id")?;
-        let outcome = self.reading.folder.rename(&id, &to);
-        self.at(span, outcome)
+        let to = self.changes.text(&to);
+        self.change(span, Operation::Rename { id, to }, Vec::new())
     }
 
     fn declare(&mut self) -> Result<(), Diagnostic> {

@@ -157,22 +157,39 @@ impl Table {
 
     /// Takes the next row of the file, unless it is none of the data. Tells whether it took it.
     pub fn push(&mut self, row: &Row, reading: &mut Reading) -> Result<bool, Diagnostic> {
-        let Header { names, line, separator } = &self.header;
+        let line = self.header.line;
         reading.folder.at_line(row.line);
-        let is_header =
-            row.cells.len() > 1 && row.cells.iter().zip(names).all(|(cell, name)| cell.trim() == name);
-        // The comments of edge lists may have separators in them.
-        let is_bare = *line == 0 || *separator == b' ';
-        let is_remark =
-            row.width == 1 && is_comment(row.cell(0)) || is_bare && row.cell(0).starts_with(['#', '%']);
-        let is_preamble =
-            row.line == 1 && row.cell(0).starts_with("sep=") || is_bare && is_remark && self.lines.is_empty();
-        if row.line == *line || is_preamble {
-        } else if row.line < *line {
+        let is_preamble = row.line == 1 && row.cell(0).starts_with("sep=")
+            || self.lines.is_empty() && self.is_bare() && self.is_remark(row);
+        if row.line == line || is_preamble {
+        } else if row.line < line {
             reading.count("lines above the header are left out");
-        } else if is_header {
+        } else if self.is_data(row, reading)? {
+            for (position, (cell, column)) in row.cells.iter().zip(&mut self.columns).enumerate() {
+                column.set(self.lines.len(), cell, row.stored.get(position).copied().unwrap_or_default());
+            }
+            self.lines.push(row.line);
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    /// Whether it is laid out as edge lists are, whose comments may have separators in them.
+    fn is_bare(&self) -> bool {
+        self.header.line == 0 || self.header.separator == b' '
+    }
+
+    fn is_remark(&self, row: &Row) -> bool {
+        row.width == 1 && is_comment(row.cell(0)) || self.is_bare() && row.cell(0).starts_with(['#', '%'])
+    }
+
+    /// Whether a row below the header is one of the data. One with too many cells is an error.
+    #[inline]
+    pub fn is_data(&self, row: &Row, reading: &mut Reading) -> Result<bool, Diagnostic> {
+        let Header { names, line, .. } = &self.header;
+        if row.cells.len() > 1 && row.cells.iter().zip(names).all(|(cell, name)| cell.trim() == name) {
             reading.count("rows that repeat the header are left out");
-        } else if is_remark {
+        } else if self.is_remark(row) {
             reading.count("comment lines are left out");
         } else if row.cells.len() > names.len() {
             let (found, width) = (row.cells.len(), names.len());
@@ -188,10 +205,6 @@ impl Table {
             };
             return Err(reading.folder.error(error).with_help(help));
         } else {
-            for (position, (cell, column)) in row.cells.iter().zip(&mut self.columns).enumerate() {
-                column.set(self.lines.len(), cell, row.stored.get(position).copied().unwrap_or_default());
-            }
-            self.lines.push(row.line);
             return Ok(true);
         }
         Ok(false)

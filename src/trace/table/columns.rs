@@ -68,9 +68,16 @@ impl Column<'_> {
 
     /// Gives a row's cell to the next change, unless it is missing.
     pub fn give(&self, key: &str, row: usize, changes: &mut Changes) {
-        let given = match self.meaning(row) {
+        self.meaning(row).give(key, self.cells.text(row), changes);
+    }
+}
+
+impl Meaning {
+    /// Gives a cell that has this meaning to the next change, unless it is missing.
+    pub fn give(&self, key: &str, cell: &str, changes: &mut Changes) {
+        let given = match self {
             Meaning::Missing => return,
-            Meaning::Text => Given::Text(changes.text(self.cells.text(row))),
+            Meaning::Text => Given::Text(changes.text(cell)),
             Meaning::Bool(truth) => Given::Bool(*truth),
             Meaning::Number(number) | Meaning::Date(number) => Given::Number(number.clone()),
         };

@@ -2,6 +2,7 @@
 
 use super::columns::Column;
 use super::header::Phase;
+use super::layout::Attribute;
 use super::{Table, header};
 use crate::base::Diagnostic;
 use crate::graph::Symbol;
@@ -56,31 +57,47 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<CaseLog, Diagnostic>
 fn attribute_columns<'a>(
     table: &'a Table,
     activity: usize,
-    mut used: Vec<usize>,
+    used: Vec<usize>,
     reading: &mut Reading,
 ) -> Result<[Vec<(Symbol, Column<'a>)>; 2], Diagnostic> {
+    let mut both = [Vec::new(), Vec::new()];
+    for (attributes, columns) in attributes(table, activity, used, reading)?.into_iter().zip(&mut both) {
+        for Attribute { position, key, is_text } in attributes {
+            let column =
+                if is_text { table.text_column(position) } else { table.column(position, None, reading)? };
+            columns.push((reading.folder.symbol(&key), column));
+        }
+    }
+    Ok(both)
+}
+
+/// The columns that are attributes of events, and those that are attributes of cases.
+pub fn attributes(
+    table: &Table,
+    activity: usize,
+    mut used: Vec<usize>,
+    reading: &mut Reading,
+) -> Result<[Vec<Attribute>; 2], Diagnostic> {
     let names = &table.header.names;
     let [resource, lifecycle] = [header::RESOURCE, header::LIFECYCLE].map(|usual| table.header.guess(usual));
     let mut of_events = Vec::new();
     for (key, position) in [("activity", Some(activity)), ("resource", resource), ("lifecycle", lifecycle)] {
-        of_events.extend(position.map(|position| (reading.folder.symbol(key), table.text_column(position))));
+        of_events.extend(position.map(|position| Attribute { position, key: key.to_owned(), is_text: true }));
     }
     used.extend(resource.into_iter().chain(lifecycle));
     // Columns with the keys of XES also keep those, so that one property fits both forms of a log.
     let standard = ["concept:name", "org:resource", "lifecycle:transition"];
     used.retain(|position| !standard.contains(&names[*position].as_str()));
     let mut of_cases = Vec::new();
+    reading.folder.at_line(table.header.line);
     for (position, name) in table.other_columns(&used, reading)? {
-        let column = if standard.contains(&name.as_str()) {
-            table.text_column(position)
-        } else {
-            table.column(position, None, reading)?
+        let is_of_case = |(prefix, _): &(&str, &str)| prefix.eq_ignore_ascii_case("case:");
+        let (key, owner) = match name.split_at_checked("case:".len()).filter(is_of_case) {
+            Some((_, key)) => (reading.own_name(key.trim(), &["id"]), &mut of_cases),
+            None => (reading.own_name(&name, &EVENT_KEYS), &mut of_events),
         };
-        match name.split_at_checked("case:".len()).filter(|(prefix, _)| prefix.eq_ignore_ascii_case("case:"))
-        {
-            Some((_, key)) => of_cases.push((reading.own_name(key.trim(), &["id"]), column)),
-            None => of_events.push((reading.own_name(&name, &EVENT_KEYS), column)),
-        }
+        let key = reading.folder.so_far().symbols.text(key).to_owned();
+        owner.push(Attribute { position, key, is_text: standard.contains(&name.as_str()) });
     }
     Ok([of_events, of_cases])
 }

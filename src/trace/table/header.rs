@@ -115,6 +115,7 @@ pub fn time_role(name: &str) -> Option<((usize, usize), Phase)> {
 }
 
 /// The names of a file's columns.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Header {
     pub names: Vec<String>,
     pub separator: u8,

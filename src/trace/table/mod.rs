@@ -11,24 +11,28 @@ mod edges;
 mod events;
 mod header;
 mod headless;
+mod layout;
 mod numbers;
 mod ocel;
 mod parquet;
 mod rows;
+mod single_cells;
+mod streamed;
 mod text;
 mod times;
 mod workbook;
 
 pub use cells::Table;
-pub use columns::{Column, Meaning};
+pub use columns::Meaning;
+pub use header::Header;
 pub use numbers::DecimalMark;
+pub use streamed::{RowReader, TableProgress, header_of_stream};
 
 use super::input::Input;
 use super::logs::cases::CaseLog;
 use super::reading::Reading;
 use super::{Format, ReadOptions};
 use crate::base::Diagnostic;
-use header::Header;
 
 const PARQUET: &[u8] = b"PAR1";
 /// Any other zip archive has been unpacked by now.

@@ -150,7 +150,8 @@ impl Table {
         Ok(())
     }
 
-    fn choose_time(&self, preferred: Phase, reading: &mut Reading) -> Result<TimeColumns, Diagnostic> {
+    /// The columns that the options name, or else the likeliest.
+    pub fn choose_time(&self, preferred: Phase, reading: &mut Reading) -> Result<TimeColumns, Diagnostic> {
         let named = |name: &str| self.named("time", name.trim(), reading);
         let (first, second) = match reading.options.time_columns.as_slice() {
             [] => return self.guess_time(preferred, reading),

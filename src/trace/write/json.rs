@@ -17,9 +17,14 @@ pub fn string(text: &str) -> impl fmt::Display {
 /// A time: a number, a fraction in a string, or an unknown.
 pub fn time(history: &History, time: &Time) -> String {
     match time {
-        Time::Known(number) => number.to_decimal().unwrap_or_else(|| format!("\"{number}\"")),
+        Time::Known(number) => seconds(number),
         Time::Unknown(id) => unknown(history, *id),
     }
+}
+
+/// A known time or a duration.
+pub fn seconds(number: &Number) -> String {
+    number.to_decimal().unwrap_or_else(|| format!("\"{number}\""))
 }
 
 /// An object of attributes.
@@ -45,7 +50,8 @@ pub fn attributes(history: &History, assignments: &[Assignment]) -> impl fmt::Di
     })
 }
 
-fn number(number: &Number) -> String {
+/// A number as the value of an attribute.
+pub fn number(number: &Number) -> String {
     number.to_decimal().unwrap_or_else(|| format!(r#"{{"{FRACTION_KEY}": "{number}"}}"#))
 }
 

@@ -19,7 +19,7 @@ def readable:
 
 def watch_event:
   (.time // .ts // .timestamp
-   // error("a watch event has no time; add one while recording, by piping kubectl into: jq -c --unbuffered '.time = now'")
+   // error("a watch event has no time; `tempograph monitor RULES --record FILE` gives each that of its arrival, and so does: jq -c --unbuffered '.time = now'")
    | readable) as $time
   | if .type == "BOOKMARK" then {time: $time}
     elif .type == "ERROR" then {warn: "the watch reported errors, and may have missed changes"}

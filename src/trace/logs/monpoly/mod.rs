@@ -1,9 +1,13 @@
 //! The logs and signatures of the MonPoly monitor.
 
+mod streamed;
+
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use streamed::Progress;
 
 use super::mapping::Declared;
 use crate::base::{Diagnostic, Number, Source, files};
@@ -12,16 +16,21 @@ use crate::trace::input::{LineCounter, count_breaks, excerpt};
 use crate::trace::reading::Reading;
 
 /// For each predicate, the key and sort of each argument, and whether it is an `int`.
-type Signature = FxHashMap<String, Vec<(Symbol, Declared, bool)>>;
+pub type Signature = FxHashMap<String, Vec<(Symbol, Declared, bool)>>;
 
-/// Reads a log whose file, if it has one, is `path`.
-pub fn read(text: &str, path: Option<&Path>, reading: &mut Reading) -> Result<(), Diagnostic> {
+/// Finds and reads the signature of a log whose file, if it has one, is `path`.
+pub fn signature(path: Option<&Path>, reading: &mut Reading) -> Result<Signature, Diagnostic> {
     let Some(signature) = reading.options.signature.clone().or_else(|| signature_beside(path?)) else {
         let error = Diagnostic::error("this MonPoly log has no signature").in_file(reading.name(), None);
         return Err(error.with_help("name it with `--signature FILE`, or put the .sig file beside the log"));
     };
     let source = files::read_source(&signature)?;
-    let signature = read_signature(Words::new(source.name(), &without_comments(&source)?), reading)?;
+    read_signature(Words::new(source.name(), &without_comments(&source)?), reading)
+}
+
+/// Reads a log whose file, if it has one, is `path`.
+pub fn read(text: &str, path: Option<&Path>, reading: &mut Reading) -> Result<(), Diagnostic> {
+    let signature = signature(path, reading)?;
     let name = reading.name().to_owned();
     let mut words = Words::new(&name, text);
     let (mut last_time, mut number) = (None::<Number>, 0);
