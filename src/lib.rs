@@ -31,6 +31,7 @@ mod explain;
 mod graph;
 mod lint;
 mod logics;
+mod monitor;
 mod mtgl;
 mod plan;
 mod process;
@@ -44,7 +45,7 @@ mod syntax;
 mod testing;
 mod trace;
 
-pub use api::{Instance, Options, Outcome, Properties, Trace};
+pub use api::{Alert, Instance, Monitor, Options, Outcome, Properties, Trace};
 pub use base::number::NumberError;
 pub use base::{Diagnostic, Number, Verdict};
 #[doc(hidden)]

@@ -14,11 +14,13 @@ use super::setup::Setup;
 use super::{Exit, Outcome, output};
 use crate::ask::Problem;
 use crate::ask::check::{self, Detail, Explainer, Measured, Unabridged};
-use crate::base::{Diagnostic, Exhausted, files};
+use crate::base::{Diagnostic, Exhausted, Verdict, files};
 use crate::eval::Timeline;
+use crate::graph::History;
 use crate::report::stats::Cost;
 use crate::report::text::{self, Style};
 use crate::report::{html, junit, table};
+use crate::trace::show_time;
 
 /// How long `--stats` waits for the solver's version, when the time for the properties may be used up.
 const VERSION_TIME: Duration = Duration::from_secs(1);
@@ -123,6 +125,10 @@ pub fn run(arguments: Arguments) -> Outcome {
             results.push(outcome.verdict, outcome, |outcome| style.outcome(outcome));
         })?;
         let (results, printed) = results.finish();
+        if arguments.view.may_end_within_a_time() && results.iter().any(|it| it.verdict == Verdict::Violated)
+        {
+            output::report(&last_time_warning(problem.history));
+        }
         if let Some(path) = &arguments.junit {
             output::write_to(Some(path), |out| {
                 junit::write(&problem, &results, style, arguments.deny_warnings, out)
@@ -164,6 +170,19 @@ pub fn run(arguments: Arguments) -> Outcome {
         }
         Ok(Exit::of(results.iter().map(|outcome| outcome.verdict)))
     })
+}
+
+/// A trace that is cut off between two changes of one time can show a violation that the rest of them undoes.
+fn last_time_warning(history: &History) -> Diagnostic {
+    let end =
+        history.time(history.end()).known().map(|end| format!(", {}", show_time(end, history.has_dates)));
+    let message = format!(
+        "more changes may still come at the trace's last time{}, and undo a violation that rests on it",
+        end.unwrap_or_default()
+    );
+    Diagnostic::warning(message)
+        .in_file(&history.source, None)
+        .with_help("`--end` says that none will; `tempograph monitor` waits until that is so")
 }
 
 /// The problem with its elements labelled by these keys, each of which the trace must have.

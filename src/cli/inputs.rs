@@ -42,7 +42,8 @@ pub struct ViewOptions {
     /// Evaluate at this time instead of the start
     #[arg(long, value_name = "TIME", value_parser = trace::parse_time, allow_hyphen_values = true)]
     at: Option<Number>,
-    /// The trace is unfinished: what its future decides is pending
+    /// The trace is unfinished: what its future decides is pending. Changes at its last time may still come,
+    /// but are taken to be complete
     #[arg(long)]
     open: bool,
     /// The observation lasted until this time
@@ -93,6 +94,11 @@ impl ViewOptions {
     /// All files that are read for the trace.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.reading.files(&self.traces)
+    }
+
+    /// Whether the trace is unfinished, and nothing says that its last time is complete.
+    pub fn may_end_within_a_time(&self) -> bool {
+        self.open && self.end.is_none()
     }
 
     /// Reads the properties that go with the trace.

@@ -19,6 +19,7 @@ mod inspect;
 mod intervals;
 mod maps;
 mod model_search;
+mod monitor;
 mod options;
 mod output;
 mod reduce;
@@ -57,6 +58,8 @@ struct Cli {
 enum Command {
     /// Check properties against a trace
     Check(check::Arguments),
+    /// Watch a live stream, and report each violation as soon as it is certain
+    Monitor(monitor::Arguments),
     /// Print a property and a trace as an SMT-LIB script
     Export(export::Arguments),
     /// Find the values of a parameter for which properties hold
@@ -122,6 +125,7 @@ pub fn main() -> ExitCode {
 fn run(command: Command) -> Outcome {
     match command {
         Command::Check(arguments) => check::run(arguments),
+        Command::Monitor(arguments) => monitor::run(arguments),
         Command::Export(arguments) => export::run(arguments),
         Command::Bound(arguments) => bound::run(arguments),
         Command::Sat(arguments) => sat::run(arguments),

@@ -70,7 +70,22 @@ impl TraceOptions {
         ending: Ending,
     ) -> Result<Trace, Diagnostic> {
         options::one_from_stdin(self.files(paths))?;
-        let options = ReadOptions {
+        let trace = trace::read_all(paths, &self.with(threads, ending)?)?;
+        trace.warnings.iter().for_each(output::report);
+        Ok(trace)
+    }
+
+    /// How to read a stream.
+    pub fn for_stream(&self) -> Result<ReadOptions, Diagnostic> {
+        if self.sort {
+            let error = Diagnostic::error("`--sort` needs the whole trace, which a stream never is");
+            return Err(error.with_help("`--lateness` sorts the lines that are at most so late"));
+        }
+        self.with(Some(1), Ending::Open)
+    }
+
+    fn with(&self, threads: Option<usize>, ending: Ending) -> Result<ReadOptions, Diagnostic> {
+        Ok(ReadOptions {
             format: self.format,
             time_unit: self.time_unit,
             time_format: self.time_format.clone(),
@@ -87,10 +102,7 @@ impl TraceOptions {
             ending,
             signature: self.signature.clone(),
             threads,
-        };
-        let trace = trace::read_all(paths, &options)?;
-        trace.warnings.iter().for_each(output::report);
-        Ok(trace)
+        })
     }
 
     /// All files that are read for the trace at `paths`.

@@ -53,6 +53,11 @@ impl SharedAnswers {
         self.residuals().hits.is_empty()
     }
 
+    /// About how much memory the answers on residuals take.
+    pub fn bytes(&self) -> usize {
+        self.residuals().bytes
+    }
+
     fn residuals(&self) -> MutexGuard<'_, Table> {
         self.residuals.lock().unwrap_or_else(PoisonError::into_inner)
     }

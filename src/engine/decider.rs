@@ -151,7 +151,7 @@ impl<'a, 'r> Decider<'a, 'r> {
 
     /// The truth of a residual that has no unknown and does not depend on now. One that takes several queries
     /// may still be like many others, as nested windows on short lives are, and then that is done once.
-    fn known_truth(&mut self, residual: &Residual) -> Result<bool, Failure> {
+    pub(super) fn known_truth(&mut self, residual: &Residual) -> Result<bool, Failure> {
         let thresholds = &self.worker.engine.settings.thresholds;
         let by_stretches = |this: &mut Self| this.truth(residual, &Number::ZERO);
         match (thresholds.query_weight + 1..=thresholds.cached_weight).contains(&residual.facts().weight) {

@@ -10,6 +10,7 @@ mod part;
 mod rows;
 mod settings;
 mod sorts;
+mod standing;
 mod stats;
 mod stretches;
 #[cfg(test)]
@@ -27,6 +28,7 @@ pub use part::Part;
 pub use settings::Settings;
 #[cfg(test)]
 pub use settings::Thresholds;
+pub use standing::StandingEngine;
 pub use stats::{Counter, Stage, Stats};
 pub use truth::{Combined, Truth};
 pub use valuation::Valuation;

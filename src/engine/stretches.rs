@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Failure;
 use super::decider::Decider;
-use crate::base::Number;
+use crate::base::{Number, Reason};
 use crate::condition::Direction;
 use crate::plan::{Cut, Stretch};
 use crate::residual::{self, Node, Residual, Until, Value};
@@ -112,6 +112,29 @@ impl Decider<'_, '_> {
                 self.solve(&closed)
             }
         }
+    }
+
+    /// The longest parts of a stretch in which a residual without unknowns holds, in order.
+    pub(super) fn true_stretches(
+        &mut self,
+        residual: &Residual,
+        within: &Stretch,
+    ) -> Result<Vec<Stretch>, Failure> {
+        let (opposite, direction) = (self.evaluator.builder.not(residual.clone()), Direction::Later);
+        let (mut rest, mut stretches) = (within.clone(), Vec::new());
+        while let Some(first) = self.find(residual, Search { within: &rest, direction, is_exact: true })? {
+            rest.start_by(first.from);
+            let next = self.find(&opposite, Search { within: &rest, direction, is_exact: true })?;
+            let to = next.map_or_else(|| rest.to.clone(), |next| next.from);
+            if to <= rest.from {
+                return Err(Reason::disagreement(format!(
+                    "the solver finds `{residual}` true and false at once"
+                ))
+                .into());
+            }
+            stretches.push(Stretch { from: std::mem::replace(&mut rest.from, to.clone()), to });
+        }
+        Ok(stretches)
     }
 
     fn is_small(&self, residual: &Residual) -> bool {

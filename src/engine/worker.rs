@@ -13,11 +13,14 @@ use crate::residual::{Folding, PartialEvaluator, Residual};
 use crate::smt::Term;
 use crate::solver::{Answer, Solver, Tuning};
 
+/// The solvers that have been started.
+pub(super) type Solvers = FxHashMap<Tuning, Box<dyn Solver>>;
+
 /// Asks queries under one encoding. Starting a solver costs hundreds of small queries, so it keeps them.
 pub struct Worker<'a> {
     pub(super) engine: Engine<'a>,
     pub(super) encoding: &'static Encoding,
-    solvers: FxHashMap<Tuning, Box<dyn Solver>>,
+    pub(super) solvers: Solvers,
     /// Where elements are sorts: for each truth value, a solver that has the history's axioms.
     pub(super) sides: [Option<LoadedSolver<'a>>; 2],
     /// How long to wait for `unsat` on a focused slice. Giving up takes a solver far longer than that.

@@ -16,8 +16,9 @@ impl<'a> Evaluator<'a> {
             ExpressionKind::Literal(literal) => Some(literal.clone()),
             ExpressionKind::Parameter(index) => Some(self.options.parameters[*index].clone()),
             ExpressionKind::Frozen(variable) => binding.value(*variable).cloned(),
-            ExpressionKind::Attribute { element, key, .. } => {
-                self.timeline.attribute(binding.element(*element), key, at)
+            ExpressionKind::Attribute { element, key, sort } => {
+                // Only a stream can have a value of another sort.
+                self.timeline.attribute(binding.element(*element), key, at).filter(|it| it.sort() == *sort)
             }
             ExpressionKind::Created(element) => {
                 Some(Literal::Number(self.timeline.created(binding.element(*element)).clone()))

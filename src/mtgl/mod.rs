@@ -17,7 +17,7 @@ mod written;
 pub use census::{Census, TypeCensus};
 pub use formula::*;
 pub use parser::parse;
-pub use resolve::ParameterSetting;
+pub use resolve::{ParameterSetting, ShownSort};
 pub use schema::{Schema, TypeSet};
 pub use specification::*;
 pub use written::PropertyFile;

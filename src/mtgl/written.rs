@@ -17,6 +17,13 @@ pub struct PropertyFile {
     pub(super) properties: Vec<(Name, Formula)>,
 }
 
+impl PropertyFile {
+    /// Its name and text.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Name {
     pub text: String,

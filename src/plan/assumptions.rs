@@ -30,7 +30,7 @@ impl Assumptions {
         };
         let stated =
             history.assumptions.iter().map(|one| (unknowns_in(one), Constraint::Stated(one.clone())));
-        let pairs = history.times.windows(2).zip((0..).map(Moment));
+        let pairs = history.times.windows(2).zip((0..).map(Moment)).take_while(|_| !history.is_concrete());
         let order = pairs
             .filter(|(pair, _)| pair.iter().any(|time| time.known().is_none()))
             .map(|(pair, first)| (pair.iter().filter_map(member).collect(), Constraint::Order(first)));

@@ -1,5 +1,6 @@
 //! Which elements a variable can stand for, whatever the time.
 
+use super::Timelines;
 use crate::base::ValueSort;
 use crate::condition::Kind;
 use crate::graph::{Element, ElementId, History, Symbol, Value};
@@ -31,6 +32,15 @@ pub struct Demand {
     pub key: KeyName,
     /// `None` for a string that the history does not have.
     pub value: Option<Value>,
+}
+
+impl Demand {
+    /// The value that it tests of a member, given the timelines of its key.
+    #[inline]
+    pub fn tested(&self, history: &History, timelines: &Timelines, member: ElementId) -> Option<Value> {
+        let owner = self.end.and_then(|end| history.element(member).ends.map(|(from, to)| [from, to][end]));
+        timelines.of(history, owner.unwrap_or(member)).first().and_then(|(_, value)| value.clone())
+    }
 }
 
 /// Whether an element has one of the types.

@@ -19,7 +19,7 @@ impl<'a> Clock<'a> {
     /// The clock of a history. With `skew`, each time but the start may be off by that much.
     pub fn new(history: &'a History, skew: Option<&Number>) -> Clock<'a> {
         let times = &history.times[..];
-        let is_strict = times.iter().all(|time| time.known().is_some());
+        let is_strict = history.is_concrete() || times.iter().all(|time| time.known().is_some());
         let bounds = (!is_strict || skew.is_some()).then(|| bounds(times, skew.unwrap_or(&Number::ZERO)));
         Clock { times, bounds, is_strict, skew: skew.cloned() }
     }

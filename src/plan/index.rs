@@ -23,10 +23,8 @@ use crate::graph::{ElementId, History, Value};
 pub struct Index<'a> {
     pub history: &'a History,
     pub clock: Clock<'a>,
-    classes: Shared<Class, Members>,
-    adjacency: Shared<(Class, Incidence), Adjacency>,
-    values: Shared<(Class, String, ValueSort), ValueIndex>,
-    timelines: Shared<KeyName, Timelines>,
+    /// Those that are built so far.
+    pub built: Indexes,
     notable: OnceLock<Vec<ElementId>>,
     /// By class, and by the end and key of a demand.
     fingerprints: Shared<(Class, Option<usize>, KeyName), Fingerprints>,
@@ -34,7 +32,16 @@ pub struct Index<'a> {
     pub(super) leading_matches: LeadingMatches,
 }
 
-type Shared<K, V> = Mutex<FxHashMap<K, Arc<V>>>;
+/// The indexes of a history, apart from it. So they can be kept while it grows, and [follow](Indexes::follow) it.
+#[derive(Debug, Default)]
+pub struct Indexes {
+    pub(super) classes: Shared<Class, Members>,
+    pub(super) adjacency: Shared<(Class, Incidence), Adjacency>,
+    pub(super) values: Shared<(Class, String, ValueSort), ValueIndex>,
+    pub(super) timelines: Shared<KeyName, Timelines>,
+}
+
+pub(super) type Shared<K, V> = Mutex<FxHashMap<K, Arc<V>>>;
 
 /// For each member of a class, a short hash of the value that a demand would test.
 #[derive(Debug, Default)]
@@ -76,9 +83,14 @@ pub struct ValueIndex {
 }
 
 impl Members {
+    /// Takes note of a member's creation alone, so that its deletion can come in its turn.
+    pub fn take_creation(&mut self, history: &History, member: ElementId) {
+        self.by_creation.take(history, 0, member);
+    }
+
     /// Takes note of a member that is new or has been deleted.
     pub fn take(&mut self, history: &History, member: ElementId) {
-        self.by_creation.take(history, 0, member);
+        self.take_creation(history, member);
         if let (Some(by_deletion), Some(_)) = (self.by_deletion.get_mut(), history.element(member).deleted) {
             by_deletion.push(history, 0, member);
         }
@@ -164,10 +176,7 @@ impl<'a> Index<'a> {
         Index {
             history,
             clock: Clock::new(history, skew),
-            classes: Shared::default(),
-            adjacency: Shared::default(),
-            values: Shared::default(),
-            timelines: Shared::default(),
+            built: Indexes::default(),
             notable: OnceLock::new(),
             fingerprints: Shared::default(),
             leading_matches: LeadingMatches::default(),
@@ -195,7 +204,7 @@ impl<'a> Index<'a> {
     pub fn members(&self, class: &Class) -> Arc<Members> {
         let history = self.history;
         let by_type = (!class.demands.is_empty()).then(|| self.members(&class.by_type()));
-        shared(&self.classes, class.clone(), || {
+        shared(&self.built.classes, class.clone(), || {
             let mut members = Members::default();
             let take = |member| members.take(history, member);
             match by_type {
@@ -217,12 +226,9 @@ impl<'a> Index<'a> {
         let history = self.history;
         let fingerprint = |value: &Option<Value>| FxBuildHasher.hash_one(value) as u16;
         let mut so_far: Option<Vec<ElementId>> = None;
-        for Demand { end, key, value: wanted } in &class.demands {
+        for demand @ Demand { end, key, value: wanted } in &class.demands {
             let timelines = self.timelines_of(key.clone());
-            let value = |id: &ElementId| {
-                let owner = end.and_then(|end| history.element(*id).ends.map(|(from, to)| [from, to][end]));
-                timelines.of(history, owner.unwrap_or(*id)).first().and_then(|(_, value)| value.clone())
-            };
+            let value = |id: &ElementId| demand.tested(history, &timelines, *id);
             let meets = |id: &ElementId| wanted.is_some() && value(id) == *wanted;
             let known =
                 shared(&self.fingerprints, (class.by_type(), *end, key.clone()), Fingerprints::default);
@@ -246,7 +252,7 @@ impl<'a> Index<'a> {
 
     /// The edges of a class, by the node at one side.
     pub fn adjacency(&self, class: &Class, side: Incidence) -> Arc<Adjacency> {
-        shared(&self.adjacency, (class.clone(), side), || {
+        shared(&self.built.adjacency, (class.clone(), side), || {
             let edges = self.members(class);
             let mut adjacency =
                 Adjacency::new(side, edges.all().entries().len() * 16 < self.history.elements.len());
@@ -257,7 +263,7 @@ impl<'a> Index<'a> {
 
     /// The members of a class by their values for a key.
     pub fn values(&self, class: &Class, key: &Key) -> Arc<ValueIndex> {
-        shared(&self.values, (class.clone(), key.name.clone(), key.sort), || {
+        shared(&self.built.values, (class.clone(), key.name.clone(), key.sort), || {
             let (timelines, mut values) = (self.timelines(key), ValueIndex::default());
             self.members(class)
                 .all()
@@ -272,7 +278,7 @@ impl<'a> Index<'a> {
     }
 
     fn timelines_of(&self, key: KeyName) -> Arc<Timelines> {
-        shared(&self.timelines, key.clone(), || {
+        shared(&self.built.timelines, key.clone(), || {
             Timelines::new(
                 self.history,
                 &key.0,

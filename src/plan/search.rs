@@ -62,6 +62,29 @@ pub fn find<'a>(
     outcome.break_value().flatten().map_or(Ok(matcher.count), Err)
 }
 
+/// The same for those candidates of an outermost pattern without an anchor in which a variable has a given element.
+pub fn find_with<'a>(
+    bindings: &mut Bindings<'a>,
+    work: &mut Work,
+    pattern: &Pattern,
+    (variable, element): (Variable, ElementId),
+    query: Query,
+    found: &mut Vec<ElementId>,
+) -> Result<usize, Stop> {
+    let (search, history, mut stretch) =
+        (bindings.plan.search(pattern), bindings.history, query.stretch.clone());
+    let fits = |target: &&Target| {
+        target.variable == variable && target.class.contains(history, history.element(element))
+    };
+    let Some(target) = search.targets.iter().find(fits) else { return Ok(0) };
+    pattern.fresh.iter().for_each(|variable| bindings.elements[variable.index()] = UNBOUND);
+    let mut matcher = Matcher { bindings, work, search, query, pivot: None, passed: 0, found, count: 0 };
+    if !matcher.bind(target, element, &mut stretch) {
+        return Ok(0);
+    }
+    matcher.follow_links(0, &stretch).break_value().flatten().map_or(Ok(matcher.count), Err)
+}
+
 /// The moment of a bound match's birth or end, and the first variable that has it.
 #[inline]
 pub fn anchor_of(bindings: &Bindings, pattern: &Pattern) -> Option<(Moment, Variable)> {

@@ -6,11 +6,13 @@
 
 use std::cmp::Ordering;
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::Number;
 use crate::condition::Direction;
 
 /// A place that splits time into an earlier and a later part.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Cut {
     MinusInfinity,
     At(Number, Side),
@@ -18,14 +20,14 @@ pub enum Cut {
 }
 
 /// On which side of its time a cut lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Side {
     Before,
     After,
 }
 
 /// The times between two cuts. It also serves for a range of distances.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Stretch {
     pub from: Cut,
     pub to: Cut,

@@ -13,6 +13,7 @@ mod terms;
 mod tests;
 
 pub use adapted::AdaptedGraph;
+pub use pending::is_pending_after_the_end;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Diagnostic, Span, ValueSort};

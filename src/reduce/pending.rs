@@ -3,6 +3,11 @@
 use super::Reading;
 use crate::mtgl::{Formula, FormulaKind};
 
+/// Whether a formula is pending after the end, as all are but what connectives make of `true` and `false`.
+pub fn is_pending_after_the_end(formula: &Formula) -> bool {
+    Reading::Possibly.holds_after_the_end(formula) && !Reading::Surely.holds_after_the_end(formula)
+}
+
 impl Reading {
     /// Whether a formula counts as true after the end. Everything but `true` and `false` is pending there,
     /// so it possibly holds and does not surely hold.

@@ -168,6 +168,6 @@ pub fn explanation(explained: &Explained) -> Vec<String> {
 }
 
 /// Text from the user's files, made unable to leave its line or to steer a terminal.
-fn printable(text: String) -> String {
+pub(super) fn printable(text: String) -> String {
     text.replace(char::is_control, "\u{fffd}")
 }

@@ -24,7 +24,7 @@ const FOLLOW_UP: Duration = Duration::from_millis(500);
 ///
 /// No call outlasts its budget by more than a moment, whatever the solver does, and a solver stays usable
 /// after a limit or an error.
-pub trait Solver {
+pub trait Solver: Send {
     /// Begins to get ready for a first check, without waiting for that.
     fn warm_up(&mut self) {}
 

@@ -52,3 +52,22 @@ fn errors_have_their_place() {
     assert!(error.help().is_some() && error.to_string().contains(error.message()));
     assert!(Options::default().encoding("none").is_err());
 }
+
+#[test]
+fn a_monitor_takes_changes_and_gives_alerts() {
+    let rules = "property P: forall new (t:Task) { eventually[0, 5] t.done = true }";
+    let mut monitor = Properties::parse("rules", rules).unwrap().monitor(&Options::default()).unwrap();
+    monitor.push("@1 + (a:Task), (b:Task)").unwrap();
+    monitor.push(r#"{"time": 6, "op": "set", "id": "a", "attrs": {"done": true}}"#).unwrap();
+    monitor.push("@6 - nobody").unwrap();
+    assert!(monitor.take_alerts().unwrap().is_empty());
+    assert!(monitor.push("@2 - a").unwrap_err().message().contains("too late"));
+    assert!(monitor.push("{").is_err());
+    let mut monitor = std::thread::spawn(move || monitor).join().unwrap();
+    monitor.advance(6.into());
+    let [alert] = &monitor.take_alerts().unwrap()[..] else { panic!("expected one alert") };
+    assert_eq!((alert.id(), alert.property(), alert.verdict()), ("P/1/b", "P", Verdict::Violated));
+    assert_eq!((alert.time(), alert.element("t")), (&1.into(), Some("b")));
+    assert_eq!(serde_json::to_value(alert).unwrap()["match"]["t"], "b");
+    assert_eq!(monitor.take_warnings()[0].line(), Some(3));
+}

@@ -15,6 +15,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use self::parameters::ParameterSetting;
+pub use self::sorts::ShownSort;
 use self::sorts::{Guesses, Sort};
 use super::type_graph::Subtypes;
 use super::written::{self, Name, PropertyFile};
@@ -77,6 +78,16 @@ impl PropertyFile {
         settings: &[ParameterSetting],
         history: Option<&History>,
     ) -> Result<Specification, Diagnostic> {
+        self.resolve_with(settings, history, &[])
+    }
+
+    /// The same, where a stream has `shown` the sorts of some keys. Unlike a trace, it contradicts no use of them.
+    pub fn resolve_with(
+        &self,
+        settings: &[ParameterSetting],
+        history: Option<&History>,
+        shown: &[ShownSort],
+    ) -> Result<Specification, Diagnostic> {
         self.refuse_repeats("property", self.properties.iter().map(|(name, _)| name))?;
         self.refuse_repeats("calendar", self.calendars.iter().map(|(name, _)| name))?;
         let (type_graph, subtypes) = self.type_graph()?;
@@ -107,6 +118,7 @@ impl PropertyFile {
             possible_types: Vec::new(),
             written_types: Vec::new(),
         };
+        resolver.guesses.shown = shown.to_vec();
         resolver.check_definitions()?;
         let open_parameters = resolver.parameters(settings)?;
         if self.properties.is_empty() {

@@ -26,6 +26,16 @@ pub(super) struct Guesses {
     /// The pairs that are compared with each other.
     links: Vec<(usize, usize)>,
     is_concluded: bool,
+    /// What a stream has shown, in order. It settles what no use does.
+    pub(super) shown: Vec<ShownSort>,
+}
+
+/// That some element of a type has had a value of a sort for a key.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct ShownSort {
+    pub type_name: String,
+    pub key: String,
+    pub sort: ValueSort,
 }
 
 /// Sets the sort of an attribute. Other terms carry none.
@@ -75,6 +85,14 @@ impl Guesses {
     /// Spreads sorts along comparisons, then to equal keys on other types. False if nothing was guessed.
     pub(super) fn conclude(&mut self) -> bool {
         self.spread();
+        for ShownSort { type_name, key, sort } in std::mem::take(&mut self.shown) {
+            for ((types, _), index) in self.indexes.iter().filter(|((_, own), _)| *own == key) {
+                if types.is_empty() || types.split('|').any(|name| name == type_name) {
+                    self.attributes[*index].1.get_or_insert(sort);
+                }
+            }
+            self.spread();
+        }
         let mut first_with_key = FxHashMap::default();
         for (index, (key, _)) in self.attributes.iter().enumerate() {
             self.links.push((index, *first_with_key.entry(key).or_insert(index)));

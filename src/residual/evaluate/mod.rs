@@ -20,7 +20,7 @@ mod windows;
 
 use super::{Builder, Node, Residual, Value};
 use crate::base::Budget;
-use crate::condition::{Condition, Pattern, Site, Variable};
+use crate::condition::{Condition, Pattern, Site, Variable, Window};
 use crate::graph::{ElementId, History, Moment};
 use crate::plan::{Bindings, Cut, Known, Origin, Plan, Side, Slice, Stop, Stretch, Sweep, Work};
 use terms::TermValue;
@@ -95,6 +95,19 @@ impl<'a> PartialEvaluator<'a> {
         };
         let origin = indexed.at.clone().map_or_else(|| self.time_of(History::START), Value::of);
         Ok(self.builder.at(origin, residual))
+    }
+
+    /// The residual, throughout `now`, of a part of a slice whose only free variable is its time.
+    pub fn evaluate_during(&mut self, slice: &Slice, part: &'a Condition, now: &Stretch) -> Evaluated {
+        self.begin(slice, u64::MAX)?;
+        self.anchored(None, |this| this.condition(part, now))
+    }
+
+    /// The times of an outermost window, on a history without unknowns.
+    pub fn window_at_origin(&mut self, window: &'a Window) -> Evaluated<Stretch> {
+        let origin = self.bindings.plan.indexed.origin();
+        let forms = self.steady_windows(window, &origin)?;
+        Ok(forms.first().map_or(Stretch::EMPTY, |form| origin.reach(&form.offsets)))
     }
 
     /// Forgets the last slice.

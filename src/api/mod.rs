@@ -1,7 +1,11 @@
 //! The library's interface. It is small, and all its types are opaque, so that it can stay as it is.
 
+mod monitor;
+
 use std::path::Path;
 use std::time::Duration;
+
+pub use monitor::{Alert, Monitor};
 
 use crate::ask::check::{self, Detail, Measured, When};
 use crate::ask::export::{self, Export};
@@ -108,9 +112,8 @@ impl Properties {
         on_large_stack(|| {
             let specification = self.0.resolve(&options.parameters, Some(&trace.history))?;
             let engine = Engine { settings: &options.settings, stats: &Stats::default(), progress: None };
-            let limits =
-                Limits { memory_bytes: Some(default_memory_bytes()), ..Limits::new(options.timeout) };
-            let problem = Problem::new(&specification, &trace.history, &options.view, engine, limits)?;
+            let problem =
+                Problem::new(&specification, &trace.history, &options.view, engine, options.limits())?;
             question(&problem, &specification.select(&options.names)?)
         })
     }
@@ -171,6 +174,10 @@ impl Options {
     pub fn skew(mut self, skew: Number) -> Options {
         self.view.skew = Some(skew);
         self
+    }
+
+    fn limits(&self) -> Limits {
+        Limits { memory_bytes: Some(default_memory_bytes()), ..Limits::new(self.timeout) }
     }
 }
 
