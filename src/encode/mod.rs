@@ -29,7 +29,7 @@ pub use cited::{Citation, Cited, Event};
 pub use encodings::{ENCODINGS, Elements, Encoding, Times, ground, qf, uf, uf_guards, uf_plain};
 pub use open::{Axioms, OpenWorld};
 pub use recorded::Recorded;
-pub use rows::{Definitions, Proposal};
+pub use rows::{Definitions, Doubts, Proposal};
 pub use rules::{Rule, Rules};
 pub use vocabulary::Vocabulary;
 pub use world::World;
@@ -137,8 +137,8 @@ impl<W: World> Encoder<W> {
         Ok(self.sorts.is_complete().map(|()| formula)?)
     }
 
-    /// One or two formulas over rows, which are all unsatisfiable exactly if a proposal is right.
-    pub fn doubts(&mut self, plan: &Plan, proposal: &Proposal, budget: &Budget) -> Result<Vec<Term>, Reason> {
+    /// The formulas over rows that prove or refute a proposal.
+    pub fn doubts(&mut self, plan: &Plan, proposal: &Proposal, budget: &Budget) -> Result<Doubts, Reason> {
         has_time_for(plan, budget)?;
         rows::doubts(self, plan, proposal, budget)
     }

@@ -10,7 +10,7 @@ use super::decider::{Allowance, Decider};
 use super::{Combined, Counter, Engine, Failure, Next, Part, Stage, Truth, Worker};
 use crate::base::{Budget, Reason};
 use crate::condition::{Condition, Outer};
-use crate::encode::{Encoding, ground};
+use crate::encode::Encoding;
 use crate::graph::{MatchId, MatchList};
 use crate::plan::{Plan, Slices};
 
@@ -120,17 +120,11 @@ impl<'a> Run<'a, '_> {
         {
             return whole;
         }
-        // Listing is where sorts are slowest, so `auto` leaves it to `ground`.
-        let name =
-            std::mem::replace(&mut self.encoding, self.engine.settings.encoding.unwrap_or(&ground::ENCODING))
-                .name;
         let sliced = self.by_slices(condition);
         match (whole.constant(), sliced.constant()) {
             (Some(one), Some(other)) if one != other => {
-                let both = format!(
-                    "the whole formula is {one} under `{name}`, and {other} by its slices under `{}`",
-                    self.encoding.name
-                );
+                let name = self.encoding.name;
+                let both = format!("under `{name}` the whole formula is {one}, and by its slices {other}");
                 Combined::Slice(Failure::from(Reason::disagreement(both)).into())
             }
             _ if whole.failure().is_some() => sliced,

@@ -39,9 +39,9 @@ use crate::encode::{Encoding, Rule, ground, qf, uf, uf_guards, uf_plain};
 use crate::plan::{Cost, Plan};
 use crate::solver::SolverError;
 
-/// `auto` tries `uf` on a problem within one of these pairs of a number of elements and an effort. A time-out
-/// alone would not do, since Z3 heeds none while it builds the instances of a quantifier.
-const UF_REACH: [(usize, usize); 2] = [(64, 300_000), (4_500, 20_000)];
+/// `auto` tries `uf` on a problem within one of these pairs of a number of elements and an effort. The solver
+/// makes about 25,000 instances a second. On a short trace the effort is mostly far too high, and a failure rare.
+const UF_REACH: [(usize, usize); 3] = [(100, 1_000_000), (1_000, 60_000), (8_000, 20_000)];
 
 /// And it tries for this long.
 const UF_TIME: Duration = Duration::from_millis(1_500);
@@ -124,7 +124,7 @@ impl Engine<'_> {
         let is_within = |(elements, effort): &(usize, usize)| {
             plan.history().elements.len() <= *elements && plan.effort() <= *effort
         };
-        if plan.is_concrete() && UF_REACH.iter().any(is_within) {
+        if uf::ENCODING.writes_rows(self.settings.rules, plan) && UF_REACH.iter().any(is_within) {
             let whole = run(&uf::ENCODING, &budget.at_most(UF_TIME.min(budget.remaining() / 4)));
             if failure(&whole.1).is_none_or(Failure::is_disagreement) {
                 return whole;

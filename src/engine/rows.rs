@@ -71,8 +71,8 @@ impl<'a> Engine<'a> {
             let mut encoder = Worker::new(*self, &uf::ENCODING).encoder(plan.indexed);
             let doubts = self.stats.time(Stage::Encode, || encoder.doubts(plan, &proposal, budget))?;
             let mut loaded = Loaded::new(*self, encoder)?;
-            for doubt in doubts {
-                if loaded.ask(doubt, budget)?.satisfiable()? {
+            for doubt in doubts.queries {
+                if loaded.is_true(doubt, doubts.closure, budget)? {
                     return Err(
                         Reason::disagreement("`uf` refutes what the slices say under `ground`").into()
                     );
@@ -104,6 +104,19 @@ impl<'a> Loaded<'a> {
         let (mut solver, axioms) = (engine.settings.solver.start(encoder.tuning(false))?, encoder.axioms());
         assert_all(engine, &mut *solver, &encoder, &axioms)?;
         Ok(Loaded { engine, encoder, solver, has_query: false })
+    }
+
+    /// Decides a doubt. That the solver gives up on one is no answer, so it is then asked for the opposite.
+    fn is_true(&mut self, doubt: Term, closure: Term, budget: &Budget) -> Result<bool, Failure> {
+        let answer = self.ask(doubt, budget)?;
+        if matches!(answer, Answer::Unknown(Reason::GaveUp(_))) {
+            let denied = self.encoder.terms().not(doubt);
+            let opposite = self.encoder.terms().and([closure, denied]);
+            if self.ask(opposite, budget)? == Answer::Unsat {
+                return Ok(true);
+            }
+        }
+        Ok(answer.satisfiable()?)
     }
 
     fn ask(&mut self, formula: Term, budget: &Budget) -> Result<Answer, Failure> {

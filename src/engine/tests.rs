@@ -1,7 +1,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::cache::Cache;
+use super::cache::{Cache, Settled};
 use super::decider::{Allowance, Decider};
 use super::*;
 use crate::base::Number;
@@ -120,6 +120,48 @@ fn a_wrong_answer_in_the_cache_is_a_disagreement() {
     with(settings, IN_TIME, &tasks([50]), |engine, plan| {
         let decision = engine.decide(plan, &ground::ENCODING, &answers, &budget());
         assert!(decision.truth.failure().is_some_and(Failure::is_disagreement), "{decision:?}");
+    });
+}
+
+#[test]
+fn one_formula_proves_any_number_of_violations_in_two_calls() {
+    for (late, calls) in [(0, 1), (1, 2), (30, 2)] {
+        with(
+            Settings::default(),
+            IN_TIME,
+            &tasks((0..40).map(|task| if task < late { 11 } else { 10 })),
+            |engine, plan| {
+                let decision = engine.decide(plan, &uf::ENCODING, &SharedAnswers::default(), &budget());
+                assert_eq!(decision.truth.constant(), Some(late == 0));
+                assert_eq!(decision.listing.unwrap().unwrap().findings().count(), late);
+                assert_eq!(engine.stats.count(Counter::SolverCalls), calls);
+            },
+        );
+    }
+}
+
+#[test]
+fn a_proposal_that_misses_a_violation_is_a_disagreement() {
+    with(Settings::default(), IN_TIME, &tasks([50, 1, 50]), |engine, plan| {
+        let (answers, root) = (SharedAnswers::default(), plan.reduction.condition.roots()[0]);
+        answers
+            .settle((root.canonical(&[]), true), Settled { true_slices: vec![0], first_reuses: Vec::new() });
+        let decision = engine.decide(plan, &uf::ENCODING, &answers, &budget());
+        assert!(decision.truth.failure().is_some_and(Failure::is_disagreement), "{decision:?}");
+    });
+}
+
+#[test]
+fn with_unknowns_two_forms_take_turns() {
+    let settings = Settings { encoding: Some(&uf::ENCODING), ..Settings::default() };
+    with(settings, IN_TIME, &format!("unknown u: real\n{}set t0 {{x: u}}", tasks([1])), |engine, plan| {
+        let tried = RefCell::new(Vec::new());
+        let attempt = |encoding: &'static Encoding, _: &Budget| {
+            tried.borrow_mut().push(encoding.name);
+            (tried.borrow().len() < 4).then(|| Failure::from(Exhausted::Time))
+        };
+        assert_eq!(engine.with_encoding(plan, &budget(), attempt, Option::as_ref).0.name, "uf-plain");
+        assert_eq!(*tried.borrow(), ["uf-guards", "uf-plain", "uf-guards", "uf-plain"]);
     });
 }
 
@@ -322,7 +364,7 @@ fn nested_windows_that_are_alike_are_cut_into_stretches_once() {
 #[test]
 fn auto_begins_with_one_formula_only_on_small_traces_without_unknowns() {
     let with_unknown = format!("unknown u: real\n{}set t0 {{x: u}}", tasks([1]));
-    for (trace, first) in [(tasks([1]), "uf"), (with_unknown, "ground"), (tasks([1; 2000]), "ground")] {
+    for (trace, first) in [(tasks([1]), "uf"), (with_unknown, "ground"), (tasks([1; 3000]), "ground")] {
         with(Settings::default(), IN_TIME, &trace, |engine, plan| {
             assert_eq!(engine.with_encoding(plan, &budget(), |_, _| (), |()| None).0.name, first);
         });

@@ -1,56 +1,99 @@
-//! A rough measure of the work that a condition is for a solver that finds the matches itself.
+//! A rough measure of the work that a condition is for a solver that walks through lists of rows.
+//!
+//! Lengths of time are counted in moments. A part of a condition is searched over some *reach* of them: none at
+//! one point, and more inside each window.
 
 use super::Plan;
 use super::patterns::Target;
-use crate::condition::{Condition, Pattern, Piece, Term, Variable};
+use crate::base::{Literal, Number};
+use crate::condition::{Condition, Pattern, Piece, Term, Variable, Window};
+use crate::graph::{ElementId, History};
+
+/// A list this short may well lie within one window, however long the trace is.
+const SHORT: usize = 4;
+
+/// A search along a path is taken to meet no more edges than this.
+const NEARBY_EDGES: usize = 50;
 
 impl Plan<'_> {
-    /// About how many instances of its constraints the condition has at most, over all bindings and times.
+    /// About how many instances of its axioms the condition needs, if the trace is about equally busy throughout.
     pub fn effort(&self) -> usize {
-        self.effort_of(Piece::Condition(&self.reduction.condition))
+        self.effort_of(Piece::Condition(&self.reduction.condition), 0)
     }
 
-    fn effort_of(&self, piece: Piece) -> usize {
-        let inside =
-            piece.children().into_iter().map(|child| self.effort_of(child)).fold(0, usize::saturating_add);
-        let moments = self.history().times.len();
+    fn effort_of(&self, piece: Piece, reach: usize) -> usize {
+        let inside = |reach| {
+            piece
+                .children()
+                .into_iter()
+                .map(|child| self.effort_of(child, reach))
+                .fold(0, usize::saturating_add)
+        };
         match piece {
             Piece::Condition(Condition::Match(found)) => {
-                self.most_matches(&found.pattern).saturating_mul(inside + 1)
+                let pattern = &found.pattern;
+                let lives = self
+                    .search(pattern)
+                    .targets
+                    .iter()
+                    .map(|target| self.usual_life(self.members_of(target)));
+                let within = if pattern.window().is_some() { 0 } else { lives.fold(reach, usize::min) };
+                let matches = self.most_matches(pattern, reach + self.length(pattern.window()));
+                matches.saturating_mul(pattern.fresh.len() + inside(within))
             }
-            Piece::Condition(Condition::Until(until)) => {
-                let at_all_times = |effort: usize| moments.saturating_mul(effort + 1).min(usize::MAX / 4);
-                let left = until.left.as_ref().map(|left| self.effort_of(Piece::Condition(&left.condition)));
-                let inside = inside.min(usize::MAX / 4) + left.map_or(0, at_all_times);
-                let is_one_time = until.met_earliest(|key| self.timelines(key).most_changes > 0).is_some();
-                if is_one_time { inside } else { at_all_times(inside) }
-            }
+            // The operands are searched for their turns, and evaluated after each.
+            Piece::Condition(Condition::Until(until)) => inside(reach + self.length(Some(&until.window))) * 2,
             Piece::Condition(Condition::Path(path)) => {
-                let edges = self.indexed.index.members(&self.walks(path).edges).all().entries().len();
-                edges.saturating_mul(inside + 1)
+                let edges = self.indexed.index.members(&self.walks(path).edges);
+                let edges = edges.all().entries();
+                let met = |reach| self.touched(edges.len(), self.usual_life(edges) + reach);
+                let searches = if reach == 0 { 1 } else { 1 + met(reach).min(NEARBY_EDGES) };
+                (searches * met(0).min(NEARBY_EDGES)).saturating_mul(SHORT + inside(0))
             }
-            // A total lists its matches whatever is bound around it.
+            // A total is worked out anew wherever a match comes or goes.
             Piece::Term(Term::Total { pattern, .. }) => {
-                let search = self.search(pattern);
-                let by_type = |target: &Target| {
-                    self.indexed.index.members(&target.class.by_type()).all().entries().len()
-                };
-                let decisive =
-                    search.targets.iter().filter(|target| search.decisive.contains(&target.variable));
-                decisive.map(by_type).fold(inside + 1, usize::saturating_mul)
+                let matches = |reach| self.most_matches(pattern, reach + self.length(pattern.window()));
+                let turns = if reach == 0 { 0 } else { matches(reach) };
+                matches(0).saturating_mul(turns.saturating_add(1)).saturating_mul(SHORT + inside(0))
             }
-            Piece::Term(Term::Attribute { key, .. }) => self.timelines(key).most_changes,
-            _ => inside,
+            Piece::Term(Term::Attribute { key, .. }) => self.touched(self.timelines(key).most_changes, reach),
+            _ => inside(reach),
         }
-        .min(usize::MAX / 2)
+        .min(usize::MAX / 4)
     }
 
-    fn size_of(&self, target: &Target) -> usize {
-        target.members(&self.indexed.index).all().entries().len()
+    /// How many moments a window spans.
+    fn length(&self, window: Option<&Window>) -> usize {
+        let (Some(window), history) = (window, self.history()) else { return 0 };
+        let moments = history.times.len();
+        let spanned = || {
+            let Term::Literal(Literal::Number(far)) = &window.far.as_ref()?.distance else { return None };
+            let duration = history.time(history.end()).known()? - history.time(History::START).known()?;
+            let share = (far * &Number::from(moments as i64)).checked_div(&duration)?;
+            usize::try_from(share.floor().to_i128()?.max(0)).ok()
+        };
+        spanned().map_or(moments, |spanned| moments.min(spanned + 1))
     }
 
-    /// The most matches that a pattern has under one binding, at whatever time, by its longest lists.
-    fn most_matches(&self, pattern: &Pattern) -> usize {
+    /// How many moments some elements live, on average.
+    fn usual_life(&self, elements: &[ElementId]) -> usize {
+        let history = self.history();
+        let lives = elements.iter().map(|one| history.element(*one));
+        let lengths = lives.map(|life| (life.deleted.unwrap_or(history.end()).0 - life.created.0) as usize);
+        lengths.sum::<usize>() / elements.len().max(1)
+    }
+
+    /// How many entries of a list fall within so many moments.
+    fn touched(&self, entries: usize, moments: usize) -> usize {
+        entries.min(SHORT + entries.saturating_mul(moments) / self.history().times.len().max(1))
+    }
+
+    fn members_of<'t>(&'t self, target: &'t Target) -> &'t [ElementId] {
+        target.members(&self.indexed.index).all().entries()
+    }
+
+    /// The most matches that a pattern has under one binding and within a reach, by its longest lists.
+    fn most_matches(&self, pattern: &Pattern, reach: usize) -> usize {
         let index = &self.indexed.index;
         let (mut waiting, mut matches): (Vec<&Target>, usize) =
             (self.search(pattern).targets.iter().collect(), 1);
@@ -62,9 +105,15 @@ impl Plan<'_> {
                     .by_value
                     .iter()
                     .filter(|list| Piece::Term(list.purpose.0.other).free_variables().iter().all(is_placed));
-                (by_end.map(|list| index.adjacency(&target.class, list.purpose.1).longest()))
+                let longest = (by_end.map(|list| index.adjacency(&target.class, list.purpose.1).longest()))
                     .chain(by_value.map(|list| index.values(&target.class, list.purpose.0.key).longest()))
-                    .fold(self.size_of(target), usize::min)
+                    .fold(self.members_of(target).len(), usize::min);
+                let life = if pattern.window().is_some() && pattern.decisive() == [target.variable] {
+                    0
+                } else {
+                    self.usual_life(self.members_of(target))
+                };
+                self.touched(longest, life + reach)
             };
             let Some((count, next)) = waiting.iter().map(|target| (options(target), target.variable)).min()
             else {

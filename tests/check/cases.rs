@@ -123,7 +123,7 @@ fn uf_guards_decides_nearly_all() {
 #[test]
 fn paths_onsets_and_folds_are_decided() {
     let cases = cases_in("language", &ADDITIONS, 1);
-    for (encoding, percent) in [("auto", 100), ("ground", 100), ("uf", 95)] {
+    for (encoding, percent) in [("auto", 100), ("ground", 100), ("uf", 100)] {
         expect(&cases, &["--encoding", encoding, "--timeout", "10"], percent);
     }
 }

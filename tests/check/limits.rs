@@ -186,13 +186,13 @@ fn auto_takes_one_formula_for_a_small_trace_only() {
         folder.run(&["check", "properties.mtgl", "trace.jsonl", "--json"]).json()["results"][0]["encoding"]
             .clone()
     };
-    assert_eq!([encoding("tasks", "3"), encoding("tasks", "1000")], ["uf", "ground"]);
+    assert_eq!([encoding("tasks", "3"), encoding("tasks", "2000")], ["uf", "ground"]);
     // These have few elements, but as one formula they would have millions of instances.
-    for family in ["quota", "locks", "ledger"] {
+    for family in ["accounts", "followers"] {
         folder.run(&["generate", family, "--size", "1000", "-o", "."]);
         let output = folder.run(&["check", "properties.mtgl", "trace.jsonl", "--json", "--stats"]).json();
         assert!(
-            output["results"][0]["verdict"] == "holds"
+            output["results"][1]["verdict"] == "holds"
                 && output["stats"]["formula_size"].as_u64().unwrap() < 100_000,
             "{output}"
         );

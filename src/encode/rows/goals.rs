@@ -17,7 +17,7 @@ pub enum Goal<'t> {
     Truth(&'t Condition, bool, Rc<Scope<'t>>),
     /// The time lies in a range, which has a point.
     During(Range),
-    /// A match with these elements is not on the list that is being proved.
+    /// The match whose elements have these numbers is not on the list that is being proved.
     Unlisted(Vec<Term>),
 }
 
@@ -114,7 +114,7 @@ impl<'t> Rows<'t> {
                 self.confine(search, *range);
                 return Ok(Some(Vec::new()));
             }
-            Goal::Unlisted(elements) => return Ok(self.exclude_listed(elements, search).then(Vec::new)),
+            Goal::Unlisted(numbers) => return Ok(self.exclude_listed(numbers, search).then(Vec::new)),
         };
         Ok(Some(match condition {
             _ if search.is_at_point || is_plain(Piece::Condition(condition)) => {

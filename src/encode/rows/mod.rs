@@ -30,7 +30,7 @@ mod walk;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-pub use proposal::Proposal;
+pub use proposal::{Doubts, Proposal};
 use rustc_hash::FxHashMap;
 pub use symbols::Symbols;
 
@@ -98,16 +98,16 @@ pub fn truth<W: World>(
     Ok(rows.finish(vec![formula])?[0])
 }
 
-/// Formulas that are all unsatisfiable exactly if a proposal is right. There are at most two.
+/// The formulas that prove or refute a proposal.
 pub fn doubts<W: World>(
     encoder: &mut Encoder<W>,
     plan: &Plan,
     proposal: &Proposal,
     budget: &Budget,
-) -> Result<Vec<Term>, Reason> {
+) -> Result<Doubts, Reason> {
     let mut rows = Rows::new(encoder, plan, budget);
     let doubts = rows.doubts(proposal)?;
-    rows.finish(doubts)
+    Ok(Doubts { queries: rows.finish(doubts.queries)?, ..doubts })
 }
 
 impl<'t> Rows<'t> {

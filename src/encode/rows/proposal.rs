@@ -11,7 +11,7 @@ use crate::base::Reason;
 use crate::condition::{Condition, Pattern, Site, Until, Variable};
 use crate::encode::world::Landmark;
 use crate::graph::{ElementId, MatchId};
-use crate::smt::{Sort, Term};
+use crate::smt::{Quantifier, Sort, Term};
 
 /// What another method has found, and a solver is to confirm.
 pub struct Proposal<'p> {
@@ -19,6 +19,15 @@ pub struct Proposal<'p> {
     pub truth: bool,
     /// The matches that make its outer quantifier true.
     pub matches: Vec<MatchId<'p>>,
+}
+
+/// The formulas that prove or refute a proposal.
+pub struct Doubts {
+    /// All are unsatisfiable exactly if it is right: that one of its matches does not count, if it has any; and
+    /// that another match does, or the condition has the other truth.
+    pub queries: Vec<Term>,
+    /// That its list has nothing else. A solver needs that only to show a query true.
+    pub closure: Term,
 }
 
 /// What the outer pattern is confined to in the formula that is being built.
@@ -39,15 +48,14 @@ pub struct Named {
 }
 
 impl<'t> Rows<'t> {
-    /// Formulas that are all unsatisfiable exactly if a proposal is right: that one of its matches does not
-    /// count, if it has any; and that another match does, or the condition has the other truth.
-    pub(super) fn doubts(&mut self, proposal: &Proposal) -> Result<Vec<Term>, Reason> {
+    pub(super) fn doubts(&mut self, proposal: &Proposal) -> Result<Doubts, Reason> {
         let reduction = self.plan.reduction;
         let outer = reduction.condition.roots().into_iter().find(|root| reduction.is_outer(root));
-        let (mut doubts, mut has_another) = (Vec::new(), Term::FALSE);
+        let (mut queries, mut closure, mut has_another) = (Vec::new(), Term::TRUE, Term::FALSE);
         if let Some((root, pattern)) = outer.and_then(|root| Some((root, root.leading_pattern()?))) {
             if !proposal.matches.is_empty() {
-                doubts.push(self.some_does_not_count(root, pattern, proposal)?);
+                queries.push(self.some_does_not_count(root, pattern, proposal)?);
+                closure = self.state_list(proposal);
                 self.focus = Focus::Unlisted(pattern.site);
             }
             has_another = self.closed(root)?;
@@ -55,11 +63,10 @@ impl<'t> Rows<'t> {
         }
         let truth = self.given_outer(&reduction.condition, !proposal.matches.is_empty())?;
         let differs = self.terms().signed(!proposal.truth, truth);
-        doubts.push(self.terms().or([has_another, differs]));
-        Ok(doubts)
+        queries.push(self.terms().or([has_another, differs]));
+        Ok(Doubts { queries, closure })
     }
 
-    /// It also states that the proposal's matches are on the list.
     fn some_does_not_count(
         &mut self,
         root: &'t Condition,
@@ -84,9 +91,7 @@ impl<'t> Rows<'t> {
             Point::new(self.terms(), time, 0)
         });
         own.extend(onset.map(|onset| onset.time));
-        let key = listed_as(named.iter().map(|one| one.member), onset);
-        let listed = declare(self.terms(), "listed", &key, Sort::Bool);
-        (self.listed, self.focus) = (Some(listed), Focus::Named(pattern.site, named, onset));
+        self.focus = Focus::Named(pattern.site, named, onset);
         let counts = self.closed(root)?;
         let counts = self.define("counts", &own, counts, Some((pattern.span, "for one match")))?;
         let mut exceptions = Vec::new();
@@ -95,16 +100,37 @@ impl<'t> Rows<'t> {
             let pairs: Vec<[Term; 2]> =
                 elements.iter().map(|one| [self.constant(*one), self.number(*one)]).collect();
             let time = onset.map(|moment| self.world.landmark(self.vocabulary, Landmark::Moment(moment)));
-            let key = listed_as(
-                pairs.iter().map(|pair| pair[0]),
-                time.map(|time| Point::new(self.terms(), time, 0)),
-            );
-            let is_listed = self.terms().apply(listed, &key);
-            self.vocabulary.assume(is_listed);
             let counts = self.call(&counts, &[pairs.as_flattened(), time.as_slice()].concat());
             exceptions.push(self.terms().not(counts));
         }
         Ok(self.terms().or(exceptions))
+    }
+
+    /// States that the matches of a proposal, which has some, are on the list. Returns that no others are.
+    fn state_list(&mut self, proposal: &Proposal) -> Term {
+        let key = |MatchId { elements, onset }: &MatchId| {
+            let numbers: Vec<Term> = elements.iter().map(|one| self.number(*one)).collect();
+            let time = onset.map(|moment| self.world.landmark(self.vocabulary, Landmark::Moment(moment)));
+            listed_as(&numbers, time.map(|time| Point::new(self.terms(), time, 0)))
+        };
+        let keys: Vec<Vec<Term>> = proposal.matches.iter().map(key).collect();
+        let listed = declare(self.terms(), "listed", &keys[0], Sort::Bool);
+        let variables: Vec<Term> =
+            keys[0].iter().map(|_| self.terms().variable("part", Sort::Real)).collect();
+        let mut cases = Vec::new();
+        for key in &keys {
+            let terms = self.terms();
+            let equalities: Vec<Term> =
+                variables.iter().zip(key).map(|(any, own)| terms.equal(*any, *own)).collect();
+            cases.push(terms.and(equalities));
+            let fact = terms.apply(listed, key);
+            self.vocabulary.assume(fact);
+        }
+        self.listed = Some(listed);
+        let terms = self.terms();
+        let (call, is_one_of_them) = (terms.apply(listed, &variables), terms.or(cases));
+        let body = terms.implies(call, is_one_of_them);
+        terms.quantify(Quantifier { universal: true, variables, trigger: vec![call], body })
     }
 
     /// The truth of a condition whose outer quantifier has a known one.
@@ -141,15 +167,15 @@ impl<'t> Rows<'t> {
 
     /// The goal that a match is not on the list, if that is asked of its pattern.
     pub(super) fn exception(&self, pattern: &Pattern, scope: &Scope) -> Option<Goal<'t>> {
-        let members = || pattern.fresh.iter().map(|variable| scope.element(*variable).member).collect();
-        matches!(self.focus, Focus::Unlisted(site) if site == pattern.site).then(|| Goal::Unlisted(members()))
+        let numbers = || pattern.fresh.iter().map(|variable| scope.element(*variable).number).collect();
+        matches!(self.focus, Focus::Unlisted(site) if site == pattern.site).then(|| Goal::Unlisted(numbers()))
     }
 
     /// Stops a search at a match that is on the list. Returns whether it can tell yet.
-    pub(super) fn exclude_listed(&mut self, members: &[Term], search: &mut Search) -> bool {
+    pub(super) fn exclude_listed(&mut self, numbers: &[Term], search: &mut Search) -> bool {
         let by_onsets = self.plan.reduction.outer.is_some_and(|outer| outer.by_onsets);
         let Some(listed) = self.listed.filter(|_| search.is_at_point || !by_onsets) else { return false };
-        let key = listed_as(members.iter().copied(), by_onsets.then_some(search.times.from));
+        let key = listed_as(numbers, by_onsets.then_some(search.times.from));
         let is_listed = self.terms().apply(listed, &key);
         search.test(self.terms().not(is_listed));
         true
@@ -157,6 +183,6 @@ impl<'t> Rows<'t> {
 }
 
 /// The arguments by which the predicate `listed` knows a match.
-fn listed_as(members: impl Iterator<Item = Term>, onset: Option<Point>) -> Vec<Term> {
-    members.chain(onset.into_iter().flat_map(|onset| [onset.time, onset.side])).collect()
+fn listed_as(numbers: &[Term], onset: Option<Point>) -> Vec<Term> {
+    numbers.iter().copied().chain(onset.into_iter().flat_map(|onset| [onset.time, onset.side])).collect()
 }

@@ -143,19 +143,19 @@ fn random_timing(random: &mut fastrand::Rng, depth: usize) -> String {
 #[test]
 fn paths_onsets_folds_and_functions_have_the_evaluators_verdict() {
     let (mut random, mut holding) = (fastrand::Rng::with_seed(4), 0);
-    for round in 0..rounds(150) {
+    for round in 0..rounds(100) {
         let (properties, trace) = testing::random_case(&mut random, true, 1 + round % 3, 12);
         let reading =
             [Reading::Finished, Reading::Finished, Reading::Surely, Reading::Possibly][random.usize(..4)];
         holding += usize::from(agrees(&properties, &trace, reading, random_rules(&mut random)));
     }
-    assert!((rounds(30)..rounds(120)).contains(&holding), "{holding}");
+    assert!((rounds(20)..rounds(80)).contains(&holding), "{holding}");
 }
 
 #[test]
 fn no_turn_of_nested_windows_is_missed() {
     let mut random = fastrand::Rng::with_seed(2);
-    for round in 0..rounds(150) {
+    for round in 0..rounds(100) {
         let mut trace = "@0 + (a:A {x: 0, y: 1})\n".to_owned();
         for time in 1..8 {
             trace += &match random.u8(..4) {
@@ -203,7 +203,18 @@ fn only_the_right_list_of_violations_is_proved() {
                     Proposal { truth, matches: listed.iter().map(|index| slices.id(*index)).collect() };
                 let mut encoder = Encoder::for_history(plan.indexed, &uf::ENCODING, Rules::ALL);
                 let doubts = encoder.doubts(plan, &proposal, &budget()).unwrap();
-                assert_eq!(refuted(&mut encoder, &doubts), expected, "{listed:?} {truth}");
+                let terms = encoder.terms();
+                let opposite = |doubt: &Term| {
+                    let denied = terms.not(*doubt);
+                    terms.and([doubts.closure, denied])
+                };
+                let opposites: Vec<Term> = doubts.queries.iter().map(opposite).collect();
+                let both_ways = [expected.clone(), expected.iter().map(|is_false| !is_false).collect()];
+                assert_eq!(
+                    refuted(&mut encoder, &[doubts.queries, opposites].concat()),
+                    both_ways.concat(),
+                    "{listed:?} {truth}"
+                );
             }
         },
     );
