@@ -19,6 +19,8 @@ pub enum Rule {
     Rows,
     /// A list of rows is a tree, whose parts are skipped if their times cannot matter
     Spans,
+    /// Walks that take in all rows of a part of that tree share the result for it
+    Sharing,
     /// An equality, or the second bound end of an edge, picks the rows to try
     Lookups,
     /// A pattern is not entered through a hub if it has a much narrower way in

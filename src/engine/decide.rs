@@ -114,9 +114,7 @@ impl<'a> Run<'a, '_> {
             Combined::Slice(self.engine.stats.time(Stage::Decide, decide).unwrap_or_else(Truth::from));
         let may_list = |outer: &Outer| whole.constant() != Some(outer.is_negated);
         if !self.plan.reduction.outer.as_ref().is_some_and(may_list)
-            || whole
-                .failure()
-                .is_some_and(|failure| failure.is_limit() || self.engine.settings.encoding.is_none())
+            || whole.failure().is_some_and(Failure::is_limit)
         {
             return whole;
         }

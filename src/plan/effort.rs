@@ -50,11 +50,14 @@ impl Plan<'_> {
                 let searches = if reach == 0 { 1 } else { 1 + met(reach).min(NEARBY_EDGES) };
                 (searches * met(0).min(NEARBY_EDGES)).saturating_mul(SHORT + inside(0))
             }
-            // A total is worked out anew wherever a match comes or goes.
+            // A total is worked out wherever a match comes or goes.
             Piece::Term(Term::Total { pattern, .. }) => {
                 let matches = |reach| self.most_matches(pattern, reach + self.length(pattern.window()));
                 let turns = if reach == 0 { 0 } else { matches(reach) };
-                matches(0).saturating_mul(turns.saturating_add(1)).saturating_mul(SHORT + inside(0))
+                let is_timeless = !piece.contains(|part| matches!(part, Piece::Term(Term::Attribute { key, .. }) if self.timelines(key).most_changes > 0));
+                let is_shared = is_timeless && pattern.decisive().len() == 1;
+                let each = if is_shared { matches(0).saturating_add(1).ilog2() as usize } else { matches(0) };
+                each.saturating_mul(turns.saturating_add(1)).saturating_mul(SHORT + inside(0))
             }
             Piece::Term(Term::Attribute { key, .. }) => self.touched(self.timelines(key).most_changes, reach),
             _ => inside(reach),

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Rows;
+use super::spans::Period;
 use super::tables::{Class, Column, Domain, Entry, Layout, Source, Spans, Table};
-use super::walk::{EMPTY, FORK, GROUP, GROUP_SIZE, SPLIT};
+use super::walk::{CORED_FORK, EMPTY, FORK, GROUP, GROUP_SIZE, SPLIT};
 use crate::base::{Literal, Number, Reason, ValueSort};
 use crate::condition::{Key, Kind};
 use crate::encode::vocabulary::Partial;
@@ -31,8 +32,16 @@ pub enum Argument {
 #[derive(Clone)]
 struct Spanned {
     list: Term,
-    from: Number,
-    to: Option<Number>,
+    span: Period,
+    /// The times that all its rows have.
+    core: Period,
+}
+
+impl Spanned {
+    fn row(list: Term, from: Number, to: Option<Number>) -> Spanned {
+        let span = Period { from, to };
+        Spanned { list, core: span.clone(), span }
+    }
 }
 
 impl Rows<'_> {
@@ -172,7 +181,7 @@ impl Rows<'_> {
                 Some(Spans::Deletions) => (life.deleted.unwrap_or(life.created), life.deleted),
                 _ => (life.created, life.deleted),
             };
-            parts.entry(position).or_default().push(Spanned { list, from: time(from), to: to.map(time) });
+            parts.entry(position).or_default().push(Spanned::row(list, time(from), to.map(time)));
         }
         let parts: Vec<(Number, Term)> =
             parts.into_iter().map(|(position, rows)| (position, self.joined(table, &rows))).collect();
@@ -209,15 +218,15 @@ impl Rows<'_> {
             };
             let list = terms.apply(row, &table.columns.iter().map(cell).collect::<Vec<_>>());
             let time = |term| terms.as_number(term).cloned().unwrap_or(Number::ZERO);
-            rows.push(Spanned { list, from: time(*from), to: next.map(|next| time(next.value)) });
+            rows.push(Spanned::row(list, time(*from), next.map(|next| time(next.value))));
         }
         self.joined(table, &rows)
     }
 
     /// Some rows as one list.
     fn joined(&mut self, table: &Table, rows: &[Spanned]) -> Term {
-        if table.layout.spans.is_some() {
-            return self.forked(rows).list;
+        if let Some(spans) = table.layout.spans {
+            return self.forked(rows, spans == Spans::LivesAndCores).list;
         }
         let mut lists: Vec<Term> = rows.iter().map(|row| row.list).collect();
         while lists.len() > 1 {
@@ -231,20 +240,22 @@ impl Rows<'_> {
         lists[0]
     }
 
-    fn forked(&mut self, rows: &[Spanned]) -> Spanned {
+    fn forked(&mut self, rows: &[Spanned], has_cores: bool) -> Spanned {
         if let [only] = rows {
             return only.clone();
         }
         let (first, second) = rows.split_at(rows.len() / 2);
-        let (halves, terms) = ([self.forked(first), self.forked(second)], &mut self.vocabulary.terms);
-        let parts = halves.clone().map(|Spanned { list, from, to }| {
-            [list, terms.real(from), Term::truth(to.is_some()), terms.real(to.unwrap_or(Number::ZERO))]
-        });
-        let [first, second] = halves;
+        let [first, second] = [first, second].map(|half| self.forked(half, has_cores));
+        let (terms, mut parts) = (&mut self.vocabulary.terms, Vec::new());
+        for half in [&first, &second] {
+            parts.push(half.list);
+            parts.extend(half.span.terms(terms));
+            parts.extend(has_cores.then(|| half.core.terms(terms)).into_iter().flatten());
+        }
         Spanned {
-            list: self.symbols.list(terms, FORK, parts.as_flattened()),
-            from: first.from.min(second.from),
-            to: first.to.zip(second.to).map(|(first, second)| first.max(second)),
+            list: self.symbols.list(terms, if has_cores { CORED_FORK } else { FORK }, &parts),
+            span: first.span.hull(second.span),
+            core: first.core.core(second.core),
         }
     }
 

@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use super::search::{Scope, Search};
 use super::time::{Point, Range};
-use super::walk::Fold;
 use super::{Rows, Translated};
 use crate::base::Reason;
 use crate::condition::{self, Anchor, Condition, Match, Pattern, Piece};
@@ -151,7 +150,7 @@ impl<'t> Rows<'t> {
         scope: &Scope<'t>,
         search: &mut Search,
     ) -> Result<Vec<Goal<'t>>, Reason> {
-        let mut inside = self.find(&found.pattern, scope, search, Fold::Sum)?;
+        let mut inside = self.find(&found.pattern, scope, search, None)?;
         inside.goals.push(Goal::new(&found.body, true, &inside.scope));
         Ok(inside.goals)
     }

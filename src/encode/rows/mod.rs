@@ -16,6 +16,7 @@ mod patterns;
 mod proposal;
 mod search;
 mod sets;
+mod spans;
 mod symbols;
 mod tables;
 #[cfg(test)]

@@ -24,13 +24,13 @@ pub struct Found<'t> {
 
 impl<'t> Rows<'t> {
     /// Leads a search to each match of a pattern. For a pattern with a window, the search starts with the
-    /// times of that window, and ends at the match's birth or end.
+    /// times of that window, and ends at the match's birth or end. Only a total has a `fold`.
     pub(super) fn find(
         &mut self,
         pattern: &'t Pattern,
         scope: &Scope<'t>,
         search: &mut Search,
-        fold: Fold,
+        fold: Option<Fold>,
     ) -> Result<Found<'t>, Reason> {
         let mut scope = Rc::new(scope.clone());
         Rc::make_mut(&mut scope).elements.retain(|variable, _| !pattern.fresh.contains(variable));
@@ -100,7 +100,7 @@ impl<'t> Rows<'t> {
         (way, class): (Way<'t>, Class),
         scope: &mut Rc<Scope<'t>>,
         search: &mut Search,
-        fold: Fold,
+        fold: Option<Fold>,
     ) -> Result<(), Reason> {
         let mut walk = self.walk_of(pattern, (way, &class), scope, search, fold)?;
         let (mut tests, mut ends) = (Vec::new(), Vec::new());
@@ -125,10 +125,15 @@ impl<'t> Rows<'t> {
                 tests.extend(self.bind(pattern, node, element, scope));
             }
         }
+        let (times, has_own_times) = (walk.times, !walk.given.is_empty());
         walk.add_to(search);
         tests.into_iter().for_each(|test| search.test(test));
-        if is_new {
-            self.needs_alive(pattern, scope.element(way.variable).life, search);
+        let life = scope.element(way.variable).life;
+        match pattern.anchor {
+            Anchor::At if has_own_times => search.test(times.overlaps(self.terms(), life)),
+            _ if has_own_times => search.times = times,
+            _ if is_new => self.needs_alive(pattern, life, search),
+            _ => {}
         }
         for (look_up, life) in ends {
             look_up.add_to(search);
@@ -155,7 +160,7 @@ impl<'t> Rows<'t> {
         (way, class): (Way<'t>, &Class),
         scope: &Rc<Scope<'t>>,
         search: &mut Search,
-        fold: Fold,
+        fold: Option<Fold>,
     ) -> Result<Walk, Reason> {
         let mut layout = Layout::new(Source::Members(class.clone()), Entry::Whole);
         let (mut argument, mut domain, mut sought) = (None, Domain::default(), None);
@@ -183,7 +188,7 @@ impl<'t> Rows<'t> {
                 words += &format!(" at {}", self.name(ends[end]));
             }
             (Lead::Path(route), _) => {
-                let (node, stops) = self.along(route, scope, search, fold)?;
+                let (node, stops) = self.along(route, scope, search, fold.unwrap_or(Fold::Sum))?;
                 (layout.entry, argument, domain) = (Entry::Element, Some(node), stops);
                 words += " that the path reaches";
             }
@@ -205,17 +210,22 @@ impl<'t> Rows<'t> {
         let spans = match pattern.anchor {
             Anchor::Birth(_) if pattern.decisive() == [way.variable] => Spans::Creations,
             Anchor::End(_) if pattern.decisive() == [way.variable] => Spans::Deletions,
+            Anchor::At if fold.is_some() && self.rules.has(Rule::Sharing) => Spans::LivesAndCores,
             _ => Spans::Lives,
         };
-        layout.spans = Some(spans).filter(|_| layout.entry != Entry::Element && self.skips_by_time(search));
+        let spans = Some(spans).filter(|_| layout.entry != Entry::Element && self.skips_by_time(search));
+        layout.spans = spans;
         let (name, list) =
             (format!("each_{}", layout.row_name()), self.list(layout, argument.as_slice(), domain));
-        Ok(Walk { sought, fold, ..Walk::new(list, search, name, (pattern.span, words)) })
-    }
-
-    /// Whether the next walk of a search is to skip rows by their times. One that runs once cannot gain from it.
-    pub(super) fn skips_by_time(&self, search: &Search) -> bool {
-        self.rules.has(Rule::Spans) && !search.runs_once
+        let mut walk = Walk {
+            sought,
+            fold: fold.unwrap_or(Fold::Sum),
+            ..Walk::new(list, search, name, (pattern.span, words))
+        };
+        if let Some(spans) = spans.filter(|_| self.rules.has(Rule::Sharing)) {
+            self.own_times(&mut walk, spans);
+        }
+        Ok(walk)
     }
 
     /// The columns for the constant and the number of a row's element, or of the node at one of its ends.

@@ -48,6 +48,8 @@ pub enum Entry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Spans {
     Lives,
+    /// Besides, the times at which all rows of a half are alive.
+    LivesAndCores,
     Creations,
     /// Elements that are never deleted have no row then.
     Deletions,

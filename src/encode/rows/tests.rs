@@ -176,6 +176,29 @@ fn no_turn_of_nested_windows_is_missed() {
 }
 
 #[test]
+fn shared_parts_of_a_long_list_give_each_total_its_own_value() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..rounds(4) {
+        // Element n lives from n on, and most of them for a while only.
+        let ends: Vec<usize> =
+            (0..24).map(|born| born + [random.usize(1..12), 99][random.usize(..4) / 3]).collect();
+        let (width, mut trace) = (random.usize(..12), String::new());
+        for now in 0..24 {
+            let alive = ends[..=now].iter().filter(|end| **end > now).count();
+            let recent: usize = (now.saturating_sub(width)..=now).sum();
+            trace +=
+                &format!("@{now} + (a{now}:A {{n: {now}}}), (:Probe {{alive: {alive}, recent: {recent}}})\n");
+            trace.extend((0..now).filter(|born| ends[*born] == now).map(|born| format!("- a{born}\n")));
+        }
+        let properties = format!(
+            "property p: forall new (p:Probe) {{
+               count((:A)) = p.alive and sum(a.n for past[0, {width}] (a:A)) = p.recent }}\n"
+        );
+        assert!(agrees(&properties, &trace, Reading::Finished, Rules::ALL), "{properties}{trace}");
+    }
+}
+
+#[test]
 fn only_the_right_list_of_violations_is_proved() {
     let properties = "property p: forall new (t:Task)-[:on]->(s) { eventually[0, 5] t.done = true }";
     let task = |number: usize| {

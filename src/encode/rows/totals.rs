@@ -27,7 +27,7 @@ impl<'t> Rows<'t> {
             Aggregate::Max => Fold::Greatest,
         };
         let mut inner = self.search_for(pattern, scope, search)?;
-        let found = self.find(pattern, scope, &mut inner, fold)?;
+        let found = self.find(pattern, scope, &mut inner, Some(fold))?;
         self.meet(found.goals, &mut inner)?;
         let summand = self.value(summand, &found.scope, &mut inner)?;
         inner.test(summand.present);

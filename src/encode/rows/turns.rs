@@ -9,7 +9,6 @@ use super::definitions::AtCut;
 use super::goals::Goal;
 use super::search::{Scope, Search};
 use super::time::{Cut, Distances, Range};
-use super::walk::Fold;
 use super::{Rows, Translated};
 use crate::base::{Reason, Span};
 use crate::condition::{self, Condition, Direction, Pattern, Piece, Until, Window};
@@ -172,7 +171,7 @@ impl<'t> Rows<'t> {
             let shifts: Vec<Term> = ends.then_some(distances.near).into_iter().chain(far).collect();
             let (Some(least), Some(most)) = (shifts.first(), shifts.last()) else { return Ok(Term::FALSE) };
             let mut inner = search.branch_over(distances.around(this.terms(), search.times, [*least, *most]));
-            this.find(pattern, scope, &mut inner, Fold::Sum)?;
+            this.find(pattern, scope, &mut inner, None)?;
             let (terms, time) = (this.terms(), inner.times.from.time);
             let [beginning, ending] = [Term::FALSE, Term::TRUE]
                 .map(|is_late| Cut { time, after: distances.oriented(terms, is_late) });
@@ -201,7 +200,7 @@ impl<'t> Rows<'t> {
                 self.turns_of_window(pattern, scope, Turns::ALL, search, wanted)?
             }
             condition::Term::Total { pattern, summand, .. } => {
-                let found = self.find(pattern, scope, &mut inner, Fold::Sum)?;
+                let found = self.find(pattern, scope, &mut inner, None)?;
                 let all = [
                     self.at_borders(inner.times, Turns::ALL, search, wanted),
                     self.turns(found.goals, Turns::ALL, &inner, wanted)?,

@@ -7,11 +7,10 @@
 use super::definitions::{Axiom, First};
 use super::search::{Search, Step};
 use super::symbols::declare;
-use super::tables::{Row, Table};
+use super::tables::{Row, Spans, Table};
 use super::time::Range;
 use super::{Rows, Translated};
 use crate::base::{Reason, Span};
-use crate::encode::vocabulary::Partial;
 use crate::smt::{Sort, Term};
 
 /// The names of the forms of a list, other than a row.
@@ -20,6 +19,8 @@ pub const EMPTY: &str = "no_rows";
 pub const GROUP: &str = "group";
 /// Two lists, each followed by the span of its times: the first one, whether there is a last one, and that.
 pub const FORK: &str = "fork";
+/// The same, where each span is followed by the core of that list, in the same form.
+pub const CORED_FORK: &str = "fork_with_cores";
 /// The rows whose value in some column is less than a number, that number, and the other rows.
 pub const SPLIT: &str = "split";
 
@@ -40,6 +41,8 @@ pub struct Walk {
     pub row: Row,
     /// Only the rows whose span touches these times matter.
     pub times: Range,
+    /// Those variables in `times` that are its own, each with the value that its caller gives it.
+    pub given: Vec<(Term, Term)>,
     /// In a sorted list, only the rows with this value matter.
     pub sought: Option<Term>,
     /// Whether the list is known to be one row.
@@ -54,7 +57,17 @@ pub struct Walk {
 impl Walk {
     /// A walk through a list that may have any length.
     pub fn new((list, row): (Term, Row), search: &Search, name: String, about: (Span, String)) -> Walk {
-        Walk { list, row, times: search.times, sought: None, is_one_row: false, fold: Fold::Sum, name, about }
+        Walk {
+            list,
+            row,
+            times: search.times,
+            given: Vec::new(),
+            sought: None,
+            is_one_row: false,
+            fold: Fold::Sum,
+            name,
+            about,
+        }
     }
 
     /// Makes it the next step of a search.
@@ -80,26 +93,31 @@ impl Rows<'_> {
             }
         }
         *is_used = true;
-        let (has_spans, has_long_lists) = (layout.spans.is_some(), layout.has_long_lists());
+        let (spans, has_long_lists) = (layout.spans, layout.has_long_lists());
 
         let mut needed = vec![body];
         needed.extend(walk.sought);
-        if has_spans {
+        if spans.is_some() {
             needed.extend([walk.times.from.time, walk.times.bounded, walk.times.to.time]);
         }
-        let own: Vec<Term> = walk.row.columns.iter().map(|(_, variable)| *variable).collect();
-        let (parameters, result) = (self.captured(&needed, &own), self.terms().sort(body));
+        let (times, given): (Vec<Term>, Vec<Term>) = walk.given.iter().copied().unzip();
+        let own: Vec<Term> =
+            walk.row.columns.iter().map(|(_, variable)| variable).chain(&times).copied().collect();
+        let (captured, result) = (self.captured(&needed, &own), self.terms().sort(body));
+        let parameters = [&times[..], &captured].concat();
         let function = declare(self.terms(), &walk.name, &[&[walk.list][..], &parameters].concat(), result);
-        let through =
-            |this: &mut Self, list| this.terms().apply(function, &[&[list][..], &parameters].concat());
+        let call = |this: &mut Self, list, times: &[Term]| {
+            this.terms().apply(function, &[&[list], times, &captured].concat())
+        };
+        let through = |this: &mut Self, list| call(this, list, &times);
 
         let mut forms = Vec::new();
         if !walk.is_one_row {
             let nothing = self.nothing(result);
             forms.push((self.symbols.list(&mut self.vocabulary.terms, EMPTY, &[]), nothing));
         }
-        if has_spans {
-            forms.push(self.fork(&walk, through)?);
+        if let Some(spans) = spans {
+            forms.push(self.fork(&walk, spans, call)?);
         } else if has_long_lists {
             forms.push(self.group(walk.fold, through));
         }
@@ -108,10 +126,10 @@ impl Rows<'_> {
         for (first, body, about) in routine.chain([(First::Row(walk.row), body, Some(walk.about))]) {
             self.add(Axiom { function, first, parameters: parameters.clone(), body, about })?;
         }
-        Ok(through(self, walk.list))
+        Ok(call(self, walk.list, &given))
     }
 
-    fn any_list(&mut self, name: &str) -> Term {
+    pub(super) fn any_list(&mut self, name: &str) -> Term {
         let lists = self.symbols.lists(&mut self.vocabulary.terms);
         self.variable(name, lists)
     }
@@ -126,20 +144,17 @@ impl Rows<'_> {
         (self.symbols.list(&mut self.vocabulary.terms, GROUP, &parts), all)
     }
 
-    /// A half whose span does not touch the walk's times is left out.
     fn fork(
         &mut self,
         walk: &Walk,
-        through: impl Fn(&mut Self, Term) -> Term,
+        spans: Spans,
+        call: impl Fn(&mut Self, Term, &[Term]) -> Term,
     ) -> Result<(Term, Term), Reason> {
         let mut parts = Vec::new();
         let [(first_matters, first), (second_matters, second)] = ["l1", "l2"].map(|name| {
-            let (list, from) = (self.any_list(name), self.variable(&format!("{name}_from"), Sort::Real));
-            let present = self.variable(&format!("{name}_ends"), Sort::Bool);
-            let to = Partial { present, value: self.variable(&format!("{name}_to"), Sort::Real) };
-            parts.extend([list, from, to.present, to.value]);
-            let span = Range::life(self.terms(), from, to);
-            (span.touches(self.terms(), walk.times), through(self, list))
+            let half = self.any_half(walk, spans, name);
+            parts.extend(&half.parts);
+            (half.matters, call(self, half.parts[0], &half.times))
         });
         let only_second = self.provided(second_matters, second)?;
         let body = if self.terms().sort(first) == Sort::Bool {
@@ -150,7 +165,8 @@ impl Rows<'_> {
             let with_first = self.terms().ite(second_matters, both, first);
             self.terms().ite(first_matters, with_first, only_second)
         };
-        Ok((self.symbols.list(&mut self.vocabulary.terms, FORK, &parts), body))
+        let name = if spans == Spans::LivesAndCores { CORED_FORK } else { FORK };
+        Ok((self.symbols.list(&mut self.vocabulary.terms, name, &parts), body))
     }
 
     fn split(&mut self, sought: Term, through: impl Fn(&mut Self, Term) -> Term) -> (Term, Term) {
