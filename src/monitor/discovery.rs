@@ -2,11 +2,48 @@
 
 use rustc_hash::FxHashSet;
 
+use super::reach::admits;
 use crate::base::{Budget, Exhausted};
-use crate::condition::{Path, Pattern, Piece, Term, Variable};
-use crate::graph::{ElementId, Touch, TouchKind};
+use crate::condition::{Anchor, Path, Pattern, Piece, Term, Variable};
+use crate::graph::{ElementId, History, Touch, TouchKind};
 use crate::plan::search::{self, Query};
 use crate::plan::{Bindings, Plan, Stop, Stretch, Work};
+
+/// Which touches can bring a match of a pattern. It spares a rule the rounds that have none of them.
+#[derive(Default)]
+pub struct Sources {
+    /// Whether it is the deletion of an element of these types that can, rather than its creation. `None` is for any.
+    is_by_deletion: bool,
+    types: Vec<Option<Vec<String>>>,
+    /// The keys whose change can.
+    keys: Vec<String>,
+}
+
+impl Sources {
+    /// Those of an outer pattern.
+    pub fn of(pattern: &Pattern) -> Sources {
+        let own = pattern.decisive().into_iter().map(|variable| pattern.types_of(variable));
+        let types = own.chain(pattern.paths().iter().map(|path| path.edge.types.clone())).collect();
+        let mut keys = Vec::new();
+        Piece::Condition(&pattern.filter).walk(&mut |piece| {
+            if let (Piece::Term(Term::Attribute { key, .. }), Anchor::At) = (piece, &pattern.anchor) {
+                keys.push(key.name.clone());
+            }
+        });
+        Sources { is_by_deletion: matches!(pattern.anchor, Anchor::End(_)), types, keys }
+    }
+
+    /// Whether a touch is among them.
+    pub fn may_bring_match(&self, history: &History, touch: &Touch) -> bool {
+        match touch.kind {
+            TouchKind::Set(key) => self.keys.iter().any(|own| own == history.symbols.text(key)),
+            kind => {
+                (kind == TouchKind::Deleted) == self.is_by_deletion
+                    && self.types.iter().any(|types| admits(types, history.type_of(touch.element)))
+            }
+        }
+    }
+}
 
 /// The candidates that are born, end or are alive within a stretch, as the pattern's anchor has it.
 pub fn all(

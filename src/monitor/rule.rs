@@ -1,6 +1,7 @@
 //! A property as a monitor takes it apart: what its instances are, and the conditions that one fails.
 
 use super::Subject;
+use super::discovery::Sources;
 use super::reach::{Reach, Read};
 use crate::ask::check::Form;
 use crate::base::{Diagnostic, Literal, Number, ValueSort};
@@ -37,6 +38,7 @@ pub struct Rule {
     /// That its outer pattern has a match.
     pub trigger: Option<Reduction>,
     pub reach: Reach,
+    pub sources: Sources,
 }
 
 /// What the instances of a rule are.
@@ -143,7 +145,8 @@ impl Rule {
         }
         let trigger = reduce::reduce_trigger(specification, property)?;
         let reach = Reach::of([&doubt, &violation]);
-        Ok(Rule { property: property.clone(), shape, claim, doubt, violation, trigger, reach })
+        let sources = Failing::of(&doubt).outer.map(|(pattern, _)| Sources::of(pattern)).unwrap_or_default();
+        Ok(Rule { property: property.clone(), shape, claim, doubt, violation, trigger, reach, sources })
     }
 
     /// Whether each of its instances is judged over a stretch of time.

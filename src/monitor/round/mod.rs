@@ -79,7 +79,8 @@ impl<'a> Round<'a> {
         let (mut alerts, mut pins, mut due) = (Vec::new(), Pins::default(), due.into_iter().peekable());
         for (position, rule) in rules.iter().enumerate() {
             let mut open = Vec::from_iter(std::iter::from_fn(|| due.next_if(|open| open.rule == position)));
-            if open.is_empty() && self.touches.is_empty() && ledger.judged.is_some() {
+            let may_bring = |touch: &Touch| rule.sources.may_bring_match(self.history, touch);
+            if open.is_empty() && ledger.judged.is_some() && !self.touches.iter().any(may_bring) {
                 continue;
             }
             let [doubt, violation] =

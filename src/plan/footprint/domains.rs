@@ -61,12 +61,21 @@ impl<'a> Surveyor<'a> {
                     &self.domains[target.variable.index()],
                     sides.contains(&true),
                 ) {
-                    let ends = edges.iter().filter_map(|edge| self.history.element(*edge).ends);
-                    let ends = ends.flat_map(|(source, goal)| [(source, sides[0]), (goal, sides[1])]);
-                    let nodes =
-                        ends.filter(|(_, is_meant)| *is_meant || !link.directed).map(|(node, _)| node);
-                    let fits = |node: &ElementId| admits(&target.class.types, self.history.element(*node));
-                    self.list(target.variable, nodes.filter(fits).collect());
+                    let mut nodes = Vec::new();
+                    for edge in edges.iter().map(|edge| self.history.element(*edge)) {
+                        let ends = edge
+                            .ends
+                            .into_iter()
+                            .flat_map(|(source, goal)| [(source, sides[0]), (goal, sides[1])]);
+                        for (node, _) in ends.filter(|(_, is_meant)| *is_meant || !link.directed) {
+                            if admits(&target.class.types, self.history.element(node)) {
+                                nodes.push(node);
+                                // A living edge ends when the node does, and that is watched.
+                                self.found.watches.extend(edge.deleted.map(|_| Watch::End(node)));
+                            }
+                        }
+                    }
+                    self.list(target.variable, nodes);
                 }
             }
         }
@@ -78,7 +87,7 @@ impl<'a> Surveyor<'a> {
             let Some(target) = unplaced.iter().find(|target| target.variable == end) else { return false };
             let Some([mut nodes, _]) = self.walk(path, is_forward) else { return false };
             nodes.retain(|node| admits(&target.class.types, self.history.element(*node)));
-            self.list(end, nodes);
+            self.list_mortals(end, nodes);
             true
         })
     }
@@ -213,14 +222,23 @@ impl<'a> Surveyor<'a> {
         // Lists leave out what fails a demand, which holds only while its key has never changed.
         let demanded =
             target.class.demands.iter().filter_map(|demand| self.history.symbols.find(&demand.key.0));
+        let sees_deletions = matches!(watches.first(), Some(Watch::EdgesAt(..)));
         self.found.watches.extend(watches.into_iter().chain(demanded.map(Watch::Key)));
         match length <= MOST_LISTED {
-            true => self.list(target.variable, runs.into_iter().flatten().collect()),
+            true if sees_deletions => self.list(target.variable, runs.into_iter().flatten().collect()),
+            true => self.list_mortals(target.variable, runs.into_iter().flatten().collect()),
             false => self.leave_unlisted(target.variable, &target.class.types),
         }
     }
 
-    pub(super) fn list(&mut self, variable: Variable, mut elements: Vec<ElementId>) {
+    /// Lists a domain, and watches for the deletion of its living members.
+    pub(super) fn list_mortals(&mut self, variable: Variable, elements: Vec<ElementId>) {
+        let living = elements.iter().filter(|element| self.history.element(**element).deleted.is_none());
+        self.found.watches.extend(living.copied().map(Watch::End));
+        self.list(variable, elements);
+    }
+
+    fn list(&mut self, variable: Variable, mut elements: Vec<ElementId>) {
         elements.sort_unstable();
         elements.dedup();
         self.found.elements.extend(&elements);

@@ -99,7 +99,7 @@ impl<'a> Surveyor<'a> {
         let shifts = match (condition, focus) {
             (Condition::Match(found), Some(elements)) => {
                 for (variable, element) in found.pattern.fresh.iter().zip(elements) {
-                    self.list(*variable, vec![*element]);
+                    self.list_mortals(*variable, vec![*element]);
                 }
                 self.join([&found.pattern.filter, &found.body].map(Piece::Condition))
             }
@@ -107,7 +107,6 @@ impl<'a> Surveyor<'a> {
         };
         self.found.elements.sort_unstable();
         self.found.elements.dedup();
-        self.found.watches.extend(self.found.elements.iter().copied().map(Watch::Element));
         self.found.alarm = self.alarm(reading, &shifts);
         std::mem::take(&mut self.found)
     }
@@ -133,8 +132,17 @@ impl<'a> Surveyor<'a> {
                 self.join([Piece::Term(value), Piece::Condition(body)])
             }
             Piece::Term(Term::Attribute { element, key, .. }) => {
-                if !matches!(self.domains[element.index()], Domain::Listed(_)) {
-                    self.found.watches.extend(self.history.symbols.find(&key.name).map(Watch::Key));
+                let (watches, symbol) = (&mut self.found.watches, self.history.symbols.find(&key.name));
+                match &self.domains[element.index()] {
+                    // One watch serves for many elements, as long as the key never changes.
+                    Domain::Listed(elements)
+                        if elements.len() <= 2 || self.plan.timelines(key).most_changes > 0 =>
+                    {
+                        watches.extend(
+                            elements.iter().filter_map(|element| Some(Watch::KeyOf(*element, symbol?))),
+                        )
+                    }
+                    _ => watches.extend(symbol.map(Watch::Key)),
                 }
                 smallvec![Number::ZERO]
             }
@@ -217,11 +225,13 @@ impl<'a> Surveyor<'a> {
         for delay in delays {
             let since = end - delay;
             let first = Moment(clock.first_moment(|moment| clock.exact(moment) >= Some(&since)));
+            if first > self.last_line {
+                continue;
+            }
             let changes =
                 self.found.elements.iter().filter_map(|element| history.first_change(*element, first));
             let is_any = first == History::START || !self.found.unlisted_types.is_empty();
-            let moment =
-                if is_any { Some(first).filter(|first| *first <= self.last_line) } else { changes.min() };
+            let moment = if is_any { Some(first) } else { changes.min() };
             moment.and_then(|moment| clock.exact(moment)).inspect(|time| offer(*time + delay));
         }
         next.map(|time| if time == *end { Cut::after(time) } else { Cut::before(time) })
