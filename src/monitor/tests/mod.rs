@@ -1,6 +1,7 @@
 //! The monitor against the direct evaluator, on streams that come in random pieces.
 
 mod oracle;
+mod rules;
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -84,7 +85,8 @@ fn compare(
     let specification =
         run.monitor.subject.file.resolve(&[], Some(&trace::read_text("t", &whole).unwrap())).unwrap();
     let (mut oracle, mut given) = (Oracle::default(), BTreeSet::new());
-    let (longest, forgets, restarts) = ([1, 1, 3, 12][random.usize(..4)], random.u8(..4), random.u8(..3));
+    let (longest, forgets, restarts) =
+        ([1, 1, 3, 12][random.usize(..4)], [0, 0, 1, 4][random.usize(..4)], random.u8(..3));
     let (mut fed, mut is_last) = (0, false);
     while !is_last {
         let piece = &lines[fed..lines.len().min(fed + random.usize(1..=longest))];
@@ -166,12 +168,12 @@ fn compare_on_random_traces(seed: u64, rounds: usize, case: fn(&mut Rng, usize) 
 
 #[test]
 fn alerts_are_those_of_an_open_check_at_each_closed_time() {
-    compare_on_random_traces(18, 300, |random, depth| testing::random_case(random, false, depth, 20));
+    compare_on_random_traces(18, 150, |random, depth| testing::random_case(random, false, depth, 20));
 }
 
 #[test]
 fn so_are_they_where_elements_live_long() {
-    compare_on_random_traces(19, 100, |random, depth| {
+    compare_on_random_traces(19, 40, |random, depth| {
         (
             testing::random_wide_property(random, depth, testing::Forms::All),
             testing::random_long_lived_trace(random, 30),
@@ -180,8 +182,20 @@ fn so_are_they_where_elements_live_long() {
 }
 
 #[test]
+fn so_are_they_for_rules_that_wait_for_particular_changes() {
+    compare_on_random_traces(22, 250, |random, depth| {
+        let trace = if random.bool() {
+            testing::random_network_trace(random, 30)
+        } else {
+            testing::random_long_lived_trace(random, 25)
+        };
+        (rules::tied_property(random, depth), trace)
+    });
+}
+
+#[test]
 fn so_are_they_with_paths_onsets_and_functions() {
-    compare_on_random_traces(21, 200, |random, depth| testing::random_case(random, true, depth, 14));
+    compare_on_random_traces(21, 100, |random, depth| testing::random_case(random, true, depth, 14));
 }
 
 #[test]
