@@ -10,7 +10,6 @@ use super::rule::{Failing, Rule, Shape};
 use super::{Alert, Purpose, discovery};
 use crate::ask::check::Outer;
 use crate::base::{Number, Verdict};
-use crate::condition::Direction;
 use crate::engine::{Failure, StandingEngine};
 use crate::eval::Timeline;
 use crate::graph::{ElementId, History, Moment, Touch};
@@ -180,10 +179,9 @@ impl<'a> Hearing<'a, '_> {
 
     fn footprint(&self, surveyor: &mut Surveyor<'a>, plan: &'a Plan<'a>, open: &Open) -> Footprint {
         let Failing { condition, outer } = Failing::of(plan.reduction);
-        let rest = self.window.intersection(&Stretch::beyond(open.from.clone(), Direction::Later));
         let reading = match open.from.time() {
             Some(time) if !self.rule.is_lasting() => Reading::At(time),
-            _ => Reading::During(&rest),
+            _ => Reading::During(&self.window),
         };
         surveyor.survey(
             condition,

@@ -253,6 +253,17 @@ fn only_the_instances_that_a_change_or_a_deadline_concerns_are_judged_again() {
 }
 
 #[test]
+fn a_match_that_lasts_is_left_alone_while_nothing_that_it_reads_changes() {
+    let rules = "property calm: always forall (h:Host) { h.load <= 5 }\nproperty named: always forall (h:Host) { h.name != \"\" }";
+    let mut run = Run::new(rules, Settings::default());
+    run.alerts("@0 + (a:Host {load: 1, name: \"a\"}), (b:Host {load: 1, name: \"b\"})\n@1\n");
+    let before = run.monitor.engine.stats.count(Counter::Slices);
+    assert!(run.alerts("@2 set a {load: 1}\n@3\n").is_empty());
+    assert_eq!(run.alerts("@4 set b {load: 9}\n@5\n"), ["calm/4/b/0"]);
+    assert_eq!(run.monitor.engine.stats.count(Counter::Slices) - before, 2);
+}
+
+#[test]
 fn memory_stays_the_same_while_one_instance_waits_for_ever() {
     let rules = "property answered: forall new (q:Request) { exists new (:Reply {id: q.id}) }
         property rate: forall new (q:Request) { count(past[0, 5] (:Request {id: q.id})) <= 1 }
