@@ -166,6 +166,16 @@ pub fn release_free_memory() {
     }
 }
 
+/// Keeps some freed memory from now on, for a process that frees and needs the same amount again and again.
+pub fn keep_free_memory() {
+    // SAFETY: `mallopt` only sets a parameter of the allocator.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 32 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 8 << 20);
+    }
+}
+
 /// The most memory that this process has had resident.
 pub fn peak_memory_bytes() -> u64 {
     // SAFETY: all zeros are a valid `rusage`, and `getrusage` writes only into it.

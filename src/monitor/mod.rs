@@ -38,10 +38,10 @@ use crate::plan::{IndexedHistory, Indexes};
 use crate::trace::stream::{Intake, Policy, SavedIntake, Wanted};
 
 /// Nothing is forgotten until this many things are stored.
-const USUAL_SLACK: usize = 30_000;
+const USUAL_SLACK: usize = 20_000;
 
-/// With fewer changes than this in a round, most of its work would be on instances that stay open.
-const LEAST_ROUND_SIZE: usize = 4_096;
+/// A round on a backlog takes at least this many changes, so that little of its work is on instances that stay open.
+const LEAST_ROUND_SIZE: usize = 24_000;
 
 /// Which properties to watch.
 #[derive(Clone, Debug)]
@@ -152,6 +152,7 @@ impl Monitor {
     pub fn alerts(&mut self) -> Vec<Alert> {
         let Some(end) = self.catch_up() else { return Vec::new() };
         if self.intake.folder.size() + self.agenda.size() <= 2 * self.kept + self.slack {
+            self.agenda.note_touches(self.intake.folder.so_far(), &self.touches);
             return self.round(end, Purpose::Usual).0;
         }
         let (alerts, pins) = self.round(end.clone(), Purpose::Forgetting);
@@ -213,7 +214,6 @@ impl Monitor {
         }
         self.samples.warn_of_sorts(&self.rules, &history.source, &mut self.warnings);
         self.indexes.follow(history, &self.touches);
-        self.agenda.note_touches(history, &self.touches);
         [&self.samples.last_of(closed), last_line].into_iter().chain(&self.ledger.judged).max().cloned()
     }
 

@@ -15,7 +15,7 @@ use super::inputs::{ParameterOptions, PropertyOptions};
 use super::options::{self, SolverOptions};
 use super::trace_options::TraceOptions;
 use super::{Exit, Outcome, output};
-use crate::base::{Diagnostic, Number, files};
+use crate::base::{Diagnostic, Number, budget, files};
 use crate::engine::Settings;
 use crate::monitor::{Alert, Monitor, Subject};
 use crate::report::alerts;
@@ -110,6 +110,7 @@ enum Ending {
 pub fn run(arguments: Arguments) -> Outcome {
     let source = std::slice::from_ref(&arguments.source);
     options::one_from_stdin(arguments.reading.files(source).chain([&*arguments.properties.file]))?;
+    budget::keep_free_memory();
     let reading = arguments.reading.for_stream()?;
     let subject = Subject {
         file: arguments.properties.parse()?,
