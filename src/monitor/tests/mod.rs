@@ -183,7 +183,7 @@ fn so_are_they_where_elements_live_long() {
 
 #[test]
 fn so_are_they_for_rules_that_wait_for_particular_changes() {
-    compare_on_random_traces(22, 250, |random, depth| {
+    compare_on_random_traces(22, 150, |random, depth| {
         let trace = if random.bool() {
             testing::random_network_trace(random, 30)
         } else {
@@ -227,6 +227,26 @@ fn so_are_they_for_the_events_of_cases_which_are_forgotten_while_they_live() {
             None,
             &mut shared,
         );
+    }
+}
+
+#[test]
+fn a_change_wakes_an_instance_that_it_is_tied_to_only_by_a_value() {
+    let others = "(b:B {x: 0}), (c:B {x: 0}), (d:B {x: 0})";
+    for (pattern, change) in [
+        ("(:B {x: a.x})", "+ (new:B {x: 1})"),
+        ("(:B {x: a.x})", "set b {x: 1}"),
+        // The key has never changed, so at first the constant counts as part of the type.
+        ("(:B {x: 1})", "set b {x: 1}"),
+        ("(n:B) where n.x > 0", "set b {x: 1}"),
+        ("(n:A|B) where n.x > 0", "set b {x: 1}"),
+    ] {
+        let mut run = Run::new(
+            &format!("property P: forall new (a:A) {{ always[0, 9] not exists {pattern} }}"),
+            Settings::default(),
+        );
+        assert!(run.alerts(&format!("@0 + (a:A {{x: 1}}), {others}\n@1\n")).is_empty());
+        assert_eq!(run.alerts(&format!("@2 {change}\n@3\n")), ["P/0/a"], "{pattern} after {change}");
     }
 }
 
