@@ -167,7 +167,15 @@ impl<'a> Hearing<'a, '_> {
         let mut found = discovery::touched(self.doubt, pattern, touches, &unseen, &budget)?;
         let due: rustc_hash::FxHashSet<&[ElementId]> = open.iter().map(|open| &open.elements[..]).collect();
         found.retain(|elements| !due.contains(&elements[..]) && !agenda.has(self.position, elements));
-        open.extend(found.into_iter().map(|elements| Open::new(self.position, elements, from.clone())));
+        for elements in found {
+            let newest =
+                elements.iter().max().map_or(History::START, |newest| history.element(*newest).created);
+            open.push(Open::new(
+                self.position,
+                elements,
+                indexed.index.clock.earliest(newest).max(from.clone()),
+            ));
+        }
         Ok(())
     }
 
