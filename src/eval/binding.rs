@@ -36,6 +36,11 @@ impl Binding {
         self.elements.iter().map(|entry| (entry.0, entry.1))
     }
 
+    /// All variables in scope.
+    pub(super) fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.elements.iter().map(|entry| entry.0).chain(self.values.iter().map(|entry| entry.0))
+    }
+
     /// The held elements, outermost first.
     pub fn held(&self) -> impl Iterator<Item = (Variable, ElementId)> {
         self.elements.iter().filter(|entry| entry.2).map(|entry| (entry.0, entry.1))

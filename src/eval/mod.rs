@@ -31,8 +31,10 @@ mod lookups;
 mod matcher;
 #[cfg(test)]
 mod naive;
+mod openings;
 mod paths;
 mod quantifiers;
+mod reach;
 #[cfg(test)]
 mod reported;
 mod stretch;
@@ -55,8 +57,9 @@ pub use instances::OuterQuantifier;
 #[cfg(test)]
 pub use instantiate::instantiate;
 pub use matcher::{Search, Timing, stop_if};
-pub use paths::Reach;
+
 pub use quantifiers::{Occurrence, Quantifier};
+pub use reach::Reach;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use stretch::{End, Stretch};
 pub use temporal::Until;
@@ -117,6 +120,8 @@ struct Memory {
     waits: FxHashMap<(*const Formula, Binding), (Stretch, Truth)>,
     /// Of totals at single times, which an explanation asks for again at each level.
     totals: FxHashMap<(*const Expression, Binding, Number), Option<Number>>,
+    /// Of paths: from which moment to which they have one truth.
+    runs: FxHashMap<(*const Path, Binding), paths::Runs>,
     items: usize,
 }
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::stretch::moved;
-use super::{Binding, Evaluated, Evaluator, Until};
+use super::{Binding, Evaluated, Evaluator, Truth, Until};
 use crate::base::{Literal, Number};
 use crate::graph::Moment;
 use crate::mtgl::{
@@ -118,7 +118,9 @@ impl<'a> Evaluator<'a> {
                 .types
                 .as_ref()
                 .is_none_or(|types| types.iter().any(|name| name == history.type_of(element)));
-            Ok(has_type && self.fits_leg(leg, element, binding, at)?)
+            Ok(has_type
+                && self.timeline.is_alive(element, at)
+                && self.truth(&leg.filter, &binding.with_element(leg.variable, element), at)? == Truth::Holds)
         };
         for _ in 0..path.most.unwrap_or(history.elements.len() as u32) {
             let mut heads = Vec::new();

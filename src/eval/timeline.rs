@@ -3,15 +3,15 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::index::{Index, Indexes, Selection};
-use super::{End, Stretch};
+use super::{End, Stretch, openings};
 use crate::base::{Literal, Number};
 use crate::graph::{Assignment, ElementId, History, Moment, Symbol, Time, Value};
-use crate::mtgl::Direction;
+use crate::mtgl::{Direction, Formula};
 
 /// An element with more assignments than this has them listed by key.
 const FEW_ASSIGNMENTS: usize = ALL_POSITIONS.len();
@@ -37,6 +37,8 @@ struct Shared {
     /// For elements with many assignments, the positions among them of those to each key.
     assignments: OnceLock<FxHashMap<(ElementId, Symbol), Vec<u32>>>,
     unknown_times: OnceLock<Vec<Moment>>,
+    /// By the filters of the legs of paths, spelled out.
+    openings: Mutex<FxHashMap<String, Arc<openings::Table>>>,
     /// The keys by which elements are shown, in order of preference.
     label_keys: Vec<Symbol>,
 }
@@ -313,6 +315,13 @@ impl<'a> Timeline<'a> {
     #[cfg(test)]
     pub fn id_just_before(&self, element: ElementId, at: &Number) -> &'a str {
         self.id(element, self.time(Moment(self.count_while(|time| time < at).saturating_sub(1))))
+    }
+
+    /// The shared table of a filter, unless times or values were given.
+    pub(super) fn table_of(&self, filter: &Formula) -> Option<Arc<openings::Table>> {
+        let is_as_recorded = self.values.is_empty() && self.moved.is_none_or(BTreeMap::is_empty);
+        let mut all = self.shared.openings.lock().unwrap_or_else(PoisonError::into_inner);
+        is_as_recorded.then(|| all.entry(format!("{filter:?}")).or_default().clone())
     }
 
     pub(super) fn index(&self, selection: Selection) -> Arc<Index> {

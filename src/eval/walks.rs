@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::index::{FiledBy, Index, Lifetimes, Selection};
 use super::{Binding, Evaluated, Evaluator, Stretch, Truth};
 use crate::base::Number;
-use crate::graph::{ElementId, History};
+use crate::graph::{ElementId, History, Moment};
 use crate::mtgl::{Leg, Path};
 
 /// What a path can pass, in the terms of one history.
@@ -23,6 +23,11 @@ pub type Step = (ElementId, ElementId);
 
 /// A node, and whether walks leave it along the path's direction.
 pub type Departure = (ElementId, bool);
+
+/// Tells whether a living edge, or else a living inner node, passes its filter.
+pub(super) trait Fits: FnMut(ElementId, bool) -> Evaluated<bool> {}
+
+impl<F: FnMut(ElementId, bool) -> Evaluated<bool>> Fits for F {}
 
 /// What a search finds.
 pub(super) enum Finding {
@@ -43,7 +48,7 @@ pub(super) struct Spread {
 }
 
 impl Walkway {
-    /// The steps from a node over edges with these lifetimes, and perhaps over more.
+    /// The steps from a node over edges with these lifetimes, in order of their creation.
     pub fn steps<'w>(
         &'w self,
         history: &'w History,
@@ -67,7 +72,8 @@ impl Spread {
         self.nodes.len() - self.left
     }
 
-    fn departures(&self) -> impl Iterator<Item = Departure> {
+    /// The nodes from which steps have been taken.
+    pub fn departures(&self) -> impl Iterator<Item = Departure> {
         self.nodes[..self.left].iter().map(|node| (*node, self.origin.1))
     }
 
@@ -75,6 +81,11 @@ impl Spread {
     fn way_back(&self, node: ElementId) -> impl Iterator<Item = Step> {
         std::iter::successors(self.back.get(&node), |(_, previous)| self.back.get(previous)).copied()
     }
+}
+
+/// The lifetimes of what is alive once the changes of a moment are made.
+pub(super) fn living_at(Moment(moment): Moment) -> Lifetimes {
+    Lifetimes { created: 0..moment + 1, deleted: moment + 1..u32::MAX }
 }
 
 /// The steps of a walk that starts at `first`, taken from its last node.
@@ -86,13 +97,28 @@ fn reversed(first: ElementId, walk: &[Step]) -> Vec<Step> {
 impl<'a> Evaluator<'a> {
     /// One of the shortest walks between a path's ends at a time, if there is any.
     pub fn walk_of(&self, path: &'a Path, binding: &Binding, at: &Number) -> Evaluated<Option<Vec<Step>>> {
-        let Finding::Walk(walk) = self.search_walk(path, binding, at)? else { return Ok(None) };
+        let Finding::Walk(walk) = self.search_walk(
+            path,
+            binding,
+            self.timeline.moment_at(at),
+            &mut self.fits_at(path, binding, at),
+        )?
+        else {
+            return Ok(None);
+        };
         self.record(walk.iter().flat_map(|step| <[ElementId; 2]>::from(*step)));
         Ok(Some(walk))
     }
 
     /// Spreads from both ends, always from the one that has fewer nodes waiting, until the two meet.
-    pub(super) fn search_walk(&self, path: &'a Path, binding: &Binding, at: &Number) -> Evaluated<Finding> {
+    pub(super) fn search_walk(
+        &self,
+        path: &'a Path,
+        binding: &Binding,
+        moment: Moment,
+        fits: &mut impl Fits,
+    ) -> Evaluated<Finding> {
+        let walkway = self.walkway(path);
         let mut spreads = [(path.from, true), (path.to, false)]
             .map(|(end, is_forward)| Spread::new((binding.element(end), is_forward)));
         for _ in 0..path.most.unwrap_or(u32::MAX) {
@@ -101,8 +127,8 @@ impl<'a> Evaluator<'a> {
             if near.frontier() == 0 {
                 return Ok(Finding::Stuck(near.departures().collect()));
             }
-            let meets = |node| node == far.origin.0 || far.back.contains_key(&node);
-            if let Some((tail, step)) = self.spread(near, path, binding, at, meets)? {
+
+            if let Some((tail, step)) = self.spread(near, &walkway, moment, fits, Some(far))? {
                 let mut walk = reversed(tail, &Vec::from_iter(near.way_back(tail)));
                 walk.extend([step].into_iter().chain(far.way_back(step.1)));
                 return Ok(Finding::Walk(if near.origin.1 { walk } else { reversed(near.origin.0, &walk) }));
@@ -111,31 +137,33 @@ impl<'a> Evaluator<'a> {
         Ok(Finding::Stuck(spreads.iter().flat_map(Spread::departures).collect()))
     }
 
-    /// Takes each step from the nodes that wait. Stops at the first whose head is a goal, and tells it with its tail.
+    /// Takes each step from the nodes that wait. Stops at the first that meets the `other` search, and tells it with its tail.
     pub(super) fn spread(
         &self,
         spread: &mut Spread,
-        path: &'a Path,
-        binding: &Binding,
-        at: &Number,
-        mut is_goal: impl FnMut(ElementId) -> bool,
+        walkway: &Walkway,
+        moment: Moment,
+        fits: &mut impl Fits,
+        other: Option<&Spread>,
     ) -> Evaluated<Option<(ElementId, Step)>> {
-        let (walkway, history) = (self.walkway(path), self.timeline.history());
-        let living = self.lifetimes_within(&Stretch::point(at.clone()));
+        let history = self.timeline.history();
         for position in std::mem::replace(&mut spread.left, spread.nodes.len())..spread.left {
             let tail = spread.nodes[position];
             self.step()?;
-            for (edge, head) in walkway.steps(history, (tail, spread.origin.1), &living) {
+            for (edge, head) in walkway.steps(history, (tail, spread.origin.1), &living_at(moment)) {
                 self.step()?;
-                if spread.back.contains_key(&head) || !self.fits_leg(&path.edge, edge, binding, at)? {
-                    continue;
-                }
-                if is_goal(head) {
-                    return Ok(Some((tail, (edge, head))));
-                }
-                if head != spread.origin.0
-                    && walkway.via.admits(history.element(head))
-                    && self.fits_leg(&path.via, head, binding, at)?
+                let is_passable = walkway.via.admits(history.element(head));
+                if other.is_some_and(|other| {
+                    head == other.origin.0 || is_passable && other.back.contains_key(&head)
+                }) {
+                    if fits(edge, true)? {
+                        return Ok(Some((tail, (edge, head))));
+                    }
+                } else if is_passable
+                    && head != spread.origin.0
+                    && !spread.back.contains_key(&head)
+                    && fits(edge, true)?
+                    && fits(head, false)?
                 {
                     spread.back.insert(head, (edge, tail));
                     spread.nodes.push(head);
@@ -174,18 +202,13 @@ impl<'a> Evaluator<'a> {
         Ok(Some(found[1..].iter().map(|(node, _)| *node).collect()))
     }
 
-    /// Whether an element is alive at a time, and passes a leg's filter then.
-    pub(super) fn fits_leg(
-        &self,
-        leg: &'a Leg,
-        element: ElementId,
-        binding: &Binding,
-        at: &Number,
-    ) -> Evaluated<bool> {
-        Ok(self.timeline.is_alive(element, at)
-            && (leg.takes_any()
-                || self.truth(&leg.filter, &binding.with_element(leg.variable, element), at)?
-                    == Truth::Holds))
+    /// The tests of a path's edges and inner nodes at a time.
+    pub(super) fn fits_at(&self, path: &'a Path, binding: &Binding, at: &Number) -> impl Fits {
+        move |element, is_edge| {
+            let leg = if is_edge { &path.edge } else { &path.via };
+            Ok(leg.takes_any()
+                || self.truth(&leg.filter, &binding.with_element(leg.variable, element), at)? == Truth::Holds)
+        }
     }
 
     /// The lifetimes of all that is alive at some time of a stretch.
