@@ -6,6 +6,7 @@ mod assumptions;
 mod bindings;
 mod class;
 mod clock;
+mod cycles;
 mod effort;
 mod footprint;
 mod growth;

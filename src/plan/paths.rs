@@ -1,6 +1,6 @@
 //! What one path walks on in one history, and the sweeps that all threads share for it.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,7 +10,7 @@ use super::class::{Class, Types, admits};
 use super::index::Adjacency;
 use super::{Bindings, Incidence, Index, Input, Stop, Stretch, Sweep, Work};
 use crate::condition::{Kind, Leg, Path};
-use crate::graph::{Element, ElementId};
+use crate::graph::{Element, ElementId, History};
 
 /// The tables of a path are dropped when they take this much memory between them.
 const MAX_BYTES: usize = 256 << 20;
@@ -25,6 +25,8 @@ pub struct Walks {
     /// The tables, and the memory that they take.
     tables: Mutex<(FxHashMap<Origin, SweepTable>, usize)>,
     has_sweeps: AtomicBool,
+    /// The steps spent on looking for cycles and, once that makes it worth knowing, which nodes can be on one.
+    cycles: (AtomicU64, OnceLock<Vec<bool>>),
 }
 
 /// All that a sweep of a path depends on, apart from its stretch.
@@ -49,6 +51,7 @@ impl Walks {
             leaving: Default::default(),
             tables: Mutex::default(),
             has_sweeps: AtomicBool::new(false),
+            cycles: Default::default(),
         }
     }
 
@@ -65,6 +68,19 @@ impl Walks {
     /// Whether a node has a type of the inner nodes.
     pub fn may_pass(&self, node: &Element) -> bool {
         admits(&self.via, node)
+    }
+
+    /// Whether a node may be on a cycle at some time.
+    pub fn may_be_on_cycle(&self, node: ElementId) -> bool {
+        self.cycles.1.get().is_none_or(|is_on_cycle| is_on_cycle[node.0 as usize])
+    }
+
+    /// Notes what a search for a cycle has cost. In a deep graph without any, each would go through most of it.
+    pub fn sought_cycle(&self, index: &Index, history: &History, path: &Path, steps: u64) {
+        if self.cycles.0.fetch_add(steps, Ordering::Relaxed) + steps > history.elements.len() as u64 {
+            let [forward, backward] = [true, false].map(|is_forward| self.leaving(index, path, is_forward));
+            self.cycles.1.get_or_init(|| super::cycles::on_cycles(history, forward, backward));
+        }
     }
 
     /// An origin's table, if some table has a sweep.

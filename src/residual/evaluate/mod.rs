@@ -8,6 +8,7 @@ mod exported;
 mod extremes;
 mod functions;
 mod matches;
+mod meeting;
 mod paths;
 mod steps;
 mod tables;
@@ -54,6 +55,8 @@ pub struct PartialEvaluator<'a> {
     twins: twins::Twins,
     /// By site: the sweep that has last answered for a path. The next question often has the same origin.
     last_sweeps: Vec<Option<(Origin, Sweep)>>,
+    /// By site: the ends of the last question about a path in this slice.
+    last_ends: Vec<Option<[ElementId; 2]>>,
     /// By site: the steps that it has taken itself in this slice.
     costs: Vec<u64>,
     /// The steps that have been charged to some site.
@@ -78,6 +81,7 @@ impl<'a> PartialEvaluator<'a> {
             tables: tables::Tables::new(plan),
             twins: twins::Twins::new(plan.reduction),
             last_sweeps: (0..plan.reduction.sites).map(|_| None).collect(),
+            last_ends: vec![None; plan.reduction.sites],
             costs: vec![0; plan.reduction.sites],
             charged: 0,
         }
@@ -114,6 +118,7 @@ impl<'a> PartialEvaluator<'a> {
     fn begin(&mut self, slice: &Slice, allowance: u64) -> Evaluated<()> {
         self.builder.clear();
         self.twins.forget();
+        self.last_ends.fill(None);
         self.found.clear();
         self.costs.fill(0);
         self.work.ceiling = self.work.done.saturating_add(allowance);

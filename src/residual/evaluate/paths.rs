@@ -18,11 +18,11 @@ use crate::residual::{Residual, Signal};
 /// The end that is bound first gets this many steps for each of the other's.
 const HEAD_START: u64 = 4;
 
-/// A table gets this many steps for each that a question has cost.
-const INVESTMENT: u64 = 4;
+/// For each step that a question has cost, a table gets two for each costly question that there has been, up to this many.
+const MOST_INVESTED: usize = 64;
 
-/// Why a sweep cannot go on.
-enum Halt {
+/// Why a search cannot go on.
+pub(super) enum Halt {
     Stop(Stop),
     /// A filter depends on an unknown.
     NoSignal,
@@ -45,6 +45,11 @@ impl From<Stop> for Halt {
 
 impl<'a> PartialEvaluator<'a> {
     pub(super) fn path(&mut self, path: &'a Path, now: &Stretch) -> Evaluated {
+        if path.from == path.to
+            && !self.bindings.plan.walks(path).may_be_on_cycle(self.bindings.elements[path.from.index()])
+        {
+            return Ok(Residual::FALSE);
+        }
         let Some(inputs) = self.inputs(path.site) else {
             return self.some_walk(path, now);
         };
@@ -86,8 +91,19 @@ impl<'a> PartialEvaluator<'a> {
             way.sweep = Some(sweep);
         }
         let before = self.work.done;
-        let answer = self.race(path, &mut ways, now);
-        let spent = self.work.done - before;
+        // A slice that asks about one end again, as a total does, is better served by a sweep from there.
+        let ends = [ways[0].origin.node, ways[0].goal];
+        let is_asked_again = self.last_ends[path.site.0 as usize]
+            .replace(ends)
+            .is_some_and(|last| last[0] == ends[0] || last[1] == ends[1]);
+        let answer = match now.single().is_some() && !is_asked_again {
+            true => self.meet(path, now).map(Residual::Constant),
+            false => self.race(path, &mut ways, now),
+        };
+        let (spent, plan) = (self.work.done - before, self.bindings.plan);
+        if path.from == path.to {
+            walks.sought_cycle(&plan.indexed.index, plan.history(), path, spent);
+        }
         if spent > self.few_steps.saturating_mul(4)
             && matches!(answer, Ok(_) | Err(Halt::Stop(Stop::Ceiling)))
         {
@@ -121,7 +137,8 @@ impl<'a> PartialEvaluator<'a> {
         };
         let counts = [asked(&ways[0]), asked(&ways[1])];
         let origin = &ways[usize::from(counts[1] > counts[0])].origin;
-        if counts == [1, 1] {
+        let rate = counts[0].max(counts[1]).min(MOST_INVESTED) as u64;
+        if rate == 1 {
             return Ok(());
         }
         let (table, mut life) = (walks.table(origin), Stretch::ALL);
@@ -132,7 +149,7 @@ impl<'a> PartialEvaluator<'a> {
         let (before, bytes, mut outcome) =
             ((self.work.done, self.work.ceiling, self.charged), sweep.bytes(), Ok(0));
         self.work.ceiling = u64::MAX;
-        while outcome.is_ok() && !sweep.is_finished() && self.work.done - before.0 < INVESTMENT * spent {
+        while outcome.is_ok() && !sweep.is_finished() && self.work.done - before.0 < 2 * rate * spent {
             outcome = self.advance(path, origin, &mut sweep);
         }
         (self.work.done, self.work.ceiling, self.charged) = before;

@@ -80,7 +80,13 @@ impl<'a> PartialEvaluator<'a> {
     }
 
     /// That an element is alive and passes a filter. Cuts `possible` down to when that can be.
-    fn fits(&mut self, leg: &'a Leg, element: ElementId, possible: &mut Stretch, now: &Stretch) -> Evaluated {
+    pub(super) fn fits(
+        &mut self,
+        leg: &'a Leg,
+        element: ElementId,
+        possible: &mut Stretch,
+        now: &Stretch,
+    ) -> Evaluated {
         self.bindings.elements[leg.variable.index()] = element;
         let mut life = now.clone();
         let alive = self.alive(&[leg.variable], Side::Before, &mut life);
