@@ -50,7 +50,7 @@ impl Vocabulary {
                 Ok(Partial { present: terms.not(is_zero), value: quotient(terms, dividend, divisor) })
             }
             _ => Err(Reason::Unsupported(format!(
-                "`{}` needs known arguments, but here one may be unknown or skewed",
+                "`{}` needs known arguments, but here one may be unknown, skewed or yet to be found",
                 function.name()
             ))),
         }

@@ -34,14 +34,24 @@ pub enum BreachKind {
     },
     /// A held element was deleted while there was still time.
     Gone { deadline: Option<Number>, element: ElementId, deleted_at: Number },
-    /// A number is on the wrong side of its bound. Both are durations if the number is a difference of times.
-    Bound { value: Number, needed: Comparison, bound: Number, is_duration: bool },
+    /// A number is on the wrong side of its bound.
+    Bound { value: Number, needed: Comparison, bound: Number, scale: Scale },
     /// A pattern has a match that it must not have.
     Unwanted { elements: Vec<(Variable, ElementId)> },
     /// What must be there, now or in the past, is not.
     Missing { last_met_at: Option<Number> },
     /// Any other part has the wrong truth. A comparison or a test has the value that it tests, unless that is missing.
     Other { truth: bool, value: Option<Option<Literal>> },
+}
+
+/// What a value and its bound are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scale {
+    Plain,
+    /// The value is a difference of times.
+    Duration,
+    /// It is a time of a trace that has dates.
+    Date,
 }
 
 impl Breach {

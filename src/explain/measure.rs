@@ -4,8 +4,8 @@
 
 use std::cmp::Ordering;
 
-use super::breach::{Breach, BreachKind};
-use crate::base::{Comparison, Literal, Number};
+use super::breach::{Breach, BreachKind, Scale};
+use crate::base::{Comparison, Function, Literal, Number};
 use crate::eval::{
     Binding, End, Evaluated, Evaluator, Occurrence, OuterQuantifier, Quantifier, Stretch, Truth, Until,
     stop_if,
@@ -158,14 +158,19 @@ impl<'a> Gauge<'_, 'a> {
             })
         };
         let needed = Comparison::ALL.into_iter().find(is_needed).unwrap_or(comparison);
-        let is_time = |term: &Expression| matches!(term.kind, ExpressionKind::Created(_));
-        let is_duration =
-            matches!(&sides[0].kind, ExpressionKind::Subtract(a, b) if is_time(a) && is_time(b));
+        let is_time = |term: &Expression| {
+            matches!(term.kind, ExpressionKind::Created(_) | ExpressionKind::Apply(Function::Time, _))
+        };
+        let scale = match &sides[0].kind {
+            ExpressionKind::Subtract(later, earlier) if is_time(later) && is_time(earlier) => Scale::Duration,
+            _ if is_time(sides[0]) && self.evaluator.timeline().history().has_dates => Scale::Date,
+            _ => Scale::Plain,
+        };
         Ok(
             match (self.evaluator.value(sides[0], binding, at)?, self.evaluator.value(sides[1], binding, at)?)
             {
                 (Some(Literal::Number(value)), Some(Literal::Number(bound))) if is_bound => {
-                    BreachKind::Bound { value, needed, bound, is_duration }
+                    BreachKind::Bound { value, needed, bound, scale }
                 }
                 (value, other) => BreachKind::Other { truth: !wanted, value: Some(other.and(value)) },
             },

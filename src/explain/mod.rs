@@ -22,7 +22,7 @@ mod wording;
 
 use std::fmt;
 
-pub use breach::{Breach, BreachKind};
+pub use breach::{Breach, BreachKind, Scale};
 pub use claim::{Claim, Event, Explanation, Involved, Reason};
 pub use measure::measure;
 pub use shrink::shrink;

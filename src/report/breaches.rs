@@ -3,7 +3,7 @@
 use crate::ask::Problem;
 use crate::ask::check::Instance;
 use crate::base::{Number, Verdict};
-use crate::explain::{Breach, BreachKind, duration};
+use crate::explain::{Breach, BreachKind, Scale, duration};
 use crate::mtgl::Property;
 use crate::trace::show_time;
 
@@ -28,8 +28,10 @@ pub fn kind(breach: &Breach) -> &'static str {
 pub fn headline(breach: &Breach) -> Option<String> {
     match &breach.kind {
         BreachKind::Late { .. } => Some(format!("late by {}", duration(&breach.late_by()?))),
-        BreachKind::Bound { value, needed, bound, .. } => {
-            Some(format!("{} is not {} {}", amount(breach, value), needed.symbol(), amount(breach, bound)))
+        BreachKind::Bound { value, needed, bound, scale } => {
+            let show =
+                |number| if *scale == Scale::Date { show_time(number, true) } else { amount(breach, number) };
+            Some(format!("{} is not {} {}", show(value), needed.symbol(), show(bound)))
         }
         BreachKind::Never { .. } | BreachKind::Gone { .. } | BreachKind::Other { value: Some(None), .. } => {
             Some(kind(breach).to_owned())
@@ -38,10 +40,10 @@ pub fn headline(breach: &Breach) -> Option<String> {
     }
 }
 
-/// A value, bound or excess of a breach.
+/// An excess of a breach, or a value that is no date.
 pub fn amount(breach: &Breach, number: &Number) -> String {
     match breach.kind {
-        BreachKind::Bound { is_duration: false, .. } => number.to_string(),
+        BreachKind::Bound { scale: Scale::Plain, .. } => number.to_string(),
         _ => duration(number),
     }
 }

@@ -49,6 +49,31 @@ fn an_error_names_its_place_and_gives_no_verdict() {
 }
 
 #[test]
+fn a_date_that_is_out_of_bounds_is_shown_as_one() {
+    let folder = Scratch::with(&[
+        ("p.mtgl", "property p: forall new (e) { created(e) >= 2025-06-30 }"),
+        ("t.trace", "@2025-06-28T12:00:00Z + (a:A), (b:A)"),
+    ]);
+    let told = folder.run(&["check", "p.mtgl", "t.trace"]).stdout;
+    assert!(
+        told.contains("2025-06-28T12:00:00Z is not >= 2025-06-30T00:00:00Z")
+            && told.contains("the worst by 36 h"),
+        "{told}"
+    );
+}
+
+#[test]
+fn a_function_of_an_unknown_gives_no_verdict() {
+    let rules = r#"property p: forall new (e) { hour(created(e)) < 9 }
+property q: forall new (e) { e.name starts with "a" }"#;
+    let folder =
+        Scratch::with(&[("p.mtgl", rules), ("t.trace", "unknown t: real\n@0\n@t + (a:A {name: \"ab\"})")]);
+    let results = folder.run(&["check", "p.mtgl", "t.trace", "--json"]).json()["results"].clone();
+    assert_eq!([&results[0]["verdict"], &results[1]["verdict"]], ["unknown", "holds"]);
+    assert!(results[0]["reason"].as_str().unwrap().starts_with("`hour` needs known arguments"), "{results}");
+}
+
+#[test]
 fn a_warning_leaves_the_verdict_alone() {
     let run = check("property P: forall new (j:Job) { not j.ownr = \"Al\" }", &[]);
     assert_eq!(run.code, 0, "{run:?}");

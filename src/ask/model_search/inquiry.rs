@@ -118,6 +118,11 @@ impl<'a> Inquiry<'a> {
 
     /// What is known, given why the work has stopped.
     pub fn unsettled(&self, reason: Reason) -> Unsettled {
+        // More time would not help a search that has met what it cannot express.
+        let reason = match (reason, &self.failure) {
+            (Reason::Limit(Exhausted::Time), Some(refusal @ Reason::Unsupported(_))) => refusal.clone(),
+            (reason, _) => reason,
+        };
         let ruled_out = self.by_size.ruled_out();
         let is_in_doubt = matches!(reason, Reason::Disagreement(_) | Reason::Unsupported(_));
         Unsettled {

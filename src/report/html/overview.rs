@@ -6,7 +6,7 @@ use super::steps;
 use crate::ask::Problem;
 use crate::ask::check::{Form, Instance, Outcome, Outer};
 use crate::base::{Number, Verdict};
-use crate::explain::{Breach, BreachKind};
+use crate::explain::{Breach, BreachKind, Scale};
 use crate::graph::{MatchId, Moment};
 use crate::mtgl::Property;
 use crate::report::breaches;
@@ -159,7 +159,7 @@ impl<'a> Instances<'a> {
         let worst =
             breaches().min_by_key(|breach| breach.rank()).filter(|it| breaches::headline(it).is_some())?;
         let excess = |breach: &Breach| breach.excess().filter(|_| breach.name() == worst.name());
-        let is_duration = !matches!(worst.kind, BreachKind::Bound { is_duration: false, .. });
+        let is_duration = !matches!(worst.kind, BreachKind::Bound { scale: Scale::Plain, .. });
         let extent = breaches().filter_map(excess).min().zip(worst.excess());
         let bounds = extent.map(|(low, high)| steps::growing(&low, &high, EXCESS_BINS, is_duration));
         let (bounds, amount) = (bounds.unwrap_or_default(), |number| breaches::amount(worst, number));
