@@ -1,5 +1,7 @@
 //! Decides slices of a history that grows. The solver and its answers last from one look at it to the next.
 
+use std::time::Duration;
+
 use super::decider::{Allowance, Decider};
 use super::worker::Solvers;
 use super::{Counter, Engine, Failure, Settings, SharedAnswers, Stats, Worker};
@@ -11,6 +13,9 @@ use crate::plan::{Plan, Slice, Stop, Stretch};
 
 /// The answers are dropped when they take this much memory.
 const MAX_ANSWER_BYTES: usize = 8 << 20;
+
+/// The queries are small, so a solver that takes longer than this on their quantifiers has stalled.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 /// A pattern, and the one match of it that counts.
 pub type Focus<'f> = Option<(&'f Pattern, &'f [ElementId])>;
@@ -35,7 +40,7 @@ impl StandingEngine {
         StandingEngine { settings, limits, stats, solvers, answers }
     }
 
-    /// Has `ask` answer each of some questions, under `ground` and, where the solver gives up, under `qf`.
+    /// Has `ask` answer each of some questions, under `ground` and, where the solver gives up or stalls, under `qf`.
     pub fn each<'a, Q, T>(
         &'a mut self,
         plan: &'a Plan<'a>,
@@ -54,14 +59,22 @@ impl StandingEngine {
             let mut worker =
                 Worker::new(engine, if is_second_try { &qf::ENCODING } else { &ground::ENCODING });
             worker.solvers = std::mem::take(&mut self.solvers);
-            let mut examiner = Examiner(Decider::new(worker, plan, &self.answers, Allowance::ALL, &budget));
+            let allowance =
+                if is_second_try { Allowance::ALL } else { Allowance { time: PATIENCE, ..Allowance::ALL } };
+            let mut examiner = Examiner(Decider::new(worker, plan, &self.answers, allowance, &budget));
+            let has_stalled =
+                |failure: &Failure| failure.reason == Exhausted::Time.into() && budget.check().is_ok();
             for question in questions[first..].iter().take(if is_second_try { 1 } else { usize::MAX }) {
                 match ask(&mut examiner, question) {
                     // Those before it have used some of its time.
                     Err(failure) if failure.reason == Exhausted::Time.into() && answers.len() > first => {
                         break;
                     }
-                    Err(failure) if !failure.is_limit() && !failure.is_disagreement() && !is_second_try => {
+                    Err(failure)
+                        if !is_second_try
+                            && (has_stalled(&failure)
+                                || !failure.is_limit() && !failure.is_disagreement()) =>
+                    {
                         has_given_up = true;
                         break;
                     }

@@ -109,3 +109,15 @@ impl Drop for Live {
         let _ = self.child.kill().and_then(|()| self.child.wait());
     }
 }
+
+/// Z3 4.8.12 never answers one of these queries while it has quantifiers.
+#[test]
+fn a_solver_that_stalls_on_quantifiers_is_asked_without_them() {
+    let rule = "property P: always forall (a) {
+        always[0, 5) ((not let v = a.x { eventually[0, 6] a.x != v }) since[2, 9] (not exists ({x: a.x})))
+    }";
+    let trace = "@0\n@1 + (n1:C {x: 1.5})\n@7 + (n2:C {x: 1})\n@9 - n2\n@13 + (n3:A)\n@15.5\n";
+    let run = monitor(&Scratch::with(&[("rules.mtgl", rule)]), &["--json"], trace);
+    let verdicts: Vec<Value> = alerts(&run).iter().map(|alert| alert["verdict"].clone()).collect();
+    assert_eq!(verdicts, ["violated"; 3], "{run:?}");
+}
