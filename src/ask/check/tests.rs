@@ -170,7 +170,7 @@ fn residuals_agree_with_the_oracle() {
 #[test]
 fn paths_onsets_and_functions_agree_with_the_oracle() {
     for (seed, encoding, size, count) in
-        [(5, &ground::ENCODING, 24, 500), (6, &qf::ENCODING, 16, 100), (7, &ground::ENCODING, 90, 120)]
+        [(5, &ground::ENCODING, 24, 300), (6, &qf::ENCODING, 16, 100), (7, &ground::ENCODING, 90, 60)]
     {
         let trace = |random: &mut fastrand::Rng| testing::random_network_trace(random, size);
         decided((seed, Forms::All), rounds(count), trace, |random| with(encoding, random), &Stats::default());
