@@ -122,7 +122,7 @@ impl Engine<'_> {
             return run(encoding, budget);
         }
         let is_within = |(elements, effort): &(usize, usize)| {
-            plan.history().elements.len() <= *elements && plan.effort() <= *effort
+            plan.history().is_within(*elements) && plan.effort() <= *effort
         };
         if uf::ENCODING.writes_rows(self.settings.rules, plan) && UF_REACH.iter().any(is_within) {
             let whole = run(&uf::ENCODING, &budget.at_most(UF_TIME.min(budget.remaining() / 4)));

@@ -27,7 +27,7 @@ impl Engine<'_> {
     /// memory is not so short that it should be kept for what is surely needed.
     pub fn has_spare_core(&self, plan: &Plan, budget: &Budget) -> bool {
         self.settings.threads > 1
-            && !self.settings.thresholds.is_small(plan.history())
+            && !plan.history().is_within(self.settings.thresholds.small_trace)
             && budget.memory_bytes().is_none_or(|cap| cap / 2 > resident_bytes())
     }
 

@@ -1,7 +1,7 @@
 //! How to solve.
 
 use crate::encode::{Encoding, Rules};
-use crate::graph::History;
+
 use crate::residual::Folding;
 use crate::solver::SolverChoice;
 
@@ -31,7 +31,7 @@ pub struct Thresholds {
     pub query_weight: usize,
     /// Up to this weight, what its stretches show is kept in the cache too.
     pub cached_weight: usize,
-    /// A trace with at most this many elements, and twenty values for each of so many, is replayed whole.
+    /// A trace within this many elements is replayed whole.
     pub small_trace: usize,
     /// Of a larger one, this many instances that hold are replayed, and as many that do not.
     pub replay_sample: usize,
@@ -48,14 +48,6 @@ impl Default for Settings {
             solves_hits_again: false,
             thresholds: Thresholds::default(),
         }
-    }
-}
-
-impl Thresholds {
-    /// Whether a trace is small. A few elements that change a million times do not make one.
-    pub fn is_small(&self, history: &History) -> bool {
-        let values = history.element_ids().map(|element| history.assignments_of(element).len());
-        history.elements.len() <= self.small_trace && values.sum::<usize>() <= 20 * self.small_trace
     }
 }
 

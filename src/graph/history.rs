@@ -134,6 +134,13 @@ impl History {
         self.assignments.get(element.0)
     }
 
+    /// Whether it has at most so many elements, and twenty values for each of so many. A few elements that change a
+    /// million times are no short trace.
+    pub fn is_within(&self, elements: usize) -> bool {
+        let values = || self.element_ids().map(|element| self.assignments_of(element).len()).sum::<usize>();
+        self.elements.len() <= elements && values() <= 20 * elements
+    }
+
     /// An element's renames, in trace order.
     pub fn renames_of(&self, element: ElementId) -> &[Rename] {
         self.renames.get(element.0)

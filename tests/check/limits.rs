@@ -210,3 +210,14 @@ fn an_invariant_of_a_long_trace_is_explained_where_it_first_fails() {
     assert!(explanation.contains("false at 401") && explanation.contains("A x; A y"), "{explanation}");
     assert!(folder.run(&["shrink", "p", "t", "--text"]).stdout.contains("@401 + (y:A)"));
 }
+
+#[test]
+fn auto_writes_no_single_formula_for_few_elements_with_very_many_changes() {
+    let changes: String = (1..170_000).map(|time| format!("@{time} set h {{load: 1}}\n")).collect();
+    let rule = "property p: always forall (h:Host) { h.load < 9 }";
+    let folder =
+        Scratch::with(&[("p.mtgl", rule), ("t.trace", &format!("@0 + (h:Host {{load: 0}})\n{changes}"))]);
+    let output = folder.run(&["check", "p.mtgl", "t.trace", "--json", "--stats"]).json();
+    assert_eq!(output["results"][0]["verdict"], "holds");
+    assert_eq!(output["stats"]["proposal_calls"], 0, "{}", output["stats"]);
+}

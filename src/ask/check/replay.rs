@@ -27,7 +27,7 @@ impl Check<'_> {
     /// are not listed because a listed one has their time and ids.
     pub(super) fn replay(&self, judgement: &mut Judgement, twins: &[Instance], budget: &Budget) {
         let thresholds = &self.problem.engine.settings.thresholds;
-        let is_whole = self.detail.audit || thresholds.is_small(self.problem.history);
+        let is_whole = self.detail.audit || self.problem.history.is_within(thresholds.small_trace);
         let mut replayed = 0;
         let outcome = match is_whole {
             true => self.replay_all(judgement, twins, &mut replayed, budget),
