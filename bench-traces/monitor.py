@@ -40,7 +40,7 @@ def measure(command: list[str], folder: Path, source: str) -> tuple[Cost, list[s
     """The cost of a command that has a file on its standard input, and the lines that it prints."""
     with (folder / source).open() as lines:
         timed = ['/usr/bin/time', '-f', '%e %U %S %M', *command]
-        run = subprocess.run(timed, cwd=folder, stdin=lines, capture_output=True, text=True)
+        run = subprocess.run(timed, cwd=folder, stdin=lines, capture_output=True, text=True, check=False)
     wall, user, system, kibibytes = map(float, run.stderr.splitlines()[-1].split())
     return Cost(wall, user + system, kibibytes / 1024), run.stdout.splitlines()
 
@@ -85,10 +85,10 @@ def delays(binary: str, folder: Path) -> list[float]:
             failures.setdefault(task, change['time'])
     command = [binary, 'monitor', 'properties.mtgl', '--json']
     child = subprocess.Popen(
-        command, cwd=folder, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        command, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
     )
     assert child.stdin and child.stdout
-    source, alerts = child.stdin, open(child.stdout.fileno(), 'rb', closefd=False)
+    source, alerts = child.stdin, child.stdout
     written: list[float] = []
 
     def write() -> None:
@@ -97,6 +97,7 @@ def delays(binary: str, folder: Path) -> list[float]:
             time.sleep(max(0, start + number / CHANGES_A_SECOND - time.monotonic()))
             written.append(time.monotonic())
             source.write(line)
+            source.flush()
         written.append(time.monotonic())
         source.close()
 
