@@ -124,3 +124,12 @@ fn a_state_is_refused_for_other_rules_or_if_it_is_damaged_newer_or_in_use() {
     assert_eq!(live.next(), "P/0/T1");
     assert!(refusal().contains("another monitor"));
 }
+
+#[test]
+fn a_state_of_version_1_goes_on_with_its_open_instances() {
+    let scratch = Scratch::with(&[("rules.mtgl", RULE)]);
+    fs::create_dir(scratch.path().join("state")).unwrap();
+    scratch.write("state/state.json", include_str!("fixtures/state-1.json"));
+    let run = monitor(&scratch, &["--state", "state", "--json"], &(reply(5, 1) + &tick(20)));
+    assert_eq!(Vec::from_iter(alerts(&run).iter().map(|alert| alert["id"].clone())), ["P/2/T2"], "{run:?}");
+}
