@@ -103,3 +103,10 @@ pub fn create_folder(path: &Path) -> Result<(), Diagnostic> {
 pub fn cannot(verb: &str, path: &Path, cause: &io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot {verb} {}: {cause}", display_name(path)))
 }
+
+/// The CRC-32 of some bytes.
+pub fn checksum(bytes: &[u8]) -> u32 {
+    let mut checksum = flate2::Crc::new();
+    checksum.update(bytes);
+    checksum.sum()
+}

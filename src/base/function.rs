@@ -117,7 +117,7 @@ impl Function {
         use Literal::{Bool, Number as Numeric, Text};
         Some(match (self, arguments) {
             (Function::Divide, [Numeric(a), Numeric(b)]) => Numeric(a.checked_div(b)?),
-            (Function::Abs, [Numeric(a)]) => Numeric(if a.is_negative() { -a } else { a.clone() }),
+            (Function::Abs, [Numeric(a)]) => Numeric(a.abs()),
             (Function::Lower, [Text(text)]) => Text(text.to_lowercase()),
             (Function::Time, [Text(text)]) => Numeric(calendar::time_of(text.trim())?),
             (Function::Number, [Text(text)]) => Numeric(text.trim().parse::<Number>().ok()?),

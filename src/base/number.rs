@@ -126,6 +126,10 @@ impl Number {
         matches!(self.0, Repr::Small(0, _))
     }
 
+    pub(crate) fn abs(&self) -> Number {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
     pub(crate) fn is_negative(&self) -> bool {
         match &self.0 {
             Repr::Small(top, _) => *top < 0,

@@ -46,6 +46,11 @@ impl Literal {
             Literal::Bool(_) => ValueSort::Bool,
         }
     }
+
+    /// The number that it is, if any.
+    pub fn into_number(self) -> Option<Number> {
+        if let Literal::Number(number) = self { Some(number) } else { None }
+    }
 }
 
 impl Comparison {

@@ -114,6 +114,11 @@ impl Reduction {
         self.outer.zip(root.leading_pattern()).is_some_and(|(outer, pattern)| outer.site == pattern.site)
     }
 
+    /// The root that has the outer pattern, if there is one.
+    pub fn outer_root(&self) -> Option<&Condition> {
+        self.condition.roots().into_iter().find(|root| self.is_outer(root))
+    }
+
     /// Whether one of its roots has a slice for each onset of a match.
     pub fn splits_by_onsets(&self, root: &Condition) -> bool {
         self.outer.is_some_and(|outer| outer.by_onsets) && self.is_outer(root)

@@ -7,6 +7,9 @@ use super::vocabulary::Partial;
 use crate::base::{Function, Literal, Number, Reason, ValueSort};
 use crate::smt::{Node, Operator, Term, Terms};
 
+/// No more choices of arguments than this are listed for one call.
+pub const MOST_CHOICES: usize = 100_000;
+
 /// A divisor that can take more values than this is left to non-linear arithmetic.
 const MOST_DIVISORS: usize = 200;
 
@@ -88,4 +91,10 @@ fn possible_values(terms: &Terms, term: Term, parts_left: &mut usize) -> Option<
         _ => return None,
     };
     (values.len() <= MOST_DIVISORS).then_some(values)
+}
+
+/// Each choice of some arguments, followed by each value of the next one.
+pub fn extended(choices: &[Vec<Literal>], values: &BTreeSet<Literal>) -> Vec<Vec<Literal>> {
+    let pairs = choices.iter().flat_map(|choice| values.iter().map(move |value| (choice, value)));
+    pairs.map(|(choice, value)| [choice, std::slice::from_ref(value)].concat()).collect()
 }

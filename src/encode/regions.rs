@@ -12,7 +12,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
-use super::functions::Table;
+use super::functions::{MOST_CHOICES, Table, extended};
 use crate::base::budget::Meter;
 use crate::base::{Function, Literal, Number, Reason};
 use crate::condition::{
@@ -24,9 +24,6 @@ use crate::plan::Plan;
 /// The most values that a window's bound may take, and the most points for one quantifier.
 const MAX_VALUES: usize = 2_000;
 const MAX_POINTS: usize = 2_000_000;
-
-/// The most rows in the table of a call.
-const MAX_ROWS: usize = 100_000;
 
 /// A set of numbers.
 pub type Numbers = BTreeSet<Number>;
@@ -225,18 +222,13 @@ impl<'a> Regions<'a> {
         let mut rows = vec![Vec::new()];
         for argument in arguments {
             let literals = self.literals(argument)?;
-            if rows.len() * literals.len() > MAX_ROWS {
+            if rows.len() * literals.len() > MOST_CHOICES {
                 return Err(Reason::TooLarge(format!(
                     "`{}` has too many different arguments to list: use `ground`",
                     function.name()
                 )));
             }
-            rows = rows
-                .iter()
-                .flat_map(|row| {
-                    literals.iter().map(move |literal| [row, std::slice::from_ref(literal)].concat())
-                })
-                .collect();
+            rows = extended(&rows, &literals);
         }
         Ok(rows.into_iter().filter_map(|row| function.apply(&row).map(|result| (row, result))).collect())
     }
@@ -267,7 +259,9 @@ impl<'a> Regions<'a> {
             Term::Literal(_) | Term::Parameter(_) | Term::Identity(_) => Numbers::new(),
             Term::Variable(variable) => self.values(self.frozen[variable])?,
             Term::Created(element) => self.changes(&[*element], false),
-            Term::Attribute { .. } => self.literals(term)?.into_iter().filter_map(number).collect(),
+            Term::Attribute { .. } => {
+                self.literals(term)?.into_iter().filter_map(Literal::into_number).collect()
+            }
             Term::Arithmetic(left, operator, right) => {
                 let (left, right) = (self.values(left)?, self.values(right)?);
                 self.pairwise(&left, &right, MAX_VALUES, |a, b| operator.apply(a, b))?
@@ -275,14 +269,14 @@ impl<'a> Regions<'a> {
             Term::Apply(function, arguments) => {
                 let first = self.values(&arguments[0])?;
                 match function {
-                    Function::Abs => first.into_iter().map(|value| (-&value).max(value)).collect(),
+                    Function::Abs => first.iter().map(Number::abs).collect(),
                     Function::Divide => {
                         let divisors = self.values(&arguments[1])?;
                         self.pairwise(&first, &divisors, MAX_VALUES, |a, b| {
                             a.checked_div(b).unwrap_or(Number::ZERO)
                         })?
                     }
-                    _ => self.literals(term)?.into_iter().filter_map(number).collect(),
+                    _ => self.literals(term)?.into_iter().filter_map(Literal::into_number).collect(),
                 }
             }
             Term::Total { aggregate: Aggregate::Min | Aggregate::Max, summand, .. } => {
@@ -326,10 +320,6 @@ impl<'a> Regions<'a> {
         }
         Ok(results)
     }
-}
-
-fn number(literal: Literal) -> Option<Number> {
-    if let Literal::Number(number) = literal { Some(number) } else { None }
 }
 
 fn common_denominator<'n>(numbers: impl IntoIterator<Item = &'n Number>) -> BigInt {

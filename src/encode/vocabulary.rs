@@ -46,6 +46,11 @@ impl Partial {
         }
     }
 
+    /// This result of a function, which is missing too if one of its arguments is.
+    pub fn needing(self, terms: &mut Terms, arguments: &[Partial]) -> Partial {
+        Partial { present: terms.and(arguments.iter().chain([&self]).map(|it| it.present)), ..self }
+    }
+
     /// `self` if `condition` holds, else `other`.
     pub fn or_else(self, terms: &mut Terms, condition: Term, other: Partial) -> Partial {
         let value = match (self.present, other.present) {

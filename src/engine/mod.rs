@@ -121,9 +121,9 @@ impl Engine<'_> {
             }
             return run(encoding, budget);
         }
-        let is_within = |(elements, effort): &(usize, usize)| {
-            plan.history().is_within(*elements) && plan.effort() <= *effort
-        };
+        let effort = std::cell::LazyCell::new(|| plan.effort());
+        let is_within =
+            |(elements, most): &(usize, usize)| plan.history().is_within(*elements) && *effort <= *most;
         if uf::ENCODING.writes_rows(self.settings.rules, plan) && UF_REACH.iter().any(is_within) {
             let whole = run(&uf::ENCODING, &budget.at_most(UF_TIME.min(budget.remaining() / 4)));
             if failure(&whole.1).is_none_or(Failure::is_disagreement) {

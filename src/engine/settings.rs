@@ -1,7 +1,6 @@
 //! How to solve.
 
 use crate::encode::{Encoding, Rules};
-
 use crate::residual::Folding;
 use crate::solver::SolverChoice;
 

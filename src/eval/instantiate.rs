@@ -1,6 +1,6 @@
 //! Copies a history, with values put in for its unknowns.
 
-use super::unknowns::{are_admissible, number};
+use super::unknowns::are_admissible;
 use crate::base::{Literal, Number};
 use crate::graph::{History, Moment, Time, Value};
 
@@ -15,7 +15,7 @@ pub fn instantiate(history: &History, values: &[Literal]) -> Option<History> {
     for time in &history.times {
         let time = match time {
             Time::Known(number) => number.clone(),
-            Time::Unknown(unknown) => number(values[unknown.0 as usize].clone())?,
+            Time::Unknown(unknown) => values[unknown.0 as usize].clone().into_number()?,
         };
         match times.last() {
             Some(last) if *last > time => return None,

@@ -57,7 +57,6 @@ pub use instances::OuterQuantifier;
 #[cfg(test)]
 pub use instantiate::instantiate;
 pub use matcher::{Search, Timing, stop_if};
-
 pub use quantifiers::{Occurrence, Quantifier};
 pub use reach::Reach;
 use rustc_hash::{FxHashMap, FxHashSet};

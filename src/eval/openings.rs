@@ -38,7 +38,7 @@ impl<'e, 'a> Openings<'e, 'a> {
         Openings { evaluator, leg, binding, shared, own: FxHashMap::default() }
     }
 
-    /// Whether an element that is alive at a moment fits then, and  the first moment at which that changes.
+    /// Whether an element that is alive at a moment fits then, and the first moment at which that changes.
     pub fn at(&mut self, element: ElementId, Moment(moment): Moment) -> Evaluated<(bool, u32)> {
         if self.leg.takes_any() {
             return Ok((true, deletion(self.evaluator.timeline.history().element(element))));

@@ -43,6 +43,6 @@ impl Tally {
             TotalKind::Min => self.values.first_key_value(),
             TotalKind::Max => self.values.last_key_value(),
         };
-        super::unknowns::number(extreme?.0.clone())
+        extreme?.0.clone().into_number()
     }
 }

@@ -1,6 +1,6 @@
 //! Whether values are possible for the unknowns of a history.
 
-use crate::base::{DeclaredSort, Literal, Number};
+use crate::base::{DeclaredSort, Literal};
 use crate::graph::{Assumption, History, Quantity};
 
 /// Whether there is a value of the right sort for each unknown, and they meet the assumptions.
@@ -28,7 +28,7 @@ pub fn is_met(assumption: &Assumption, values: &[Literal]) -> Option<bool> {
 }
 
 fn value(quantity: &Quantity, values: &[Literal]) -> Option<Literal> {
-    let operand = |quantity| number(value(quantity, values)?);
+    let operand = |quantity| value(quantity, values)?.into_number();
     Some(match quantity {
         Quantity::Literal(literal) => literal.clone(),
         Quantity::Unknown(unknown) => values.get(unknown.0 as usize)?.clone(),
@@ -36,8 +36,4 @@ fn value(quantity: &Quantity, values: &[Literal]) -> Option<Literal> {
         Quantity::Subtract(left, right) => Literal::Number(&operand(left)? - &operand(right)?),
         Quantity::Multiply(left, right) => Literal::Number(&operand(left)? * &operand(right)?),
     })
-}
-
-pub(super) fn number(literal: Literal) -> Option<Number> {
-    if let Literal::Number(number) = literal { Some(number) } else { None }
 }

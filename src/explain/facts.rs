@@ -89,9 +89,7 @@ impl<'a> Builder<'a> {
                 kind,
                 summand.map(|term| self.evaluator.value(term, &found.binding, &found.time)).transpose()?,
             ) {
-                (TotalKind::Sum | TotalKind::Average, Some(Some(Literal::Number(term)))) => {
-                    Some((-&term).max(term))
-                }
+                (TotalKind::Sum | TotalKind::Average, Some(Some(Literal::Number(term)))) => Some(term.abs()),
                 (TotalKind::Max, Some(Some(Literal::Number(term)))) => Some(term),
                 (TotalKind::Min, Some(Some(Literal::Number(term)))) => Some(-&term),
                 (TotalKind::Distinct, Some(Some(value))) if !seen.insert(value.clone()) => {

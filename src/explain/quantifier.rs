@@ -1,7 +1,6 @@
 //! Claims about `exists` and `forall`: the match that decides, or that there is none.
 
 use super::build::Builder;
-
 use super::{Claim, Event, Reason};
 use crate::base::Number;
 use crate::eval::{Binding, Evaluated, Occurrence, Quantifier, Stretch, Truth, stop_if};

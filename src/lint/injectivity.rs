@@ -77,11 +77,12 @@ impl Linter<'_> {
         };
         if let Some(&trigger) = place.newborn.iter().find(would_fit).filter(|_| may_start_at_once(window)) {
             let (name, other) = (self.name(node), self.name(trigger));
-            self.warn(
-self.property.variable(node).span,
-format!("`{name}` never matches the held `{other}`, so `{other}` itself is passed over"),
-format!("to count it too, write `count(past ...) = 0`; if only others are meant, add `{name} != {other}`"),
-);
+            let message =
+                format!("`{name}` never matches the held `{other}`, so `{other}` itself is passed over");
+            let help = format!(
+                "to count it too, write `count(past ...) = 0`; if only others are meant, add `{name} != {other}`"
+            );
+            self.warn(self.property.variable(node).span, message, help);
         }
     }
 

@@ -61,7 +61,7 @@ impl<'a> Linter<'a> {
         sides.iter().zip([1, -1]).for_each(|(side, sign)| add_summands(side, sign, &mut summands));
         let times = summands.iter().filter(|(term, _)| matches!(term.kind, ExpressionKind::Created(_)));
         let ends = [self.history.times.first(), self.history.times.last()];
-        let time = ends.into_iter().flatten().filter_map(|time| time.known()).map(magnitude).max();
+        let time = ends.into_iter().flatten().filter_map(|time| time.known()).map(Number::abs).max();
         let Some(time) = time.filter(|time| !time.is_zero() && times.map(|(_, sign)| sign).sum::<i32>() != 0)
         else {
             return;
@@ -72,7 +72,7 @@ impl<'a> Linter<'a> {
             match &term.kind {
                 ExpressionKind::Created(_) => {}
                 ExpressionKind::Literal(Literal::Number(number))
-                    if is_far(&magnitude(number)) || !self.history.has_dates => {}
+                    if is_far(&number.abs()) || !self.history.has_dates => {}
                 ExpressionKind::Attribute { element, key, .. } => {
                     match self.size_of(*element, key).filter(is_far) {
                         Some(size) => suspect = Some((term.span, key, size)),
@@ -112,7 +112,7 @@ impl<'a> Linter<'a> {
         let owners = history.element_ids().filter(|id| types.contains(&history.element(*id).type_name));
         let assignments = owners.flat_map(|id| history.assignments_of(id)).filter(|set| set.key == key);
         let size = |set| {
-            if let Value::Number(number) = history.value_of(set)? { Some(magnitude(&number)) } else { None }
+            if let Value::Number(number) = history.value_of(set)? { Some(number.abs()) } else { None }
         };
         assignments.take(SAMPLED).filter_map(size).max().filter(|size| !size.is_zero())
     }
@@ -145,7 +145,11 @@ fn tests_for_null(formula: &Formula, wanted: &str) -> bool {
         |term: &Expression| matches!(&term.kind, ExpressionKind::Attribute { key, .. } if key == wanted);
     let mut is_in_total = false;
     for term in formula.expressions() {
-        term.each_part(&mut |part| is_in_total |= matches!(&part.kind, ExpressionKind::Total { pattern, .. } if tests_for_null(&pattern.filter, wanted)));
+        term.each_part(&mut |part| {
+            if let ExpressionKind::Total { pattern, .. } = &part.kind {
+                is_in_total |= tests_for_null(&pattern.filter, wanted);
+            }
+        });
     }
     matches!(&formula.kind, FormulaKind::Test { test: Test::Null(_), arguments } if is_wanted(&arguments[0]))
         || is_in_total
@@ -160,8 +164,4 @@ fn add_summands<'e>(term: &'e Expression, sign: i32, summands: &mut Vec<(&'e Exp
     };
     add_summands(left, sign, summands);
     add_summands(right, right_sign, summands);
-}
-
-fn magnitude(number: &Number) -> Number {
-    (-number).max(number.clone())
 }

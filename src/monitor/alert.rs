@@ -1,8 +1,8 @@
 //! What a monitor reports. Its JSON is a stable interface.
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
-use crate::ask::check::Explained;
+use crate::ask::check::{Explained, as_object};
 use crate::base::{Number, Reason, Verdict};
 use crate::explain::Breach;
 use crate::plan::Cut;
@@ -66,8 +66,4 @@ impl Alert {
 
 fn escaped(part: &str) -> String {
     part.replace('%', "%25").replace('/', "%2F")
-}
-
-fn as_object<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(pairs.iter().map(|(name, id)| (name, id)))
 }

@@ -180,7 +180,7 @@ impl Rule {
 impl<'a> Failing<'a> {
     /// That part of one of a rule's reductions.
     pub fn of(reduction: &'a Reduction) -> Failing<'a> {
-        let root = reduction.condition.roots().into_iter().find(|root| reduction.is_outer(root));
+        let root = reduction.outer_root();
         let (condition, window) = match root {
             Some(root @ Condition::Match(found)) => (root, found.pattern.window()),
             Some(Condition::Until(until)) => (&until.right.condition, Some(&until.window)),

@@ -113,7 +113,5 @@ impl Store {
 }
 
 fn checksum(bytes: &[u8]) -> String {
-    let mut checksum = flate2::Crc::new();
-    checksum.update(bytes);
-    format!("{:08x}", checksum.sum())
+    format!("{:08x}", files::checksum(bytes))
 }

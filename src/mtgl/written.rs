@@ -175,7 +175,6 @@ pub(super) enum Shape {
     Attribute(Name, Name),
     Created(Name),
     Arithmetic(Box<Term>, Operator, Box<Term>),
-
     Call(Callee, Vec<Term>),
     Total(TotalKind, Option<Box<Term>>, Box<Search>),
 }

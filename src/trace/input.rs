@@ -117,8 +117,7 @@ impl<'a> Input<'a> {
         let first = self.lines_given + 1;
         while let Some(block) = self.next_block()? {
             if text.len() + block.find('\n').unwrap_or(block.len()) > MAX_LINE_BYTES {
-                let message = format!("the line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20);
-                return Err(Diagnostic::error(message).in_file(&self.name, Some(first)));
+                return Err(line_too_long(&self.name, first));
             }
             let Some(last_break) = block.rfind('\n') else {
                 text.push_str(&block);
@@ -276,6 +275,12 @@ impl<'a> LineCounter<'a> {
         self.position = position;
         self.line
     }
+}
+
+/// The error for a line that is past the limit on length.
+pub fn line_too_long(file: &str, line: usize) -> Diagnostic {
+    let message = format!("the line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20);
+    Diagnostic::error(message).in_file(file, Some(line))
 }
 
 /// UTF-8, in which any other byte is read as Windows-1252. So the result does not depend on where blocks end.

@@ -21,7 +21,7 @@ pub use breaches::Measured;
 pub use explanations::Explainer;
 pub use json::Unabridged;
 use outcome::add_warnings;
-pub use outcome::{Clock, Explained, Instance, Outcome, ParameterValue, When, Witness, foremost};
+pub use outcome::{Clock, Explained, Instance, Outcome, ParameterValue, When, Witness, as_object, foremost};
 pub use outer::Outer;
 
 pub use crate::reduce::Form;

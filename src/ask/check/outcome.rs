@@ -220,6 +220,10 @@ pub(super) fn add_warnings(warnings: &mut Vec<Diagnostic>, explained: &Explained
     }
 }
 
-fn as_object<S: Serializer, T: Serialize>(pairs: &[(String, T)], serializer: S) -> Result<S::Ok, S::Error> {
+/// Serialises named values as one object.
+pub fn as_object<S: Serializer, T: Serialize>(
+    pairs: &[(String, T)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
 }

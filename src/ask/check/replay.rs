@@ -8,7 +8,6 @@ use std::collections::BTreeSet;
 
 use super::{Check, Instance, Judgement, foremost};
 use crate::base::{Budget, Number, Reason, Verdict};
-use crate::condition::Condition;
 use crate::engine::{Failure, Next, Valuation};
 use crate::eval::{Evaluated, Evaluator};
 use crate::graph::{MatchId, MatchList};
@@ -44,9 +43,7 @@ impl Check<'_> {
     /// Has the evaluator look at one match, only so that its indexes are there when the solver is done.
     pub(super) fn rehearse(&self, budget: &Budget) {
         let plan = &self.readings[0];
-        let is_outer = |root: &&Condition| plan.reduction.is_outer(root);
-        if let Some(root) =
-            plan.reduction.condition.roots().into_iter().find(is_outer).filter(|_| plan.is_concrete())
+        if let Some(root) = plan.reduction.outer_root().filter(|_| plan.is_concrete())
             && let Some(elements) = Slices::first_match(plan, root, budget)
         {
             let _ = self.evaluate(budget, |evaluator, at| {

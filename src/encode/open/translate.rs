@@ -292,10 +292,7 @@ impl Translator<'_, '_> {
             present: world.call(Meaning::HasResult(function.to_string(), values.len()), &values),
             value: world.call(Meaning::Result(function.to_string(), values.len()), &values),
         });
-        Ok(Partial {
-            present: self.terms().and(arguments.iter().chain([&result]).map(|it| it.present)),
-            ..result
-        })
+        Ok(result.needing(self.terms(), &arguments))
     }
 }
 

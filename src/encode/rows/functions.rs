@@ -9,12 +9,10 @@ use super::symbols::declare;
 use super::tables::Class;
 use crate::base::{Function, Literal, Number, Reason, ValueSort};
 use crate::condition::{Aggregate, Operator, Term, Variable};
+use crate::encode::functions::{MOST_CHOICES, extended};
 use crate::encode::vocabulary::Partial;
 use crate::graph::ElementId;
 use crate::smt;
-
-/// No more choices of arguments than this are listed for one call.
-const MOST_CHOICES: usize = 100_000;
 
 impl<'t> Rows<'t> {
     /// The result of a function, given the values of its arguments.
@@ -109,19 +107,12 @@ impl<'t> Rows<'t> {
                     "`{name}` can have more than {MOST_CHOICES} choices of arguments: use `ground`"
                 )));
             }
-            let longer = choices
-                .iter()
-                .flat_map(|choice| values.iter().map(|value| [choice, std::slice::from_ref(value)].concat()));
-            Ok(longer.collect())
+            Ok(extended(&choices, &values))
         })
     }
 }
 
 fn computed(operator: Operator, operands: &[Literal]) -> Option<Number> {
     let [Literal::Number(left), Literal::Number(right)] = operands else { return None };
-    Some(match operator {
-        Operator::Add => left + right,
-        Operator::Subtract => left - right,
-        Operator::Multiply => left * right,
-    })
+    Some(operator.apply(left, right))
 }

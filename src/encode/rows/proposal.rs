@@ -50,7 +50,7 @@ pub struct Named {
 impl<'t> Rows<'t> {
     pub(super) fn doubts(&mut self, proposal: &Proposal) -> Result<Doubts, Reason> {
         let reduction = self.plan.reduction;
-        let outer = reduction.condition.roots().into_iter().find(|root| reduction.is_outer(root));
+        let outer = reduction.outer_root();
         let (mut queries, mut closure, mut has_another) = (Vec::new(), Term::TRUE, Term::FALSE);
         if let Some((root, pattern)) = outer.and_then(|root| Some((root, root.leading_pattern()?))) {
             if !proposal.matches.is_empty() {

@@ -6,7 +6,7 @@ use super::Rows;
 use super::search::{Scope, Search};
 use super::tables::{Column, Domain, Entry, Layout, Source, Spans};
 use super::walk::Walk;
-use crate::base::{Function, Reason, ValueSort};
+use crate::base::{Reason, ValueSort};
 use crate::condition::{Key, Term, Variable};
 use crate::encode::Rule;
 use crate::encode::vocabulary::{Partial, smt_sort};
@@ -37,14 +37,13 @@ impl<'t> Rows<'t> {
             Term::Apply(function, arguments) => {
                 let values: Vec<Partial> =
                     arguments.iter().map(|one| self.value(one, scope, search)).collect::<Result<_, _>>()?;
-                if !matches!(function, Function::Divide | Function::Abs) {
+                if !function.is_arithmetic() {
                     return self.tabulated(function, (arguments, &values), scope, search);
                 }
                 let result = self
                     .vocabulary
                     .function(function, &Vec::from_iter(values.iter().map(|one| one.value)))?;
-                let present = values.iter().chain([&result]).map(|one| one.present);
-                Partial { present: self.terms().and(present), ..result }
+                result.needing(self.terms(), &values)
             }
             Term::Identity(element) => Partial::of(scope.element(*element).number),
             Term::Total { aggregate, pattern, summand } => {

@@ -186,9 +186,6 @@ impl<'t> Translator<'t> {
             }
             None => self.vocabulary.function(function, &values)?,
         };
-        Ok(Partial {
-            present: self.terms().and(known.iter().chain([&result]).map(|it| it.present)),
-            ..result
-        })
+        Ok(result.needing(self.terms(), &known))
     }
 }

@@ -79,9 +79,14 @@ impl Parser<'_> {
 
     /// Whether the call of a definition is next. That of a function is followed by more of its comparison.
     pub(super) fn at_call(&self) -> bool {
+        self.at_arguments() && !self.continues_term(self.past_group(1))
+    }
+
+    /// Whether a name with arguments is next.
+    pub(super) fn at_arguments(&self) -> bool {
         // A space and a colon in the parentheses tell a misspelt quantifier, which has a better message.
         let at_pattern = self.cursor.is_at(2, ":") || self.cursor.is_at(3, ":");
-        self.at_name() && self.cursor.is_at(1, "(") && !at_pattern && !self.continues_term(self.past_group(1))
+        self.at_name() && self.cursor.is_at(1, "(") && !at_pattern
     }
 
     /// Whether a parenthesis is next that holds a formula, not the start of a term.

@@ -65,11 +65,7 @@ impl Parser<'_> {
             Shape::Created(self.name_in_parentheses()?)
         } else if let Some((_, kind)) = TOTALS.iter().find(|(word, _)| self.cursor.eat(word)) {
             self.total(*kind)?
-        } else if self.at_name()
-            && self.cursor.is_at(1, "(")
-            && !self.cursor.is_at(2, ":")
-            && !self.cursor.is_at(3, ":")
-        {
+        } else if self.at_arguments() {
             self.call()?
         } else if self.at_name() {
             let name = self.name("a name")?;

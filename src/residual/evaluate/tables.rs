@@ -13,7 +13,6 @@ use super::steps::Steps;
 use super::terms::TermValue;
 use super::{Evaluated, PartialEvaluator};
 use crate::condition::{Condition, Kind, Pattern, Piece, Site, Term, Variable};
-
 use crate::plan::{Input, Plan, Stop, Stretch};
 use crate::residual::{Builder, Residual};
 

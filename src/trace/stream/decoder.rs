@@ -12,7 +12,7 @@ use super::{Batch, Wanted};
 use crate::base::limits::MAX_LINE_BYTES;
 use crate::base::{Diagnostic, Number};
 use crate::trace::change::{Change, Changes, Given, Operation, When};
-use crate::trace::input::count_breaks;
+use crate::trace::input::{count_breaks, line_too_long};
 use crate::trace::json::Scanner;
 use crate::trace::logs::monpoly;
 use crate::trace::map::{self, Mapper};
@@ -128,9 +128,7 @@ impl<'a> Decoder<'a> {
     /// Takes note of a line that was too long to be read.
     pub fn skip_long_line(&mut self) -> Batch {
         self.progress.lines += 1;
-        let error =
-            Diagnostic::error(format!("the line is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20));
-        let error = error.in_file(self.reading.name(), Some(self.progress.lines));
+        let error = line_too_long(self.reading.name(), self.progress.lines);
         Batch { bad_lines: vec![(0, error)], ..Batch::default() }
     }
 

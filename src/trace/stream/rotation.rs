@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::files;
+
 /// A file is known again by this many of the bytes that were last read from it.
 pub const MARK_BYTES: usize = 512;
 
@@ -18,20 +20,13 @@ pub struct Position {
     pub(super) mark: u32,
 }
 
-/// The checksum of some bytes.
-pub fn mark_of(bytes: &[u8]) -> u32 {
-    let mut checksum = flate2::Crc::new();
-    checksum.update(bytes);
-    checksum.sum()
-}
-
 impl Position {
     /// The bytes just before it in a file, if they are those that were read.
     pub(super) fn confirmed_by(&self, file: &File) -> Option<Vec<u8>> {
         let mut bytes = vec![0; self.offset.min(MARK_BYTES as u64) as usize];
         let start = self.offset - bytes.len() as u64;
         file.read_exact_at(&mut bytes, start).ok()?;
-        (mark_of(&bytes) == self.mark).then_some(bytes)
+        (files::checksum(&bytes) == self.mark).then_some(bytes)
     }
 
     /// The file that now has what was read from `path`, with the bytes just before this position.

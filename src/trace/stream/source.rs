@@ -90,7 +90,7 @@ impl Source {
         self.is_followed.then(|| Position {
             inode: self.inode,
             offset: self.offset,
-            mark: rotation::mark_of(&self.recent),
+            mark: files::checksum(&self.recent),
         })
     }
 
