@@ -1,5 +1,8 @@
 //! Open and closed times, late and bad lines, the clock, and the outputs.
 
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::*;
@@ -143,4 +146,22 @@ fn an_open_check_warns_that_its_last_time_may_be_incomplete() {
         scratch.run(&[&["check", "rules.mtgl", "t.jsonl"], more].concat()).stderr.contains("may still come")
     };
     assert_eq!([warns(&["--open"]), warns(&["--open", "--end", "10"]), warns(&[])], [true, false, false]);
+}
+
+#[test]
+fn alerts_do_not_depend_on_how_soon_the_input_ends() {
+    let scratch = Scratch::with(&[("rules.mtgl", RULE)]);
+    let input = task(1, 1) + &reply(50, 1);
+    let mut command = support::command(scratch.path());
+    command.args(["monitor", "rules.mtgl"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+    let mut child = command.spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
+    // Here the input ends only once the alert is there.
+    let mut first = String::new();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut first).unwrap();
+    child.wait().unwrap();
+    assert_eq!(first, "P: violated at 1, t = T1: never came\n");
+    for _ in 0..10 {
+        assert!(monitor(&scratch, &[], &input).stdout.starts_with(&first));
+    }
 }

@@ -179,10 +179,7 @@ impl Service<'_> {
             Delivery::Silence(Some(now)) => {
                 intake.close(Closed { time: &now - &self.arguments.lateness, inclusive: false }, faults)
             }
-            Delivery::End if intake.close_all(faults).is_continue() => {
-                return ControlFlow::Break(Ending::Exhausted);
-            }
-            Delivery::End => ControlFlow::Break(()),
+            Delivery::End => return ControlFlow::Break(Ending::Exhausted),
             Delivery::Stopped => return ControlFlow::Break(Ending::Signalled),
             Delivery::Failure(error) => return ControlFlow::Break(Ending::Failed(error)),
         };
@@ -227,7 +224,16 @@ impl Service<'_> {
         Ok(())
     }
 
-    fn end(mut self, ending: Ending) -> Outcome {
+    fn end(mut self, mut ending: Ending) -> Outcome {
+        if let Ending::Exhausted = ending {
+            // An alert tells what is known in its round. The end gets a round of its own, so that the output does not
+            // depend on whether it arrives together with the last lines.
+            let alerts = self.monitor.alerts();
+            self.tell(&alerts)?;
+            if self.monitor.intake.close_all(&mut self.faults).is_break() {
+                ending = Ending::Refused;
+            }
+        }
         let is_refused = matches!(ending, Ending::Refused);
         let refusal = is_refused
             .then(|| self.faults.pop())
