@@ -64,7 +64,7 @@ def monpoly(binary: str, folder: Path) -> Cost:
 
 
 def median(costs: list[Cost]) -> Cost:
-    return Cost(*map(statistics.median, zip(*costs)))
+    return Cost(*map(statistics.median, zip(*costs, strict=True)))
 
 
 def delays(binary: str, folder: Path) -> list[float]:

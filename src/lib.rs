@@ -35,6 +35,8 @@ mod monitor;
 mod mtgl;
 mod plan;
 mod process;
+#[cfg(feature = "python")]
+mod python;
 mod reduce;
 mod report;
 mod residual;
@@ -45,8 +47,8 @@ mod syntax;
 mod testing;
 mod trace;
 
-pub use api::{Alert, Instance, Monitor, Options, Outcome, Properties, Trace};
+pub use api::{Alert, Answer, Instance, Monitor, Options, Outcome, Properties, Reader, Trace};
 pub use base::number::NumberError;
-pub use base::{Diagnostic, Number, Verdict};
+pub use base::{Cancellation, Diagnostic, Number, Verdict};
 #[doc(hidden)]
 pub use cli::main as run_command_line;

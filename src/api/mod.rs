@@ -1,46 +1,34 @@
 //! The library's interface. It is small, and all its types are opaque, so that it can stay as it is.
 
 mod monitor;
+mod options;
+mod questions;
+mod reader;
 
+use std::fmt;
 use std::path::Path;
-use std::time::Duration;
 
 pub use monitor::{Alert, Monitor};
+pub use options::Options;
+pub use questions::Answer;
+pub use reader::{Reader, Trace};
 
-use crate::ask::check::{self, Detail, Measured, When};
+use crate::ask::Problem;
+use crate::ask::check::{self, When};
 use crate::ask::export::{self, Export};
-use crate::ask::{Problem, View};
-use crate::base::budget::default_memory_bytes;
 use crate::base::limits::STACK_BYTES;
-use crate::base::{Diagnostic, Limits, Number, Source, Verdict, files};
-use crate::encode::{Encoding, uf};
-use crate::engine::{Engine, Settings, Stats};
-use crate::graph::History;
-use crate::mtgl::{self, ParameterSetting, Property, PropertyFile};
-use crate::trace::{self, ReadOptions};
-
-/// A trace, folded into its graph with history.
-#[derive(Clone, Debug)]
-pub struct Trace {
-    history: History,
-    warnings: Vec<Diagnostic>,
-}
+use crate::base::{Diagnostic, Number, Source, Verdict, files};
+use crate::encode::uf;
+use crate::engine::{Engine, Stats};
+use crate::mtgl::{self, Property, PropertyFile};
+use crate::report::text::Style;
 
 /// A parsed property file.
 #[derive(Debug)]
-pub struct Properties(PropertyFile);
+pub struct Properties(pub(crate) PropertyFile);
 
-/// How to check. The default is that of the `check` command.
-#[derive(Clone, Debug)]
-pub struct Options {
-    view: View,
-    settings: Settings,
-    parameters: Vec<ParameterSetting>,
-    names: Vec<String>,
-    timeout: Duration,
-}
-
-/// The result for one property. With serde it serialises as an entry of `results` in `check --json`.
+/// The result for one property. It displays as the text of `check`, and with serde it serialises as an entry of
+/// `results` in `check --json`.
 #[derive(Clone, Debug, serde::Serialize)]
 #[serde(transparent)]
 pub struct Outcome {
@@ -48,31 +36,13 @@ pub struct Outcome {
     /// The text of its reason, for [`Outcome::reason`] to lend.
     #[serde(skip)]
     reason: Option<String>,
+    #[serde(skip)]
+    style: Style,
 }
 
 /// A match of a property's outer pattern that does not hold.
 #[derive(Clone, Copy, Debug)]
 pub struct Instance<'a>(&'a check::Instance);
-
-impl Trace {
-    /// Reads a file in any format that the command recognises.
-    pub fn read(path: impl AsRef<Path>) -> Result<Trace, Diagnostic> {
-        let path = path.as_ref();
-        let (history, warnings) = on_large_stack(|| trace::read(path, &ReadOptions::default()))?;
-        Ok(Trace { history, warnings })
-    }
-
-    /// Reads a trace in any textual format. Messages call it `name`.
-    pub fn parse(name: &str, text: &str) -> Result<Trace, Diagnostic> {
-        let (history, warnings) = on_large_stack(|| trace::read_text_and_warnings(name, text))?;
-        Ok(Trace { history, warnings })
-    }
-
-    /// What was doubtful about the input, or left out of it.
-    pub fn warnings(&self) -> &[Diagnostic] {
-        &self.warnings
-    }
-}
 
 impl Properties {
     /// Reads a `.mtgl` file.
@@ -90,8 +60,10 @@ impl Properties {
     pub fn check(&self, trace: &Trace, options: &Options) -> Result<Vec<Outcome>, Diagnostic> {
         self.ask(trace, options, |problem, properties| {
             let mut outcomes = Vec::new();
-            let detail = Detail { measured: Measured::All, ..Detail::default() };
-            check::check(problem, properties, detail, |outcome| outcomes.push(Outcome::new(outcome)))?;
+            let style = Style::plain(trace.history.has_dates);
+            check::check(problem, properties, options.detail, |outcome| {
+                outcomes.push(Outcome::new(outcome, style))
+            })?;
             Ok(outcomes)
         })
     }
@@ -103,7 +75,8 @@ impl Properties {
         self.ask(trace, options, |problem, properties| export::export(problem, properties, &request))
     }
 
-    fn ask<T: Send>(
+    /// Puts a question about the chosen properties on a trace.
+    pub(crate) fn ask<T: Send>(
         &self,
         trace: &Trace,
         options: &Options,
@@ -113,77 +86,16 @@ impl Properties {
             let specification = self.0.resolve(&options.parameters, Some(&trace.history))?;
             let engine = Engine { settings: &options.settings, stats: &Stats::default(), progress: None };
             let problem =
-                Problem::new(&specification, &trace.history, &options.view, engine, options.limits())?;
+                Problem::new(&specification, &trace.history, &options.view, engine, options.limits())?
+                    .labelled(&options.labels)?;
             question(&problem, &specification.select(&options.names)?)
         })
     }
 }
 
-impl Default for Options {
-    fn default() -> Options {
-        Options {
-            view: View::default(),
-            settings: Settings::default(),
-            parameters: Vec::new(),
-            names: Vec::new(),
-            timeout: Duration::from_secs(60),
-        }
-    }
-}
-
-impl Options {
-    /// Takes only this property, and others that are named likewise.
-    pub fn property(mut self, name: &str) -> Options {
-        self.names.push(name.to_owned());
-        self
-    }
-
-    /// Gives a parameter a value, written as for `--param`.
-    pub fn parameter(mut self, name: &str, value: &str) -> Options {
-        self.parameters.push(ParameterSetting { name: name.to_owned(), value: Some(value.to_owned()) });
-        self
-    }
-
-    /// Chooses `auto`, or one of the encodings that `tempograph encodings` lists.
-    pub fn encoding(mut self, name: &str) -> Result<Options, Diagnostic> {
-        self.settings.encoding = Encoding::named(name);
-        if self.settings.encoding.is_none() && name != "auto" {
-            return Err(Diagnostic::error(format!("there is no encoding `{name}`")));
-        }
-        Ok(self)
-    }
-
-    /// Sets the time for each property.
-    pub fn timeout(self, timeout: Duration) -> Options {
-        Options { timeout, ..self }
-    }
-
-    /// Evaluates at this time instead of the trace's start.
-    pub fn at(mut self, time: Number) -> Options {
-        self.view.at = Some(time);
-        self
-    }
-
-    /// Says whether the trace is unfinished, so that what its future decides is pending.
-    pub fn open(mut self, open: bool) -> Options {
-        self.view.open = open;
-        self
-    }
-
-    /// Lets each time but the start be off by up to this much.
-    pub fn skew(mut self, skew: Number) -> Options {
-        self.view.skew = Some(skew);
-        self
-    }
-
-    fn limits(&self) -> Limits {
-        Limits { memory_bytes: Some(default_memory_bytes()), ..Limits::new(self.timeout) }
-    }
-}
-
 impl Outcome {
-    fn new(inner: check::Outcome) -> Outcome {
-        Outcome { reason: inner.reason.as_ref().map(ToString::to_string), inner }
+    fn new(inner: check::Outcome, style: Style) -> Outcome {
+        Outcome { reason: inner.reason.as_ref().map(ToString::to_string), inner, style }
     }
 
     /// The property's name.
@@ -206,9 +118,20 @@ impl Outcome {
         self.inner.listed().iter().map(Instance)
     }
 
+    /// How many instances it has, those that hold too, unless it has no outer pattern or a limit was hit first.
+    pub fn checked(&self) -> Option<usize> {
+        self.inner.checked
+    }
+
     /// Signs that the property means something else than its author thinks.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.inner.warnings
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.style.outcome(&self.inner))
     }
 }
 

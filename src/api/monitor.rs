@@ -3,6 +3,8 @@
 use super::{Options, Properties, on_large_stack};
 use crate::base::{Diagnostic, Number, Verdict};
 use crate::monitor::{self, Subject};
+use crate::report::alerts;
+use crate::report::text::Style;
 use crate::trace::stream::{Closed, Fault, Policy, SingleLines};
 
 /// What messages call the stream.
@@ -27,10 +29,11 @@ pub struct Monitor {
     lines: SingleLines,
 }
 
-/// A verdict that is final. With serde it serialises as a line of `monitor --json`.
+/// A verdict that is final. It displays as the text of `monitor`, and with serde it serialises as a line of
+/// `monitor --json`.
 #[derive(Clone, Debug, serde::Serialize)]
 #[serde(transparent)]
-pub struct Alert(monitor::Alert);
+pub struct Alert(monitor::Alert, #[serde(skip)] pub(crate) Style);
 
 impl Properties {
     /// A monitor for these properties. It takes the chosen properties, the parameters and the time-out from the
@@ -86,7 +89,9 @@ impl Monitor {
     /// The alerts that have become certain since the last call, in order of time. The judging happens here, and so does
     /// the forgetting that bounds memory.
     pub fn take_alerts(&mut self) -> Result<Vec<Alert>, Diagnostic> {
-        on_large_stack(|| Ok(self.inner.alerts().into_iter().map(Alert).collect()))
+        let alerts = on_large_stack(|| Ok(self.inner.alerts()))?;
+        let style = Style::plain(self.inner.intake.folder.so_far().has_dates);
+        Ok(alerts.into_iter().map(|alert| Alert(alert, style)).collect())
     }
 
     /// What was doubtful since the last call: rules whose memory has no bound, values of the wrong sort, and changes that
@@ -111,6 +116,12 @@ impl Monitor {
 impl std::fmt::Debug for Monitor {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Monitor").field("judged", &self.inner.judged()).finish_non_exhaustive()
+    }
+}
+
+impl std::fmt::Display for Alert {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&alerts::text(self.1, &self.0))
     }
 }
 

@@ -76,6 +76,24 @@ impl<'a> Problem<'a> {
         })
     }
 
+    /// The problem with its elements labelled by these keys, each of which the trace must have.
+    pub fn labelled(self, keys: &[String]) -> Result<Problem<'a>, Diagnostic> {
+        let (history, census) = (self.history, self.specification.census.as_deref());
+        let known = || {
+            census.iter().flat_map(|census| &census.types).flat_map(|seen| &seen.keys).map(|key| &*key.name)
+        };
+        let symbol = |key: &String| {
+            history.symbols.find(key).filter(|_| known().any(|known| known == key)).ok_or_else(|| {
+                Diagnostic::error(format!("`--label {key}`: the trace has no such key"))
+                    .in_file(&history.source, None)
+                    .with_help("`tempograph inspect` lists its keys")
+                    .suggesting(key, known())
+            })
+        };
+        let timeline = Timeline::labelled(history, keys.iter().map(symbol).collect::<Result<_, _>>()?);
+        Ok(Problem { timeline, ..self })
+    }
+
     /// The budget of one property, starting now.
     pub fn budget(&self) -> Budget {
         self.limits.budget()

@@ -197,6 +197,20 @@ impl fmt::Display for Exhausted {
     }
 }
 
+/// A positive size with the unit K, M or G, in powers of 1024. Without a unit it counts M.
+pub fn parse_bytes(text: &str) -> Result<u64, String> {
+    let upper = text.to_uppercase();
+    let (digits, unit) = upper.split_at(upper.find(|c: char| !c.is_ascii_digit()).unwrap_or(upper.len()));
+    let scale = match unit.trim() {
+        "K" | "KB" | "KIB" => Some(1 << 10),
+        "" | "M" | "MB" | "MIB" => Some(1 << 20),
+        "G" | "GB" | "GIB" => Some(1 << 30),
+        _ => None,
+    };
+    let bytes = scale.and_then(|scale| digits.parse::<u64>().ok()?.checked_mul(scale));
+    bytes.filter(|bytes| *bytes > 0).ok_or("expected a size such as 512M or 4G".to_owned())
+}
+
 /// The cap on memory where the user sets none: half of what the machine has.
 pub fn default_memory_bytes() -> u64 {
     // SAFETY: `sysconf` only reads constants of the system.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::{Exit, Outcome, options, output};
+use super::{Exit, Outcome, output};
 use crate::base::{Diagnostic, files};
 use crate::bench::runner::Runner;
 use crate::bench::scores::Summary;
@@ -40,7 +40,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     if arguments.only_parse {
         return baseline::only_parse(&arguments.suite).map(|()| Exit::Success);
     }
-    let suite = Suite::read(&arguments.suite, options::parse_bytes)?;
+    let suite = Suite::read(&arguments.suite)?;
     match &arguments.export {
         Some(folder) => write_benchmarks(&suite, folder, &arguments),
         None => experiment(suite, &arguments),

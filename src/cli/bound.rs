@@ -3,15 +3,15 @@
 use serde_json::json;
 
 use super::inputs::{EngineOptions, PropertyOptions, ViewOptions};
-use super::model_search::{premises_and_claim, with_search};
+use super::model_search::with_search;
 use super::results::{Format, Results};
 use super::setup::Setup;
-use super::{Exit, Outcome, claim_bounds, output};
-use crate::ask::bound::{self, Bounded};
-use crate::ask::check::{Form, Outer};
+use super::{Exit, Outcome, output};
+use crate::ask::bound;
 use crate::base::Diagnostic;
-use crate::mtgl::{ParameterSetting, Property};
+use crate::mtgl::ParameterSetting;
 use crate::report::text::Style;
+use crate::report::{bounds, claim_bounds};
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
@@ -54,11 +54,13 @@ pub fn run(arguments: Arguments) -> Outcome {
     let format = if arguments.json { Format::Json } else { Format::Text };
     let mut results = Results::new(&setup.watchdog, format, setup.names(), json!({"holds_for": null}));
     setup.run(&parameters, |problem, _, properties| {
-        let style = Style { colour: false, dates: problem.history.has_dates, unabridged: false };
+        let style = Style::plain(problem.history.has_dates);
         for property in properties {
             let result = bound::bound(&problem, property, &sought.name)?;
             setup.bar.clear();
-            results.push(result.verdict, result, |result| as_text(result, property, &sought.name, style));
+            results.push(result.verdict, result, |result| {
+                bounds::as_text(result, property, &sought.name, style)
+            });
         }
         Ok(())
     })?;
@@ -73,7 +75,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 fn bound_claim(arguments: &Arguments, parameters: &[ParameterSetting], claim: &str, sought: &str) -> Outcome {
     let bounds =
         with_search(&arguments.properties, parameters, None, &arguments.engine, |search, selected| {
-            let (premises, claim) = premises_and_claim(search, selected, claim)?;
+            let (premises, claim) = search.premises_and_claim(selected, claim)?;
             bound::bound_claim(search, &premises, claim, sought)
         })?;
     if arguments.json {
@@ -82,22 +84,4 @@ fn bound_claim(arguments: &Arguments, parameters: &[ParameterSetting], claim: &s
         output::print(claim_bounds::as_text(claim, sought, &bounds))?;
     }
     Ok(Exit::of([bounds.verdict()]))
-}
-
-fn as_text(result: &Bounded, property: &Property, parameter: &str, style: Style) -> String {
-    let name = &result.name;
-    let mut text = match result.holds_for.as_deref() {
-        Some("none") => format!("{name}: holds for no {parameter}\n"),
-        Some(values) => format!("{name}: holds for {parameter} in {values}\n"),
-        None => format!(
-            "{name}: unknown ({})\n",
-            result.reason.as_ref().map(ToString::to_string).unwrap_or_default()
-        ),
-    };
-    let is_lasting = Outer::of(property).is_some_and(|outer| outer.form == Form::Always);
-    for tightest in &result.tightest {
-        let instance = style.heading(&tightest.instance, is_lasting).replace(char::is_control, "\u{fffd}");
-        text += &format!("  tightest for {}: {instance}\n", tightest.value);
-    }
-    text
 }

@@ -12,10 +12,8 @@ use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions, ViewOption
 use super::results::{Format, Results};
 use super::setup::Setup;
 use super::{Exit, Outcome, output};
-use crate::ask::Problem;
 use crate::ask::check::{self, Detail, Explainer, Measured, Unabridged};
 use crate::base::{Diagnostic, Exhausted, Verdict, files};
-use crate::eval::Timeline;
 use crate::graph::History;
 use crate::report::stats::Cost;
 use crate::report::text::{self, Style};
@@ -112,7 +110,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         keeps_unlisted: arguments.report.is_some(),
     };
     setup.run(&arguments.parameters.settings, |problem, view, properties| {
-        let problem = labelled(problem, &arguments.labels)?;
+        let problem = problem.labelled(&arguments.labels)?;
         let colour = output::wants_colour(&io::stdout());
         let style = Style { colour, dates: problem.history.has_dates, unabridged: detail.all_instances };
         check::check(&problem, &properties, detail, |mut outcome| {
@@ -183,23 +181,6 @@ fn last_time_warning(history: &History) -> Diagnostic {
     Diagnostic::warning(message)
         .in_file(&history.source, None)
         .with_help("`--end` says that none will; `tempograph monitor` waits until that is so")
-}
-
-/// The problem with its elements labelled by these keys, each of which the trace must have.
-fn labelled<'a>(problem: Problem<'a>, keys: &[String]) -> Result<Problem<'a>, Diagnostic> {
-    let (history, census) = (problem.history, problem.specification.census.as_deref());
-    let known =
-        || census.iter().flat_map(|census| &census.types).flat_map(|seen| &seen.keys).map(|key| &*key.name);
-    let symbol = |key: &String| {
-        history.symbols.find(key).filter(|_| known().any(|known| known == key)).ok_or_else(|| {
-            Diagnostic::error(format!("`--label {key}`: the trace has no such key"))
-                .in_file(&history.source, None)
-                .with_help("`tempograph inspect` lists its keys")
-                .suggesting(key, known())
-        })
-    };
-    let timeline = Timeline::labelled(history, keys.iter().map(symbol).collect::<Result<_, _>>()?);
-    Ok(Problem { timeline, ..problem })
 }
 
 impl Arguments {

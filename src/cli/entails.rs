@@ -2,8 +2,9 @@
 
 use super::Outcome;
 use super::evidence::ProofOption;
-use super::findings::Sought;
-use super::model_search::{SearchOptions, premises_and_claim};
+
+use super::model_search::SearchOptions;
+use crate::report::findings::Sought;
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]
@@ -20,7 +21,7 @@ pub struct Arguments {
 /// Runs the command.
 pub fn run(Arguments { prove, proof, search }: Arguments) -> Outcome {
     search.run(Sought::Counterexample(prove.clone()), &proof, |search, properties| {
-        let (premises, claim) = premises_and_claim(search, properties, &prove)?;
+        let (premises, claim) = search.premises_and_claim(properties, &prove)?;
         search.entails(&premises, claim)
     })
 }

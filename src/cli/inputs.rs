@@ -93,7 +93,7 @@ impl PropertyOptions {
 impl ViewOptions {
     /// All files that are read for the trace.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.reading.files(&self.traces)
+        self.reading.flags.files(&self.traces)
     }
 
     /// Whether the trace is unfinished, and nothing says that its last time is complete.

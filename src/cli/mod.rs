@@ -3,7 +3,7 @@
 mod bench;
 mod bound;
 mod check;
-mod claim_bounds;
+
 mod completions;
 mod convert;
 mod encodings;
@@ -11,7 +11,7 @@ mod entails;
 mod evidence;
 mod exit;
 mod export;
-mod findings;
+
 mod fold;
 mod generate;
 mod inputs;
@@ -35,6 +35,7 @@ mod uncal;
 mod watch;
 mod watchdog;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -42,6 +43,8 @@ use clap::Parser;
 use crate::base::Diagnostic;
 use crate::base::limits::STACK_BYTES;
 use exit::Exit;
+#[cfg(feature = "python")]
+pub use options::parse_seconds;
 
 /// How a command ends: with an exit status, or on bad input.
 type Outcome = Result<Exit, Diagnostic>;
@@ -103,8 +106,13 @@ enum Command {
 
 /// Runs the command line of this process, and ends the process.
 pub fn main() -> ExitCode {
-    crate::process::claim_executable();
-    let command = Cli::parse().command;
+    crate::process::claim_executable(std::env::current_exe().ok());
+    run_and_exit(std::env::args_os())
+}
+
+/// Runs a command line, whose first word is the program, and ends the process.
+pub fn run_and_exit(words: impl IntoIterator<Item = OsString>) -> ! {
+    let command = Cli::parse_from(words).command;
     let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| run(command));
     let exit = match worker.map(|worker| worker.join()) {
         Ok(Ok(Ok(exit))) => exit,

@@ -1,7 +1,7 @@
 //! The options of the questions about properties alone: `sat`, `entails`, `review`, and `bound` without a trace.
 
 use super::evidence::ProofOption;
-use super::findings::Sought;
+
 use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions};
 use super::{Exit, Outcome, output, watch};
 use crate::ask::evidence;
@@ -9,6 +9,7 @@ use crate::ask::model_search::{Finding, MAX_ELEMENTS, Search};
 use crate::base::{Diagnostic, Reason};
 use crate::engine::{Engine, Stats};
 use crate::mtgl::{ParameterSetting, Property};
+use crate::report::findings::Sought;
 
 /// The options of a question about all traces.
 #[derive(clap::Args, Debug)]
@@ -81,14 +82,4 @@ pub fn with_search<T>(
     let (max_elements, budget) = (max_elements.map(usize::from), options.solving.budget());
     let search = Search { file, parameters, specification, max_elements, engine, budget };
     work(&search, &specification.select(&properties.names)?)
-}
-
-/// The selected properties but for the one named `claim`, and that one.
-pub fn premises_and_claim<'a>(
-    search: &Search<'a>,
-    selected: &[&'a Property],
-    claim: &str,
-) -> Result<(Vec<&'a Property>, &'a Property), Diagnostic> {
-    let premises = selected.iter().copied().filter(|property| property.name != claim);
-    Ok((premises.collect(), search.specification.select(&[claim.to_owned()])?[0]))
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::watchdog::Watchdog;
+use crate::base::budget::parse_bytes;
 use crate::base::{Budget, Cancellation, Diagnostic, Limits, files};
 use crate::solver::SolverChoice;
 
@@ -80,20 +81,6 @@ impl LimitOptions {
 pub fn parse_seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.filter(|seconds| !seconds.is_zero()).ok_or("expected a positive number of seconds".to_owned())
-}
-
-/// A positive size with the unit K, M or G, in powers of 1024. Without a unit it counts M.
-pub fn parse_bytes(text: &str) -> Result<u64, String> {
-    let upper = text.to_uppercase();
-    let (digits, unit) = upper.split_at(upper.find(|c: char| !c.is_ascii_digit()).unwrap_or(upper.len()));
-    let scale = match unit.trim() {
-        "K" | "KB" | "KIB" => Some(1 << 10),
-        "" | "M" | "MB" | "MIB" => Some(1 << 20),
-        "G" | "GB" | "GIB" => Some(1 << 30),
-        _ => None,
-    };
-    let bytes = scale.and_then(|scale| digits.parse::<u64>().ok()?.checked_mul(scale));
-    bytes.filter(|bytes| *bytes > 0).ok_or("expected a size such as 512M or 4G".to_owned())
 }
 
 /// Fails if more than one of the inputs is standard input.

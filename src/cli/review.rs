@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::findings::{self, conflict_json, example_json, merged, uses_json};
 use super::model_search::SearchOptions;
 use super::{Exit, Outcome, output};
 use crate::ask::model_search::{Finding, Proof};
 use crate::ask::review::{self, Review, Reviewed};
+use crate::report::findings::{self, conflict_json, example_json, merged, uses_json};
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]

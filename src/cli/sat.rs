@@ -2,8 +2,9 @@
 
 use super::Outcome;
 use super::evidence::ProofOption;
-use super::findings::Sought;
+
 use super::model_search::SearchOptions;
+use crate::report::findings::Sought;
 
 /// The command's arguments.
 #[derive(clap::Args, Debug)]

@@ -58,7 +58,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 
         let search = shrink::find(&problem, &properties, &arguments.wanted)?;
         setup.bar.clear();
-        let style = Style { colour: false, dates: problem.history.has_dates, unabridged: false };
+        let style = Style::plain(problem.history.has_dates);
         let violation = match search {
             Search::Found(violation) => violation,
             Search::Nothing(outcomes) => return nothing_found(&outcomes, &arguments.wanted, style),

@@ -17,7 +17,7 @@ pub struct Arguments {
     /// The declarations and questions (.sl)
     file: PathBuf,
     /// Take the input graph from a file of edges
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["trace", "at", "TraceOptions"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["trace", "at", "ReadFlags"])]
     graph: Option<PathBuf>,
     /// Take the input graph from a trace: the edges that are alive at the time of --at
     #[arg(long, value_name = "FILE", requires = "at")]

@@ -6,12 +6,12 @@ use std::sync::OnceLock;
 
 static CLAIMED: OnceLock<Option<PathBuf>> = OnceLock::new();
 
-/// Records that this process is the `tempograph` program, whatever its file is called.
-pub fn claim_executable() {
-    CLAIMED.get_or_init(|| env::current_exe().ok());
+/// Records where the `tempograph` program is, whatever its file is called. Only the first call counts.
+pub fn claim_executable(path: Option<PathBuf>) {
+    CLAIMED.get_or_init(|| path);
 }
 
-/// This program if it is `tempograph`. For a library's user it is the variable `TEMPOGRAPH`, else a
+/// The program that was claimed. For a library's user it is the variable `TEMPOGRAPH`, else a
 /// `tempograph` beside the running program or Cargo's folder of tests, else the one on the `PATH`.
 pub fn tempograph_executable() -> PathBuf {
     let named = || env::var_os("TEMPOGRAPH").filter(|path| !path.is_empty()).map(PathBuf::from);

@@ -29,6 +29,15 @@ pub struct Table<'a> {
     names: Vec<&'a str>,
 }
 
+/// What a row has in one column.
+pub enum Cell {
+    Empty,
+    Text(String),
+    Number(Number),
+    /// In seconds.
+    Time(Number),
+}
+
 /// Writes all instances that the outcomes list, the worst of each first. Only a file gets a byte order mark.
 pub fn write_csv(
     problem: &Problem,
@@ -48,15 +57,16 @@ pub fn write_csv(
     };
     write(table.columns())?;
     for (property, outcome) in results {
-        let listed = outcome.listed();
-        for position in check::foremost(listed, None) {
-            write(table.row(property, outcome, Some(&listed[position])))?;
-        }
-        if listed.is_empty() && outcome.verdict < Verdict::Pending {
-            write(table.row(property, outcome, None))?;
-        }
+        rows_of(outcome).try_for_each(|instance| write(table.row(property, outcome, instance)))?;
     }
     csv.flush()
+}
+
+/// The instances that have rows, worst first. A property that fails without any has one row, for `None`.
+pub fn rows_of(outcome: &Outcome) -> impl Iterator<Item = Option<&Instance>> {
+    let listed = outcome.listed();
+    let whole = (listed.is_empty() && outcome.verdict < Verdict::Pending).then_some(None);
+    check::foremost(listed, None).into_iter().map(|position| Some(&listed[position])).chain(whole)
 }
 
 impl<'a> Table<'a> {
@@ -69,8 +79,13 @@ impl<'a> Table<'a> {
         Table { problem, names }
     }
 
-    /// The header. Where elements are labelled, each name has a second column for the id.
+    /// The header for a spreadsheet.
     pub fn columns(&self) -> Vec<String> {
+        self.column_names().iter().map(|column| as_text(column)).collect()
+    }
+
+    /// The names of the columns. Where elements are labelled, each name of a pattern has a second column for the id.
+    pub fn column_names(&self) -> Vec<String> {
         let mut columns = Vec::from(LEADING.map(str::to_owned));
         for name in &self.names {
             let id = self.problem.timeline.has_labels().then(|| format!("{name}_id"));
@@ -81,42 +96,54 @@ impl<'a> Table<'a> {
                 columns.push(column);
             }
         }
-        columns.iter().map(|column| as_text(column)).chain(TRAILING.map(str::to_owned)).collect()
+        columns.into_iter().chain(TRAILING.map(str::to_owned)).collect()
+    }
+
+    /// The same as [`Table::cells`], spelled for a spreadsheet.
+    pub fn row(&self, property: &Property, outcome: &Outcome, instance: Option<&Instance>) -> Vec<String> {
+        let spelled = |cell| match cell {
+            Cell::Empty => String::new(),
+            Cell::Text(text) => as_text(&text),
+            Cell::Number(number) => as_number(&number),
+            Cell::Time(time) => self.time(&time),
+        };
+        self.cells(property, outcome, instance).into_iter().map(spelled).collect()
     }
 
     /// The cells for an instance, or for a property as a whole.
-    pub fn row(&self, property: &Property, outcome: &Outcome, instance: Option<&Instance>) -> Vec<String> {
+    pub fn cells(&self, property: &Property, outcome: &Outcome, instance: Option<&Instance>) -> Vec<Cell> {
         let breach = instance.map_or(&outcome.breach, |instance| &instance.breach).as_deref();
         let time = match instance.map(|instance| &instance.time) {
-            Some(When::Known(time)) => self.time(time),
-            Some(When::Unknown(name)) => as_text(name),
-            None => self.time(&self.problem.origin()),
+            Some(When::Known(time)) => Cell::Time(time.clone()),
+            Some(When::Unknown(name)) => Cell::Text(name.clone()),
+            None => Cell::Time(self.problem.origin()),
         };
         let verdict = instance.map_or(outcome.verdict, |instance| instance.verdict);
-        let mut cells = vec![as_text(&outcome.name), verdict.to_string(), time];
+        let mut cells = vec![Cell::Text(outcome.name.clone()), Cell::Text(verdict.to_string()), time];
         for name in &self.names {
-            let cell = |pairs: &[(String, String)]| {
-                pairs.iter().find(|(own, _)| own == name).map_or_else(String::new, |(_, text)| as_text(text))
+            let cell = |pairs: Option<&[(String, String)]>| {
+                let pair = pairs.unwrap_or_default().iter().find(|(own, _)| own == name);
+                pair.map_or(Cell::Empty, |(_, text)| Cell::Text(text.clone()))
             };
-            cells.push(instance.map_or_else(String::new, |instance| cell(instance.shown())));
+            cells.push(cell(instance.map(Instance::shown)));
             if self.problem.timeline.has_labels() {
-                cells.push(instance.map_or_else(String::new, |instance| cell(&instance.ids)));
+                cells.push(cell(instance.map(|instance| &*instance.ids)));
             }
         }
-        let time = |of: fn(&Breach) -> Option<&Number>| breach.and_then(of).map(|time| self.time(time));
+        let time = |of: fn(&Breach) -> Option<&Number>| breach.and_then(of).cloned().map(Cell::Time);
         let (value, bound) = breach.and_then(Breach::value_and_bound).unzip();
         let figures = [
             time(Breach::deadline),
             time(Breach::met_at),
-            breach.and_then(Breach::late_by).as_ref().map(as_number),
+            breach.and_then(Breach::late_by).map(Cell::Number),
             time(Breach::last_met_at),
-            value.map(as_number),
-            bound.map(as_number),
-            breach.map(|breach| breach.name().to_owned()),
+            value.cloned().map(Cell::Number),
+            bound.cloned().map(Cell::Number),
+            breach.map(|breach| Cell::Text(breach.name().to_owned())),
             time(|breach| Some(&breach.time)),
-            Some(as_text(&self.reason(property, outcome, instance).replace(char::is_control, " "))),
+            Some(Cell::Text(self.reason(property, outcome, instance).replace(char::is_control, " "))),
         ];
-        cells.extend(figures.map(Option::unwrap_or_default));
+        cells.extend(figures.map(|figure| figure.unwrap_or(Cell::Empty)));
         cells
     }
 
@@ -125,7 +152,7 @@ impl<'a> Table<'a> {
             Some(instance) => (instance.verdict, &instance.breach, &instance.witnesses),
             None => (outcome.verdict, &outcome.breach, &outcome.witnesses),
         };
-        let style = Style { colour: false, dates: self.problem.history.has_dates, unabridged: false };
+        let style = Style::plain(self.problem.history.has_dates);
         match (verdict, breach) {
             (_, Some(breach)) => breaches::reason(self.problem, property, breach),
             (Verdict::Holds, _) => String::new(),

@@ -22,6 +22,11 @@ pub struct Style {
 }
 
 impl Style {
+    /// Without colour, and with long lists summed up.
+    pub fn plain(dates: bool) -> Style {
+        Style { colour: false, dates, unabridged: false }
+    }
+
     /// A verdict, in its colour.
     pub fn verdict(&self, verdict: Verdict) -> String {
         let code = match verdict {

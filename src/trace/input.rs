@@ -1,10 +1,12 @@
 //! A trace's bytes as a stream of clean text: unpacked, in UTF-8, and with `\n` between lines.
 
 use std::io::{self, Cursor, Read};
+use std::path::Path;
 
 use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
+use super::ReadOptions;
 use super::packing::{self, Packing, Zipped};
 use crate::base::limits::{MAX_LINE_BYTES, MAX_PACKINGS, MAX_UNPACKED_BYTES, MAX_WHOLE_BYTES};
 use crate::base::{Diagnostic, files};
@@ -41,6 +43,11 @@ pub struct Lines {
 }
 
 impl<'a> Input<'a> {
+    /// Opens a file, or standard input for `-`.
+    pub fn open(path: &Path, options: &ReadOptions) -> Result<Input<'a>, Diagnostic> {
+        Input::new(&files::display_name(path), Box::new(options.cancellation.guard(files::open(path)?)))
+    }
+
     /// Looks at the first bytes to see how the rest must be unpacked and decoded.
     pub fn new(name: &str, bytes: Bytes<'a>) -> Result<Input<'a>, Diagnostic> {
         let mut input = Input {

@@ -3,8 +3,11 @@
 mod change;
 mod date_pattern;
 mod dates;
+mod flags;
 mod folder;
 mod format;
+#[cfg(feature = "python")]
+pub mod in_memory;
 mod input;
 mod json;
 mod logs;
@@ -26,6 +29,7 @@ mod xml;
 
 use std::path::{Path, PathBuf};
 
+pub use flags::ReadFlags;
 pub use folder::Folder;
 pub use format::Format;
 pub use map::BUILT_IN as BUILT_IN_MAPS;
@@ -43,27 +47,21 @@ use reading::Reading;
 
 const MANY_ELEMENTS: usize = 1 << 20;
 
-/// Reads a file, or standard input for `-`, and gives its history with the warnings about it.
-pub fn read(path: &Path, options: &ReadOptions) -> Result<(History, Vec<Diagnostic>), Diagnostic> {
-    read_all(&[path.to_owned()], options).map(|trace| (trace.history, trace.warnings))
-}
-
 /// Reads one file, or several that are merged by time.
 pub fn read_all(paths: &[PathBuf], options: &ReadOptions) -> Result<Trace, Diagnostic> {
     let [path] = paths else { return several::read(paths, options) };
-    let input = Input::new(&files::display_name(path), files::open(path)?)?;
+    let input = Input::open(path, options)?;
     read_input(input, (!files::is_standard_stream(path)).then_some(path), options)
 }
 
 /// Reads a trace in any textual format. Messages call it `name`.
 pub fn read_text(name: &str, text: &str) -> Result<History, Diagnostic> {
-    Ok(read_text_and_warnings(name, text)?.0)
+    Ok(read_text_with(name, text, &ReadOptions::default())?.history)
 }
 
-/// The same, with the warnings about it.
-pub fn read_text_and_warnings(name: &str, text: &str) -> Result<(History, Vec<Diagnostic>), Diagnostic> {
-    let trace = read_input(Input::new(name, Box::new(text.as_bytes()))?, None, &ReadOptions::default())?;
-    Ok((trace.history, trace.warnings))
+/// The same with options, and with the warnings about it.
+pub fn read_text_with(name: &str, text: &str, options: &ReadOptions) -> Result<Trace, Diagnostic> {
+    read_input(Input::new(name, Box::new(options.cancellation.guard(text.as_bytes())))?, None, options)
 }
 
 fn read_input(input: Input, path: Option<&Path>, options: &ReadOptions) -> Result<Trace, Diagnostic> {

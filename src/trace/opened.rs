@@ -24,15 +24,26 @@ impl<'a> Opened<'a> {
     pub fn new(input: Input<'a>, reading: &mut Reading) -> Result<Opened<'a>, Diagnostic> {
         let options = reading.options;
         let kind = options.format.map_or_else(|| format::recognise(&input, options), |it| Ok(it.kind()))?;
-        let own_map = options.map.clone();
-        let opened = match (kind, own_map.or_else(|| map::built_in(kind.format()?))) {
-            (Kind::Table, Some(map)) => Opened::Mapped(map, Records::Rows(table::read(input, reading)?)),
-            (Kind::Table, None) => {
-                let table = table::read(input, reading)?;
-                Opened::Table(options.format.unwrap_or_else(|| table.format(options)), table)
-            }
+        let opened = match (kind, options.map.clone().or_else(|| map::built_in(kind.format()?))) {
+            (Kind::Table, _) => return Opened::of_table(table::read(input, reading)?, reading),
             (Kind::Stream(_), Some(map)) => Opened::Mapped(map, Records::Json(Box::new(input))),
             (Kind::Stream(format), None) => Opened::Stream(format, Box::new(input)),
+        };
+        opened.check_flags(reading)?;
+        Ok(opened)
+    }
+
+    /// Finds what the rows of a table are.
+    pub fn of_table(table: Table, reading: &mut Reading) -> Result<Opened<'a>, Diagnostic> {
+        let options = reading.options;
+        let opened = match (&options.map, options.format) {
+            (_, Some(format)) if !matches!(format.kind(), Kind::Table) => {
+                return Err(
+                    Diagnostic::error("a table cannot have this format").in_file(reading.name(), None)
+                );
+            }
+            (Some(map), _) => Opened::Mapped(map.clone(), Records::Rows(table)),
+            (None, format) => Opened::Table(format.unwrap_or_else(|| table.format(options)), table),
         };
         opened.check_flags(reading)?;
         Ok(opened)

@@ -6,7 +6,7 @@ use super::change::Changes;
 use super::merge::Held;
 use super::time::{Spelling, Stamp};
 use super::{DecimalMark, Folder, Format, TimeUnit};
-use crate::base::{Diagnostic, Number, Source};
+use crate::base::{Cancellation, Diagnostic, Number, Source};
 use crate::graph::{History, Time, UnknownId};
 
 /// How to read a trace. By default everything is recognised from the content.
@@ -39,6 +39,7 @@ pub struct ReadOptions {
     pub signature: Option<PathBuf>,
     /// The most threads to use, if not one for each core.
     pub threads: Option<usize>,
+    pub cancellation: Cancellation,
 }
 
 /// What is known of the time after a trace's last line. It decides which elements still expire.

@@ -23,7 +23,7 @@ pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Trace, Diagnosti
     reading.hold();
     for (path, name) in paths.iter().zip(&names) {
         reading.next_file(name)?;
-        let input = Input::new(name, files::open(path)?)?;
+        let input = Input::open(path, options)?;
         // A watch that saw nothing, or a log that was just rotated, is no fault of the whole.
         if input.head().is_empty() {
             reading.warn(None, Diagnostic::warning("the file is empty"));

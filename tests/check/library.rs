@@ -1,8 +1,10 @@
 //! The public interface, used as another crate would. What compiles here must compile for good.
 
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use tempograph::{Diagnostic, Number, Options, Properties, Trace, Verdict};
+use serde_json::{Value, json};
+use tempograph::{Cancellation, Diagnostic, Number, Options, Properties, Reader, Trace, Verdict};
 
 use crate::{PAPER, on_paper, support};
 
@@ -69,5 +71,74 @@ fn a_monitor_takes_changes_and_gives_alerts() {
     assert_eq!((alert.id(), alert.property(), alert.verdict()), ("P/1/b", "P", Verdict::Violated));
     assert_eq!((alert.time(), alert.element("t")), (&1.into(), Some("b")));
     assert_eq!(serde_json::to_value(alert).unwrap()["match"]["t"], "b");
+    assert!(alert.to_string().starts_with("P: violated at 1, t = b"));
     assert_eq!(monitor.take_warnings()[0].line(), Some(3));
+}
+
+#[test]
+fn a_reader_takes_the_commands_options_and_changes() -> Result<(), Diagnostic> {
+    let rules = Properties::parse("p", "property p: forall new (a:A) { exists new[0, 2] (:B) }")?;
+    let changes = [
+        json!({"time": 2500, "op": "add", "id": "y", "type": "B"}),
+        json!({"time": 1000, "op": "add", "id": "x", "type": "A", "attrs": {"name": "first"}}),
+    ];
+    let check = |reader: Reader, changes: &[Value], options: Options| {
+        Ok::<_, Diagnostic>(rules.check(&reader.changes("c", changes)?, &options)?.remove(0))
+    };
+    let unsorted = check(Reader::default(), &changes, Options::default()).unwrap_err();
+    assert_eq!((unsorted.file(), unsorted.line()), (Some("c"), Some(2)));
+    let late = check(Reader::default().sort(), &changes, Options::default().label("name"))?;
+    assert!(late.checked() == Some(1) && late.to_string().contains("a = first: violated"), "{late}");
+    let in_milliseconds = Reader::default().sort().option("time-unit", "ms")?;
+    assert_eq!(check(in_milliseconds, &changes, Options::default())?.verdict(), Verdict::Holds);
+    for (end, verdict) in [(1001, Verdict::Pending), (1002, Verdict::Violated)] {
+        let reader = Reader::default().end(end.into()).open();
+        assert_eq!(check(reader, &changes[1..], Options::default().open(true))?.verdict(), verdict);
+    }
+    let refusal = Reader::default().option("time-unit", "years").unwrap_err();
+    assert!(refusal.message().contains("possible values: ns"), "{refusal}");
+    assert!(Reader::default().option("colour", "red").is_err());
+    assert!(Reader::default().read(Vec::<&str>::new()).is_err());
+    Ok(())
+}
+
+#[test]
+fn the_other_questions_answer_as_their_commands_do() -> Result<(), Diagnostic> {
+    let paper = Properties::read(support::root().join(PAPER[0]))?;
+    let trace = Reader::default().read([support::root().join(PAPER[1])])?;
+    let bounds = paper.bound(&trace, "deadline", &Options::default())?;
+    assert_eq!(json!(bounds), on_paper("bound", &["--json", "--param", "deadline"]).json()["results"]);
+    assert_eq!(
+        bounds.iter().map(ToString::to_string).collect::<String>(),
+        on_paper("bound", &["--param", "deadline"]).stdout
+    );
+
+    let text = "param d: real = 30
+        property quick: forall new (t:Task) { exists new[0, d] (:Result) }
+        property done: forall new (t:Task) { exists new[0, 20] (:Result) }";
+    let (rules, options) = (Properties::parse("p", text)?, Options::default().max_elements(4)?);
+    let refuted = rules.entails("done", &options)?;
+    assert_eq!((refuted.name(), refuted.verdict(), refuted.reason()), ("done", Verdict::Violated, None));
+    let outcomes = rules.check(&Trace::parse("found", refuted.trace().unwrap())?, &options)?;
+    assert_eq!(Vec::from_iter(outcomes.iter().map(|it| it.verdict())), [Verdict::Holds, Verdict::Violated]);
+    assert_eq!(rules.bound_claim("done", "d", &options)?.holds_for(), Some("(-inf, 20]"));
+    assert_eq!(rules.sat(&options.threads(NonZeroUsize::MIN).solver("z3")?)?.verdict(), Verdict::Holds);
+    assert!(
+        Options::default().max_elements(41).is_err() && Options::default().solver("no-such-solver").is_err()
+    );
+    Ok(())
+}
+
+#[test]
+fn a_cancellation_or_a_limit_stops_only_its_own_work() -> Result<(), Diagnostic> {
+    let (rules, cancellation) = (Properties::read(support::root().join(PAPER[0]))?, Cancellation::default());
+    cancellation.cancel();
+    let refusal = Reader::default().cancellation(&cancellation).parse("t", "@0").unwrap_err();
+    assert!(cancellation.is_cancelled() && refusal.message().contains("interrupted"));
+    let trace = Trace::read(support::root().join(PAPER[1]))?;
+    let check = |options: Options| rules.check(&trace, &options).unwrap().remove(0);
+    assert_eq!(check(Options::default().cancellation(&cancellation)).reason(), Some("interrupted"));
+    assert_eq!(check(Options::default().memory(1)).reason(), Some("memory limit"));
+    assert_eq!(check(Options::default()).reason(), None);
+    Ok(())
 }

@@ -153,7 +153,11 @@ fn alerts_do_not_depend_on_how_soon_the_input_ends() {
     let scratch = Scratch::with(&[("rules.mtgl", RULE)]);
     let input = task(1, 1) + &reply(50, 1);
     let mut command = support::command(scratch.path());
-    command.args(["monitor", "rules.mtgl"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+    command
+        .args(["monitor", "rules.mtgl"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null());
     let mut child = command.spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
     // Here the input ends only once the alert is there.

@@ -51,7 +51,17 @@ pub struct Search<'a> {
     pub budget: Budget,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    /// The selected properties but for the one named `claim`, and that one.
+    pub fn premises_and_claim(
+        &self,
+        selected: &[&'a Property],
+        claim: &str,
+    ) -> Result<(Vec<&'a Property>, &'a Property), Diagnostic> {
+        let premises = selected.iter().copied().filter(|property| property.name != claim);
+        Ok((premises.collect(), self.specification.select(&[claim.to_owned()])?[0]))
+    }
+
     /// The size up to which all traces are to be tried.
     pub fn exhaustive_size(&self) -> usize {
         self.max_elements.unwrap_or(USUAL_SIZE)

@@ -9,6 +9,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::{Case, Configuration, Recipe, Rung, Suite};
+use crate::base::budget::parse_bytes;
 use crate::base::{Diagnostic, Number, Source, Span, files};
 use crate::bench::baseline::Baseline;
 use crate::bench::families::{self, MAX_SIZE, Request};
@@ -62,8 +63,8 @@ struct Configurations {
 struct Reader(Source);
 
 impl Suite {
-    /// Reads and checks a suite. `parse_bytes` reads a size as the command line does.
-    pub fn read(path: &Path, parse_bytes: fn(&str) -> Result<u64, String>) -> Result<Suite, Diagnostic> {
+    /// Reads and checks a suite.
+    pub fn read(path: &Path) -> Result<Suite, Diagnostic> {
         let reader = Reader(files::read_source(path)?);
         let whole = |message: &str| Diagnostic::error(message).in_file(reader.0.name(), None);
         let file: SuiteFile = toml::from_str(reader.0.text()).map_err(|cause| match cause.span() {

@@ -109,7 +109,7 @@ enum Ending {
 /// Runs the command.
 pub fn run(arguments: Arguments) -> Outcome {
     let source = std::slice::from_ref(&arguments.source);
-    options::one_from_stdin(arguments.reading.files(source).chain([&*arguments.properties.file]))?;
+    options::one_from_stdin(arguments.reading.flags.files(source).chain([&*arguments.properties.file]))?;
     budget::keep_free_memory();
     let reading = arguments.reading.for_stream()?;
     let subject = Subject {

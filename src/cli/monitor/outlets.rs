@@ -57,7 +57,8 @@ impl<'a> Outlets<'a> {
         subject: &Subject,
     ) -> Result<(Outlets<'a>, Option<Saved>, Place), Diagnostic> {
         let source = std::slice::from_ref(&arguments.source);
-        let mut taken = Vec::from_iter(arguments.reading.files(source).chain([&*arguments.properties.file]));
+        let mut taken =
+            Vec::from_iter(arguments.reading.flags.files(source).chain([&*arguments.properties.file]));
         let store = arguments.state.as_deref().map(|folder| Store::open(folder, subject)).transpose()?;
         for path in arguments.record.iter().chain(&arguments.metrics) {
             if files::is_standard_stream(path) {

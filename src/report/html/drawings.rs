@@ -63,7 +63,7 @@ impl<'a> Artist<'a> {
             property,
             surroundings,
             explainer: Explainer::new(problem, property, detail),
-            style: Style { colour: false, dates: problem.history.has_dates, unabridged: false },
+            style: Style::plain(problem.history.has_dates),
             budget: Limits { timeout, ..problem.limits.clone() }.budget(),
         }
     }

@@ -68,7 +68,7 @@ pub fn write(
     detail: Detail,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let style = Style { colour: false, dates: problem.history.has_dates, unabridged: false };
+    let style = Style::plain(problem.history.has_dates);
     let (source, trace) = (&problem.specification.source, &problem.history.source);
     let head = html! {
         meta charset="utf-8";

@@ -14,6 +14,8 @@ use crate::trace::reading::Reading;
 #[derive(Default)]
 pub struct CaseLog {
     pub cases: Vec<Case>,
+    /// If this is a piece of a larger log: the `index` that each event has in that, by its position here.
+    pub indexes: Vec<usize>,
     events: Vec<Event>,
     /// The ids that the log gives its events, by their positions in the file.
     ids: FxHashMap<u32, Box<str>>,
@@ -130,6 +132,7 @@ impl CaseLog {
         };
         let mut id = String::new();
         for (index, event) in self.events.into_iter().enumerate() {
+            let index = self.indexes.get(event.position as usize).map_or(index, |index| *index);
             reading.folder.clock(event.time)?;
             let mut case =
                 event.case.map(|case| (&mut self.cases[case as usize], &mut progress[case as usize]));

@@ -51,7 +51,7 @@ fn take<'t>(rest: &mut &'t str, key: &str) -> Option<&'t str> {
 
 #[cfg(test)]
 mod tests {
-    use crate::trace::{read_text_and_warnings, write_jsonl};
+    use crate::trace::{Trace, read_text_with, write_jsonl};
 
     #[test]
     fn the_quick_way_reads_what_the_general_one_does() {
@@ -72,7 +72,8 @@ mod tests {
             let [quick, general] = ["{", "{ "].map(|start| {
                 let text: String =
                     lines.iter().map(|line| format!("{start}{}\n", String::from_iter(line))).collect();
-                let (history, warnings) = read_text_and_warnings("t", &text).map_err(|error| error.line())?;
+                let Trace { history, warnings, .. } =
+                    read_text_with("t", &text, &Default::default()).map_err(|error| error.line())?;
                 let mut written = Vec::new();
                 write_jsonl(&history, &mut written).unwrap();
                 Ok::<_, Option<usize>>((written, warnings.len()))

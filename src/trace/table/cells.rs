@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::header::Header;
 use super::rows::Row;
+use super::typed::{Numbers, Typed};
 use crate::base::Diagnostic;
 use crate::graph::{Symbols, TextId, Texts};
 use crate::trace::input::is_comment;
@@ -49,6 +50,7 @@ enum Distinct {
     Exactly(Symbols),
     /// In a column such as that of times, repeats are too rare to be worth a search. So a cell may be here twice.
     Mostly(Texts),
+    Numbers(Numbers),
 }
 
 impl Default for Cells {
@@ -80,7 +82,32 @@ impl Cells {
         let code = match &mut self.distinct {
             Distinct::Exactly(symbols) => symbols.intern(text).0,
             Distinct::Mostly(texts) => texts.push(text).0,
+            Distinct::Numbers(_) => unreachable!("all cells of a typed column have one type"),
         };
+        self.give(row, code, stored);
+    }
+
+    /// The same for a column whose cells all have one type.
+    #[inline]
+    pub fn set_typed(&mut self, row: usize, cell: Typed) {
+        let (value, stored) = match cell {
+            Typed::Text(text) => return self.set(row, &text, Stored::Text),
+            Typed::Spelled(text) => return self.set(row, &text, Stored::Spelled),
+            Typed::Number(number) => (number, Stored::Number),
+            Typed::Date(seconds) => (Some(seconds), Stored::Date),
+        };
+        if self.is_empty() {
+            self.distinct = Distinct::Numbers(Numbers::new(stored == Stored::Date));
+        }
+        let Distinct::Numbers(numbers) = &mut self.distinct else {
+            unreachable!("all cells of a typed column have one type")
+        };
+        let code = numbers.push(value);
+        self.give(row, code, stored);
+    }
+
+    #[inline]
+    fn give(&mut self, row: usize, code: u32, stored: Stored) {
         if code as usize == self.stored.len() {
             self.stored.push(stored);
         }
@@ -92,7 +119,8 @@ impl Cells {
 
     /// The same cells, of which equal ones surely have the same [`Cells::code`].
     pub fn without_repeats(&self) -> Cow<'_, Cells> {
-        if let Distinct::Exactly(_) = self.distinct {
+        if matches!(self.distinct, Distinct::Exactly(_)) || self.numbers().is_some_and(|it| !it.may_repeat())
+        {
             return Cow::Borrowed(self);
         }
         let mut cells = Cells::default();
@@ -105,7 +133,13 @@ impl Cells {
         match &self.distinct {
             Distinct::Exactly(symbols) => symbols.texts().get(TextId(code as u32)),
             Distinct::Mostly(texts) => texts.get(TextId(code as u32)),
+            Distinct::Numbers(numbers) => numbers.text(code),
         }
+    }
+
+    /// Its different cells, if they came as numbers or as dates.
+    pub fn numbers(&self) -> Option<&Numbers> {
+        if let Distinct::Numbers(numbers) = &self.distinct { Some(numbers) } else { None }
     }
 
     /// The position of a row's cell among the [`Cells::distinct`] ones; 0 if it is empty.

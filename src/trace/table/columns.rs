@@ -116,7 +116,30 @@ impl Table {
         expected: Option<&str>,
         reading: &mut Reading,
     ) -> Result<Column<'_>, Diagnostic> {
-        let (cells, sort) = (&self.columns[position], self.sort(position, reading)?);
+        let cells = &self.columns[position];
+        let meanings = match cells.numbers() {
+            Some(numbers) => {
+                let meaning = if numbers.are_dates { Meaning::Date } else { Meaning::Number };
+                numbers.values.iter().map(|value| value.clone().map_or(Meaning::Missing, meaning)).collect()
+            }
+            None => self.meanings_of_texts(position, reading)?,
+        };
+        let column = Column { cells, meanings };
+        let has_gaps = column.meanings[1..].iter().any(|meaning| matches!(meaning, Meaning::Missing));
+        for (row, line) in
+            self.lines.iter().enumerate().take_while(|_| has_gaps).filter(|(row, _)| cells.code(*row) > 0)
+        {
+            if matches!(column.meaning(row), Meaning::Missing) && Some(cells.text(row)) != expected {
+                reading.folder.at_line(*line);
+                reading.count("cells such as NA among numbers, dates or Booleans are read as missing");
+            }
+        }
+        reading.folder.at_line(self.header.line);
+        Ok(column)
+    }
+
+    fn meanings_of_texts(&self, position: usize, reading: &mut Reading) -> Result<Vec<Meaning>, Diagnostic> {
+        let sort = self.sort(position, reading)?;
         let meaning = |(cell, stored): (&str, Stored)| {
             Ok(match &sort {
                 _ if cell.is_empty() => Meaning::Missing,
@@ -133,21 +156,7 @@ impl Table {
                 })?),
             })
         };
-        let column = Column {
-            cells,
-            meanings: cells.distinct_as_stored().map(meaning).collect::<Result<_, Diagnostic>>()?,
-        };
-        let has_gaps = column.meanings[1..].iter().any(|meaning| matches!(meaning, Meaning::Missing));
-        for (row, line) in
-            self.lines.iter().enumerate().take_while(|_| has_gaps).filter(|(row, _)| cells.code(*row) > 0)
-        {
-            if matches!(column.meaning(row), Meaning::Missing) && Some(cells.text(row)) != expected {
-                reading.folder.at_line(*line);
-                reading.count("cells such as NA among numbers, dates or Booleans are read as missing");
-            }
-        }
-        reading.folder.at_line(self.header.line);
-        Ok(column)
+        self.columns[position].distinct_as_stored().map(meaning).collect()
     }
 
     fn sort(&self, position: usize, reading: &mut Reading) -> Result<Sort, Diagnostic> {

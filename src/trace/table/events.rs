@@ -10,8 +10,8 @@ use crate::trace::logs::cases::{Case, CaseLog};
 use crate::trace::logs::mapping::EVENT_KEYS;
 use crate::trace::reading::Reading;
 
-/// Reads the rows as a log.
-pub fn read(table: &Table, reading: &mut Reading) -> Result<CaseLog, Diagnostic> {
+/// Reads the rows as a log. Also gives the positions of the column of cases, and of those of times.
+pub fn read(table: &Table, reading: &mut Reading) -> Result<(CaseLog, usize, Vec<usize>), Diagnostic> {
     let options = reading.options;
     let case_column = table.choose("case", options.case_column.as_deref(), header::CASE, reading)?;
     let activity = table.choose("activity", options.activity_column.as_deref(), header::ACTIVITY, reading)?;
@@ -50,7 +50,7 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<CaseLog, Diagnostic>
             }
         }
     }
-    Ok(log)
+    Ok((log, case_column, times.columns))
 }
 
 /// The keys and columns of events, and those of cases.

@@ -1,14 +1,16 @@
-//! Tables as people, spreadsheets and databases save them: CSV, xlsx and Parquet.
+//! Tables as people, spreadsheets and databases save them: CSV, xlsx and Parquet, and those in memory, as Arrow.
 //!
 //! A file is first read into a [`Table`]. The names of its columns then tell what its rows are: changes, events
 //! or edges.
 
+#[cfg(feature = "python")]
+pub mod arrow;
 mod cells;
 mod changes;
 mod choice;
 mod columns;
 mod edges;
-mod events;
+pub mod events;
 mod header;
 mod headless;
 mod layout;
@@ -20,6 +22,7 @@ mod single_cells;
 mod streamed;
 mod text;
 mod times;
+mod typed;
 mod workbook;
 
 pub use cells::Table;
@@ -60,6 +63,11 @@ pub fn read(input: Input, reading: &mut Reading) -> Result<Table, Diagnostic> {
         let header = header.ok_or_else(|| input.error("expected a header with several columns"))?;
         text::read(input, header, reading)?
     };
+    with_rows(table, reading)
+}
+
+/// A table that is read. One without rows is an error.
+fn with_rows(table: Table, reading: &mut Reading) -> Result<Table, Diagnostic> {
     if table.lines.is_empty() {
         return Err(Diagnostic::error("the table has no rows").in_file(reading.name(), None));
     }
@@ -90,7 +98,7 @@ impl Table {
             Format::Csv => changes::read(&self, reading)?,
             Format::Edges => edges::read(&self, reading)?,
             Format::OcelCsv => ocel::read(&self, reading)?,
-            _ => return events::read(&self, reading).map(Some),
+            _ => return events::read(&self, reading).map(|(log, ..)| Some(log)),
         }
         Ok(None)
     }

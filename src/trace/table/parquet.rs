@@ -12,21 +12,19 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
-use super::cells::{Cells, Stored, Table};
+use super::cells::{Cells, Table};
 use super::header::Header;
+use super::typed::{MAX_LIST_ITEMS, Typed};
+use crate::base::Diagnostic;
 use crate::base::limits::MAX_WHOLE_BYTES;
-use crate::base::{Diagnostic, Number};
 use crate::trace::packing::too_large;
 use crate::trace::reading::Reading;
-use crate::trace::time::{as_date, spell_clock};
 
-/// The most items of a list that become columns.
-const MAX_LIST_ITEMS: usize = 100;
 const ROWS_AT_ONCE: usize = 1 << 13;
 const NANOSECONDS: i128 = 1_000_000_000;
 
-/// A cell as text, or `None` if it has no spelling.
-type Cell = Option<(String, Stored)>;
+/// A cell, or `None` if tables have no such values.
+type Cell<'a> = Option<Typed<'a>>;
 
 /// Reads all row groups.
 pub fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<Table, Diagnostic> {
@@ -107,11 +105,9 @@ impl Sink<'_> {
     fn read(&mut self, reader: ColumnReader) -> Result<(), ParquetError> {
         let column = self.column;
         let is_unsigned = matches!(column.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
-        let float = |text: String| Some((text, Stored::Number));
+
         match reader {
-            ColumnReader::BoolColumnReader(it) => {
-                self.take(it, |truth| Some((truth.to_string(), Stored::Spelled)))
-            }
+            ColumnReader::BoolColumnReader(it) => self.take(it, |truth| Some(Typed::truth(*truth))),
             ColumnReader::Int32ColumnReader(it) => self.take(it, |number| {
                 integer(if is_unsigned { number.cast_unsigned().into() } else { (*number).into() }, column)
             }),
@@ -119,8 +115,8 @@ impl Sink<'_> {
                 integer(if is_unsigned { number.cast_unsigned().into() } else { (*number).into() }, column)
             }),
             ColumnReader::Int96ColumnReader(it) => self.take(it, julian_date),
-            ColumnReader::FloatColumnReader(it) => self.take(it, |number| float(number.to_string())),
-            ColumnReader::DoubleColumnReader(it) => self.take(it, |number| float(number.to_string())),
+            ColumnReader::FloatColumnReader(it) => self.take(it, |number| Some(Typed::float(number))),
+            ColumnReader::DoubleColumnReader(it) => self.take(it, |number| Some(Typed::double(*number))),
             ColumnReader::ByteArrayColumnReader(it) => self.take(it, |bytes| binary(bytes.data(), column)),
             ColumnReader::FixedLenByteArrayColumnReader(it) => {
                 self.take(it, |bytes| binary(bytes.data(), column))
@@ -131,7 +127,7 @@ impl Sink<'_> {
     fn take<T: DataType>(
         &mut self,
         mut reader: ColumnReaderImpl<T>,
-        spell: impl Fn(&T::T) -> Cell,
+        cell: impl Fn(&T::T) -> Cell,
     ) -> Result<(), ParquetError> {
         loop {
             // A value is there if its definition level is the highest, and starts a row if its repetition is 0.
@@ -153,26 +149,25 @@ impl Sink<'_> {
                 if definitions.get(level).is_some_and(|it| *it < self.column.max_def_level()) {
                     continue;
                 }
-                let Some((text, stored)) =
-                    values.next().and_then(&spell).filter(|_| self.item < MAX_LIST_ITEMS)
-                else {
+                let Some(cell) = values.next().and_then(&cell).filter(|_| self.item < MAX_LIST_ITEMS) else {
                     self.lost += 1;
                     continue;
                 };
                 self.items.resize_with(self.items.len().max(self.item + 1), Cells::default);
-                self.items[self.item].set(self.rows - 1, &text, stored);
+                self.items[self.item].set_typed(self.rows - 1, cell);
             }
         }
     }
 }
 
-fn integer(number: i128, column: &ColumnDescriptor) -> Cell {
+fn integer(number: i128, column: &ColumnDescriptor) -> Cell<'static> {
     let per_second = |unit: &TimeUnit| match unit {
         TimeUnit::MILLIS => 1000,
         TimeUnit::MICROS => 1_000_000,
         TimeUnit::NANOS => NANOSECONDS,
     };
-    let clock = |per_second| Some((spell_clock(number, per_second), Stored::Spelled));
+    let clock = |per_second| Some(Typed::clock(number, per_second));
+    let date = |ticks, per_second| Some(Typed::date(ticks, per_second));
     match (column.logical_type_ref(), column.converted_type()) {
         (Some(LogicalType::Timestamp(time)), _) => date(number, per_second(&time.unit)),
         (Some(LogicalType::Time(time)), _) => clock(per_second(&time.unit)),
@@ -181,39 +176,25 @@ fn integer(number: i128, column: &ColumnDescriptor) -> Cell {
         (_, ConvertedType::TIME_MILLIS) => clock(1000),
         (_, ConvertedType::TIME_MICROS) => clock(1_000_000),
         (_, ConvertedType::DATE) => date(number * 86_400, 1),
-        (_, ConvertedType::DECIMAL) => decimal(&number, column),
-        _ => Some((number.to_string(), Stored::Number)),
+        (_, ConvertedType::DECIMAL) => Typed::decimal(&number, column.type_scale()),
+        _ => Some(Typed::integer(number)),
     }
 }
 
-fn binary(bytes: &[u8], column: &ColumnDescriptor) -> Cell {
+fn binary<'a>(bytes: &'a [u8], column: &ColumnDescriptor) -> Cell<'a> {
     match (column.logical_type_ref(), column.converted_type()) {
-        (_, ConvertedType::DECIMAL) => decimal(&BigInt::from_signed_bytes_be(bytes), column),
-        (Some(LogicalType::Uuid), _) => {
-            let dash = |position| if [4, 6, 8, 10].contains(&position) { "-" } else { "" };
-            Some((
-                bytes.iter().enumerate().map(|(at, byte)| format!("{}{byte:02x}", dash(at))).collect(),
-                Stored::Text,
-            ))
+        (_, ConvertedType::DECIMAL) => {
+            Typed::decimal(&BigInt::from_signed_bytes_be(bytes), column.type_scale())
         }
+        (Some(LogicalType::Uuid), _) => Some(Typed::uuid(bytes)),
         (Some(LogicalType::Float16), _) | (_, ConvertedType::INTERVAL | ConvertedType::BSON) => None,
-        _ => Some((std::str::from_utf8(bytes).ok()?.to_owned(), Stored::Text)),
+        _ => Some(Typed::Text(std::str::from_utf8(bytes).ok()?.into())),
     }
-}
-
-fn decimal(digits: &dyn std::fmt::Display, column: &ColumnDescriptor) -> Cell {
-    let number: Number = format!("{digits}e{}", -i64::from(column.type_scale())).parse().ok()?;
-    Some((number.to_string(), Stored::Number))
 }
 
 /// The times of Spark and Hive: nanoseconds since midnight, and a Julian day.
-fn julian_date(time: &Int96) -> Cell {
+fn julian_date(time: &Int96) -> Cell<'_> {
     const DAY_OF_1970: i128 = 2_440_588;
     let [low, high, day] = <[u32; 3]>::try_from(time.data()).ok()?.map(i128::from);
-    date((day - DAY_OF_1970) * 86_400 * NANOSECONDS + (high << 32 | low), NANOSECONDS)
-}
-
-fn date(ticks: i128, per_second: i128) -> Cell {
-    let seconds = Number::ratio(ticks, per_second);
-    Some(as_date(&seconds).map_or_else(|| (seconds.to_string(), Stored::Number), |date| (date, Stored::Date)))
+    Some(Typed::date((day - DAY_OF_1970) * 86_400 * NANOSECONDS + (high << 32 | low), NANOSECONDS))
 }

@@ -75,6 +75,18 @@ impl Table {
         let TimeColumns { time, date } = columns;
         self.learn_order(date.unwrap_or(time), reading);
         let is_plain = date.is_none() && !reading.spelling.has_pattern();
+        let cells = &self.columns[time];
+        if let Some(numbers) = cells.numbers().filter(|it| is_plain || date.is_none() && it.are_dates) {
+            let stamp = |row| {
+                let value = numbers.values[cells.code(row)].clone()?;
+                Some(if numbers.are_dates {
+                    Stamp::Date(value)
+                } else {
+                    reading.spelling.stamp_of_number(value)
+                })
+            };
+            return Ok((0..self.lines.len()).map(stamp).collect());
+        }
         let mark = if is_plain { self.decimal_mark(time, reading)? } else { None };
         let width = date.map(|_| self.clock_width(time, reading)).transpose()?.flatten();
         let start = date.and(self.time_of(Phase::Start, reading));
@@ -113,7 +125,11 @@ impl Table {
 
     /// All dates of a file have one order of day and month, so any column may tell it.
     pub fn learn_order(&self, first: usize, reading: &mut Reading) {
-        for column in [first].into_iter().chain(0..self.columns.len()) {
+        for column in [first]
+            .into_iter()
+            .chain(0..self.columns.len())
+            .filter(|it| self.columns[*it].numbers().is_none())
+        {
             let spelling = reading.spelling.clone();
             // A date that starts with its year tells nothing, and there may be millions.
             let cells = self.cells(column).filter(|cell| !cell.bytes().take(4).all(|it| it.is_ascii_digit()));

@@ -1,0 +1,88 @@
+//! The library's monitor, for Python.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+
+use pyo3::prelude::*;
+use serde_json::{Value, json};
+
+use super::call::{interruptibly, warnings_json};
+use super::settings::{Settings, parsed};
+use super::sources::Rules;
+use crate::api::{self, Alert};
+use crate::base::{Cancellation, Diagnostic};
+use crate::report::findings::merged;
+use crate::trace::parse_time;
+
+/// Ctrl-C ends only the wait for its judging, since a round that is cancelled would give up on instances for good.
+#[pyclass(frozen, module = "tempograph._native")]
+pub struct Monitor(Arc<Mutex<State>>);
+
+struct State {
+    monitor: api::Monitor,
+    /// The alerts that Python has not got yet.
+    untaken: Vec<Alert>,
+}
+
+#[pymethods]
+impl Monitor {
+    #[new]
+    fn new(py: Python, rules: Rules, settings: Settings) -> PyResult<Monitor> {
+        let monitor =
+            interruptibly(py, move |_| rules.0.monitor(&settings.options(&Cancellation::default())))?;
+        Ok(Monitor(Mutex::new(State { monitor, untaken: Vec::new() }).into()))
+    }
+
+    fn push(&self, py: Python, line: String) -> PyResult<()> {
+        self.briefly(py, move |state| state.monitor.push(&line))
+    }
+
+    fn advance(&self, py: Python, time: &str) -> PyResult<()> {
+        let time = parsed("time", time, parse_time)?;
+        self.briefly(py, |state| {
+            state.monitor.advance(time);
+            Ok(())
+        })
+    }
+
+    /// Judges what has closed, and keeps the alerts for `take_alerts`.
+    fn judge(&self, py: Python) -> PyResult<()> {
+        self.at_length(py, |state| state.monitor.take_alerts().map(|alerts| state.untaken.extend(alerts)))
+    }
+
+    /// Whether their times are dates, and the alerts as JSON: that of the command, each with its text.
+    fn take_alerts(&self, py: Python) -> PyResult<(bool, String)> {
+        let alerts = self.briefly(py, |state| Ok(std::mem::take(&mut state.untaken)))?;
+        let fields = |alert: &Alert| merged(json!(alert), json!({"text": alert.to_string()}));
+        Ok((
+            alerts.iter().any(|alert| alert.1.dates),
+            Value::from_iter(alerts.iter().map(fields)).to_string(),
+        ))
+    }
+
+    /// As JSON.
+    fn take_warnings(&self, py: Python) -> PyResult<String> {
+        self.briefly(py, |state| Ok(warnings_json(&state.monitor.take_warnings()).to_string()))
+    }
+}
+
+impl Monitor {
+    /// Does a short step on the caller's thread, once no round is being judged.
+    fn briefly<T>(&self, py: Python, step: impl FnOnce(&mut State) -> Result<T, Diagnostic>) -> PyResult<T> {
+        loop {
+            match self.0.try_lock() {
+                Ok(mut state) => return Ok(step(&mut state)?),
+                Err(TryLockError::Poisoned(state)) => return Ok(step(&mut state.into_inner())?),
+                Err(TryLockError::WouldBlock) => self.at_length(py, |_| Ok(()))?,
+            }
+        }
+    }
+
+    fn at_length(&self, py: Python, work: fn(&mut State) -> Result<(), Diagnostic>) -> PyResult<()> {
+        let state = self.0.clone();
+        interruptibly(py, move |_| work(&mut lock(&state)))
+    }
+}
+
+fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
+    state.lock().unwrap_or_else(PoisonError::into_inner)
+}
