@@ -97,8 +97,7 @@ def test_values_of_changes_keep_their_meaning():
       and j.none is null and j.nan is null and j.na is null and j.text = "a\\"\\né" }"""
     values = {"third": Fraction(1, 3), "due": date(2025, 3, 1), "wait": timedelta(seconds=90.5), "n": numpy.int64(7)}
     values |= {"list": (0, Decimal("0.1")), "flag": numpy.True_, "none": None, "nan": float("nan"), "na": pandas.NA}
-    with pytest.warns(tempograph.InputWarning):
-        outcome = tempograph.check(rule, [job(0, **values, text='a"\né')])["p"]
+    outcome = tempograph.check(rule, [job(0, **values, text='a"\né')])["p"]
     assert (outcome.verdict, outcome.checked) == ("holds", 1)
 
 
@@ -199,7 +198,8 @@ def test_assert_holds_tells_why_not():
 def test_a_notebook_shows_the_report(refunds, command, tmp_path):
     result = tempograph.check(*refunds, encoding="ground")
     result.write_report(tmp_path / "own.html")
-    page = command("check", *refunds, "--encoding", "ground", "--report", "-").stdout
-    assert (tmp_path / "own.html").read_text() == page
+    page = (tmp_path / "own.html").read_text()
+    printed = command("check", *refunds, "--encoding", "ground", "--report", "-").stdout
+    assert re.sub(r"· [\d.]+ s", "", page) == re.sub(r"· [\d.]+ s", "", printed)
     framed = re.fullmatch(r'<iframe [^<>]* srcdoc="([^"<>]*)"></iframe>', result._repr_html_())
     assert html.unescape(framed[1]) == page

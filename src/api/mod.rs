@@ -86,8 +86,11 @@ impl Properties {
             let specification = self.0.resolve(&options.parameters, Some(&trace.history))?;
             let engine = Engine { settings: &options.settings, stats: &Stats::default(), progress: None };
             let problem =
-                Problem::new(&specification, &trace.history, &options.view, engine, options.limits())?
-                    .labelled(&options.labels)?;
+                Problem::new(&specification, &trace.history, &options.view, engine, options.limits())?;
+            if !trace.is_piece {
+                problem.ensure_labels(&options.labels)?;
+            }
+            let problem = problem.labelled(&options.labels);
             question(&problem, &specification.select(&options.names)?)
         })
     }

@@ -24,7 +24,7 @@ pub struct Options {
     pub(crate) detail: Detail,
     pub(super) parameters: Vec<ParameterSetting>,
     pub(super) names: Vec<String>,
-    pub(super) labels: Vec<String>,
+    pub(crate) labels: Vec<String>,
     pub(super) max_elements: Option<usize>,
     limits: Limits,
 }

@@ -15,6 +15,8 @@ use crate::trace::{self, Ending, ReadFlags, ReadOptions};
 #[derive(Clone, Debug)]
 pub struct Trace {
     pub(crate) history: History,
+    /// Whether it is a piece of a larger log, which may have keys that it lacks.
+    pub(crate) is_piece: bool,
     warnings: Vec<Diagnostic>,
 }
 
@@ -126,7 +128,7 @@ impl Reader {
         if let Ending::At(end) = &self.ending {
             observe_until(&mut history, end)?;
         }
-        Ok(Trace { history, warnings })
+        Ok(Trace { history, is_piece: false, warnings })
     }
 
     /// The options as the readers take them.

@@ -76,22 +76,23 @@ impl<'a> Problem<'a> {
         })
     }
 
-    /// The problem with its elements labelled by these keys, each of which the trace must have.
-    pub fn labelled(self, keys: &[String]) -> Result<Problem<'a>, Diagnostic> {
-        let (history, census) = (self.history, self.specification.census.as_deref());
-        let known = || {
-            census.iter().flat_map(|census| &census.types).flat_map(|seen| &seen.keys).map(|key| &*key.name)
+    /// Fails unless the trace has each of these keys for labels.
+    pub fn ensure_labels(&self, keys: &[String]) -> Result<(), Diagnostic> {
+        let types = self.specification.census.iter().flat_map(|census| &census.types);
+        let known = types.flat_map(|seen| &seen.keys).map(|key| &*key.name);
+        let Some(key) = keys.iter().find(|key| known.clone().all(|known| known != *key)) else {
+            return Ok(());
         };
-        let symbol = |key: &String| {
-            history.symbols.find(key).filter(|_| known().any(|known| known == key)).ok_or_else(|| {
-                Diagnostic::error(format!("`--label {key}`: the trace has no such key"))
-                    .in_file(&history.source, None)
-                    .with_help("`tempograph inspect` lists its keys")
-                    .suggesting(key, known())
-            })
-        };
-        let timeline = Timeline::labelled(history, keys.iter().map(symbol).collect::<Result<_, _>>()?);
-        Ok(Problem { timeline, ..self })
+        Err(Diagnostic::error(format!("`--label {key}`: the trace has no such key"))
+            .in_file(&self.history.source, None)
+            .with_help("`tempograph inspect` lists its keys")
+            .suggesting(key, known))
+    }
+
+    /// The problem with its elements labelled by these keys.
+    pub fn labelled(self, keys: &[String]) -> Problem<'a> {
+        let symbols = keys.iter().filter_map(|key| self.history.symbols.find(key));
+        Problem { timeline: Timeline::labelled(self.history, symbols.collect()), ..self }
     }
 
     /// The budget of one property, starting now.

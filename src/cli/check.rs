@@ -110,7 +110,8 @@ pub fn run(arguments: Arguments) -> Outcome {
         keeps_unlisted: arguments.report.is_some(),
     };
     setup.run(&arguments.parameters.settings, |problem, view, properties| {
-        let problem = problem.labelled(&arguments.labels)?;
+        problem.ensure_labels(&arguments.labels)?;
+        let problem = problem.labelled(&arguments.labels);
         let colour = output::wants_colour(&io::stdout());
         let style = Style { colour, dates: problem.history.has_dates, unabridged: detail.all_instances };
         check::check(&problem, &properties, detail, |mut outcome| {

@@ -6,6 +6,7 @@ use super::call::interruptibly;
 use super::locality;
 use super::settings::{Settings, parsed};
 use super::sources::{Rules, TABLE, Trace, batches_of};
+use crate::base::Cancellation;
 use crate::graph::History;
 use crate::trace::in_memory::{self, Surroundings};
 use crate::trace::parse_time;
@@ -61,7 +62,13 @@ pub fn read_piece(
 ) -> PyResult<Trace> {
     let (batches, surroundings) =
         (batches_of(table)?, Surroundings { start: parsed("start", start, parse_time)?, index_column });
+    let labels = settings.options(&Cancellation::default()).labels;
     Trace::by(py, settings, move |reader| {
-        reader.with(|options| in_memory::read_piece(TABLE, batches, &surroundings, options))
+        let mut trace =
+            reader.with(|options| in_memory::read_piece(TABLE, batches, &surroundings, options))?;
+        trace.is_piece = true;
+        // So its rows have the columns for labels, even if none of its elements has one.
+        labels.iter().for_each(|key| _ = trace.history.symbols.intern(key));
+        Ok(trace)
     })
 }

@@ -104,14 +104,21 @@ fn a_reader_takes_the_commands_options_and_changes() -> Result<(), Diagnostic> {
 
 #[test]
 fn the_other_questions_answer_as_their_commands_do() -> Result<(), Diagnostic> {
-    let paper = Properties::read(support::root().join(PAPER[0]))?;
-    let trace = Reader::default().read([support::root().join(PAPER[1])])?;
-    let bounds = paper.bound(&trace, "deadline", &Options::default())?;
-    assert_eq!(json!(bounds), on_paper("bound", &["--json", "--param", "deadline"]).json()["results"]);
-    assert_eq!(
-        bounds.iter().map(ToString::to_string).collect::<String>(),
-        on_paper("bound", &["--param", "deadline"]).stdout
-    );
+    let files = ["bench-traces/tasks/deadline.mtgl", "bench-traces/tasks/trace.jsonl"]
+        .map(|it| support::root().join(it));
+    let bounds = Properties::read(&files[0])?.bound(
+        &Reader::default().read(&files[1..])?,
+        "deadline",
+        &Options::default(),
+    )?;
+    let command = |flags: &[&str]| {
+        support::finish(
+            support::command(support::root()).args(["bound", "--param", "deadline"]).args(&files).args(flags),
+            b"",
+        )
+    };
+    assert_eq!(json!(bounds), command(&["--json"]).json()["results"]);
+    assert_eq!(bounds[0].to_string(), command(&[]).stdout);
 
     let text = "param d: real = 30
         property quick: forall new (t:Task) { exists new[0, d] (:Result) }
