@@ -84,6 +84,16 @@ impl<T: Clone> Lists<T> {
         place.length += 1;
     }
 
+    /// Gives an empty list its items.
+    #[inline]
+    pub fn fill(&mut self, list: u32, items: impl Iterator<Item = T>) {
+        debug_assert!(self.range(list).is_empty());
+        let start = self.items.len();
+        self.items.extend(items);
+        self.places.resize(self.places.len().max(list as usize + 1), Place::default());
+        self.places[list as usize] = Place { start: start as u32, length: (self.items.len() - start) as u32 };
+    }
+
     /// Drops a list's last item.
     pub fn pop(&mut self, list: u32) {
         let range = self.range(list);

@@ -63,6 +63,9 @@ impl Number {
             if bottom == 1 {
                 return Number(Repr::Small(top, 1));
             }
+            if matches!(bottom, 10 | 100 | 1_000 | 1_000_000 | 1_000_000_000) {
+                return Number::from_decimal(top, bottom);
+            }
             let divisor = ((top.unsigned_abs() % u64::from(bottom)) as u32).gcd(&bottom);
             return Number(Repr::Small(top / i64::from(divisor), bottom / divisor));
         }
@@ -72,6 +75,17 @@ impl Number {
             (Ok(top), Ok(bottom)) => Number(Repr::Small(top, bottom)),
             _ => Number(Repr::Big(Box::new(BigRational::new_raw(top.into(), bottom.into())))),
         }
+    }
+
+    /// The same for a power of ten. Logs have millions of these, and only twos and fives can cancel.
+    #[inline]
+    fn from_decimal(top: i64, bottom: u32) -> Number {
+        let twos = top.trailing_zeros().min(bottom.trailing_zeros());
+        let (mut top, mut bottom) = (top >> twos, bottom >> twos);
+        while top % 5 == 0 && bottom % 5 == 0 {
+            (top, bottom) = (top / 5, bottom / 5);
+        }
+        Number(Repr::Small(top, bottom))
     }
 
     pub(crate) fn from_big(value: BigRational) -> Number {
@@ -380,9 +394,14 @@ mod tests {
     fn machine_integers_agree_with_big_rationals() {
         let mut random = fastrand::Rng::with_seed(1);
         let mut draw = || {
-            let top = [random.i64(-9..9), random.i64(..), i64::MIN, i64::MAX][random.usize(..4)];
-            let bottom = [1, random.i64(1..9), u32::MAX.into(), random.i64(1..)][random.usize(..4)];
-            Number::ratio(top.into(), bottom.into())
+            let round = random.i64(-9..9) * 5_i64.pow(random.u32(..12));
+            let top = [random.i64(-9..9), round, random.i64(..), i64::MIN, i64::MAX][random.usize(..5)];
+            let bottom =
+                [1, random.i64(1..9), 10_i64.pow(random.u32(..12)), u32::MAX.into(), random.i64(1..)]
+                    [random.usize(..5)];
+            let number = Number::ratio(top.into(), bottom.into());
+            assert_eq!(number, Number::from_big(BigRational::new(top.into(), bottom.into())));
+            number
         };
         for _ in 0..2000 {
             let (a, b) = (draw(), draw());

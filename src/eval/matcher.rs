@@ -154,7 +154,21 @@ impl<'s, 'a> Matcher<'s, 'a> {
         }
         let (may_repeat, mut seen) = (scans.len() > 1, FxHashSet::default());
         let candidates = scans.into_iter().flatten().filter(|element| !may_repeat || seen.insert(*element));
-        until_break(candidates, |element| self.extend_by(partial, &[(variable, element)], links, visit))
+        let link =
+            links.iter().find(|link| link.edge == variable && link.directed && !self.search.with_misses);
+        let ends = link.map(|link| [link.from, link.to].map(|end| self.lookups.slot(end)));
+        until_break(candidates, |element| {
+            // Most edges at a node lead to elements that a constant rules out. This finds that sooner than binding them.
+            let history = self.evaluator.timeline.history();
+            if let Some(([from, to], (source, target))) = ends.zip(history.element(element).ends)
+                && [(from, source), (to, target)].iter().any(|(slot, node)| {
+                    binding.get(slot.variable).is_none() && !slot.may_pass(history, *node)
+                })
+            {
+                return self.evaluator.step().map(ControlFlow::Continue);
+            }
+            self.extend_by(partial, &[(variable, element)], links, visit)
+        })
     }
 
     /// The unbound end of a path and the nodes that it can be, if those cost less to find than `rivals` cost to try.

@@ -103,11 +103,6 @@ impl Symbols {
         self.texts.get(TextId(symbol.0))
     }
 
-    /// Its strings, numbered as the symbols are.
-    pub fn texts(&self) -> &Texts {
-        &self.texts
-    }
-
     /// How many symbols there are. They are numbered from 0.
     pub fn count(&self) -> usize {
         self.table.len()

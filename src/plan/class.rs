@@ -36,7 +36,7 @@ pub struct Demand {
 
 impl Demand {
     /// The value that it tests of a member, given the timelines of its key.
-    #[inline]
+    #[inline(always)]
     pub fn tested(&self, history: &History, timelines: &Timelines, member: ElementId) -> Option<Value> {
         let owner = self.end.and_then(|end| history.element(member).ends.map(|(from, to)| [from, to][end]));
         timelines.of(history, owner.unwrap_or(member)).first().and_then(|(_, value)| value.clone())

@@ -103,7 +103,7 @@ impl Timelines {
     }
 
     /// An element's steps. The first is at its creation; there are none if it never has the key.
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, history: &History, element: ElementId) -> Timeline<'_> {
         let stored = self.steps.get(element.0);
         if stored.is_empty()

@@ -16,8 +16,8 @@ pub use put::edge_id;
 use super::show_time;
 use crate::base::{DeclaredSort, Diagnostic, Literal, Number, ValueSort};
 use crate::graph::{
-    Assignment, Assumption, Element, ElementId, History, Moment, Rename, Symbol, TextId, Time, TouchKind,
-    Unknown, UnknownId, Value, hash_of, spread,
+    Assignment, Assumption, Element, ElementId, History, Moment, Rename, StoredValue, Symbol, TextId, Time,
+    TouchKind, Unknown, UnknownId, Value, hash_of, spread,
 };
 
 /// Builds a [`History`] from changes. Call [`Folder::clock`] first: each change happens at the last time given.
@@ -82,6 +82,7 @@ impl Folder {
     }
 
     /// Moves the clock, but never back.
+    #[inline]
     pub fn clock(&mut self, time: Number) -> Result<(), Diagnostic> {
         if let Some(moment) = self.last_known
             && let Time::Known(last) = self.history.time(moment)
@@ -209,6 +210,26 @@ impl Folder {
         let assignment = Assignment { key, moment, stored, line: self.line };
         self.history.assignments.push(element.0, assignment);
         self.touch(element, TouchKind::Set(key));
+    }
+
+    /// A value in the form in which any number of elements can be given it.
+    #[inline]
+    pub fn store(&mut self, value: Value) -> StoredValue {
+        self.history.store(Some(value))
+    }
+
+    /// Gives an element that has no attributes yet all of its own.
+    #[inline]
+    pub fn assign_all(
+        &mut self,
+        element: ElementId,
+        attributes: impl Iterator<Item = (Symbol, StoredValue)>,
+    ) {
+        debug_assert!(self.endless.is_none(), "a stream must be told of each key");
+        let (moment, line) = (self.history.end(), self.line);
+        self.history
+            .assignments
+            .fill(element.0, attributes.map(|(key, stored)| Assignment { key, moment, stored, line }));
     }
 
     /// Gives an element another id.

@@ -1,6 +1,5 @@
 //! Logs whose events belong to cases, as XES, MXML and tables have them.
 
-use std::fmt::Write;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -130,6 +129,8 @@ impl CaseLog {
             ),
             false => reading.folder.add_final(id, type_name, ends),
         };
+        let stored =
+            Vec::from_iter(self.stored.into_iter().map(|(key, value)| (key, reading.folder.store(value))));
         let mut id = String::new();
         for (index, event) in self.events.into_iter().enumerate() {
             let index = self.indexes.get(event.position as usize).map_or(index, |index| *index);
@@ -155,15 +156,15 @@ impl CaseLog {
             id.clear();
             match self.ids.get(&event.position) {
                 Some(given) => id.push_str(given),
-                None => _ = write!(id, "{prefix}#{number}"),
+                None => id.extend([prefix, "#", itoa::Buffer::new().format(number)]),
             }
             reading.folder.at_line(event.line as usize);
             let node = add(reading, &id, event_type, None)?;
-            for attribute in &self.given[event.attributes.start as usize..event.attributes.end as usize] {
-                let (key, value) = self.stored[attribute.0 as usize].clone();
-                reading.folder.assign(node, key, Some(value));
-            }
-            reading.folder.assign(node, index_key, Some(Value::Number((index as i64).into())));
+            let given = &self.given[event.attributes.start as usize..event.attributes.end as usize];
+            let index = (index_key, reading.folder.store(Value::Number((index as i64).into())));
+            reading
+                .folder
+                .assign_all(node, given.iter().map(|attribute| stored[attribute.0 as usize]).chain([index]));
             let Some((_, case)) = case else { continue };
             let length = id.len();
             id.push_str(":of");

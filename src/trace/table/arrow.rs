@@ -1,9 +1,11 @@
 //! Tables in memory, as pandas, Polars and Spark hand them over. They mean what they would as Parquet files.
 
 use std::ops::Range;
+use std::sync::Mutex;
+use std::thread;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrowPrimitiveType, RecordBatchReader, types};
+use arrow_array::{Array, ArrowPrimitiveType, RecordBatch, RecordBatchReader, types};
 use arrow_schema::{DataType, Field, TimeUnit};
 use rustc_hash::FxHashMap;
 
@@ -12,6 +14,11 @@ use super::header::Header;
 use super::typed::{MAX_LIST_ITEMS, Typed};
 use crate::base::{Diagnostic, Number};
 use crate::trace::reading::Reading;
+
+const ROWS_AT_ONCE: usize = 1 << 16;
+
+/// Fewer rows than this are not worth another thread.
+const ROWS_PER_THREAD: usize = 1 << 12;
 
 /// A row of the table, and the place in some array of the value that belongs to it.
 type Place = (usize, usize);
@@ -28,20 +35,22 @@ struct Flattened {
 /// Reads all batches.
 pub fn read(batches: impl RecordBatchReader, reading: &mut Reading) -> Result<Table, Diagnostic> {
     let schema = batches.schema();
-    let (mut fields, mut rows) = (Vec::from_iter(schema.fields().iter().map(|_| Flattened::default())), 0);
     let refuse = |cause: String| {
         Diagnostic::error(format!("cannot read the table: {cause}")).in_file(reading.name(), None)
     };
+    let (mut fields, mut rows) = (Vec::from_iter(schema.fields().iter().map(|_| Flattened::default())), 0);
+    let threads =
+        reading.options.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
     for batch in batches {
         let batch = batch.map_err(|cause| refuse(cause.to_string()))?;
-        let places = Vec::from_iter((rows..).zip(0..batch.num_rows()));
-        for ((flattened, field), array) in fields.iter_mut().zip(schema.fields()).zip(batch.columns()) {
+        for first in (0..batch.num_rows()).step_by(ROWS_AT_ONCE) {
             if reading.options.cancellation.is_cancelled() {
                 return Err(refuse("interrupted".to_owned()));
             }
-            flattened.take(field.name(), field, array, &places);
+            let part = batch.slice(first, ROWS_AT_ONCE.min(batch.num_rows() - first));
+            take_all(&mut fields, &part, rows, threads);
+            rows += part.num_rows();
         }
-        rows += batch.num_rows();
     }
     for (field, Flattened { lost, .. }) in schema.fields().iter().zip(&fields).filter(|(_, it)| it.lost > 0) {
         reading.warn_once(&format!(
@@ -53,6 +62,24 @@ pub fn read(batches: impl RecordBatchReader, reading: &mut Reading) -> Result<Ta
     let (names, columns) = fields.into_iter().flat_map(|field| field.columns).unzip();
     let header = Header { names, separator: b',', line: 0 };
     super::with_rows(Table { header, columns, lines: (1..=rows).collect() }, reading)
+}
+
+/// Gives each field its values in some rows, which start at row `first`. Threads take one field after the other.
+fn take_all(fields: &mut [Flattened], rows: &RecordBatch, first: usize, threads: usize) {
+    let (places, helpers) =
+        (Vec::from_iter((first..).zip(0..rows.num_rows())), threads.min(fields.len()).saturating_sub(1));
+    let waiting = Mutex::new(fields.iter_mut().zip(rows.schema_ref().fields()).zip(rows.columns()));
+    let next = || waiting.lock().ok()?.next();
+    let work = || {
+        std::iter::from_fn(next)
+            .for_each(|((flattened, field), array)| flattened.take(field.name(), field, array, &places))
+    };
+    thread::scope(|scope| {
+        // A thread that cannot start leaves its share to the others.
+        (0..helpers.min(places.len() / ROWS_PER_THREAD))
+            .for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, work)));
+        work();
+    });
 }
 
 impl Flattened {

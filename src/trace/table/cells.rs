@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
+use super::dictionary::Dictionary;
 use super::header::Header;
 use super::rows::Row;
 use super::typed::{Numbers, Typed};
 use crate::base::Diagnostic;
-use crate::graph::{Symbols, TextId, Texts};
+use crate::graph::{TextId, Texts};
 use crate::trace::input::is_comment;
 use crate::trace::reading::Reading;
 
@@ -47,7 +48,7 @@ pub struct Cells {
 
 #[derive(Clone)]
 enum Distinct {
-    Exactly(Symbols),
+    Exactly(Dictionary),
     /// In a column such as that of times, repeats are too rare to be worth a search. So a cell may be here twice.
     Mostly(Texts),
     Numbers(Numbers),
@@ -55,8 +56,8 @@ enum Distinct {
 
 impl Default for Cells {
     fn default() -> Cells {
-        let mut distinct = Symbols::default();
-        distinct.intern("");
+        let mut distinct = Dictionary::default();
+        distinct.code("");
         Cells { distinct: Distinct::Exactly(distinct), stored: vec![Stored::Spelled], rows: Vec::new() }
     }
 }
@@ -65,22 +66,22 @@ impl Cells {
     /// Sets the cell of a row that comes after all earlier ones.
     #[inline]
     pub fn set(&mut self, row: usize, text: &str, stored: Stored) {
-        if let Distinct::Exactly(symbols) = &self.distinct
-            && symbols.count() == MANY_CELLS
+        if let Distinct::Exactly(dictionary) = &self.distinct
+            && dictionary.count() == MANY_CELLS
             && row < MANY_CELLS + MANY_CELLS / 8
         {
-            self.distinct = Distinct::Mostly(symbols.texts().clone());
+            self.distinct = Distinct::Mostly(dictionary.texts.clone());
         }
         self.put(row, text, stored);
     }
 
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, row: usize, text: &str, stored: Stored) {
         if text.is_empty() {
             return;
         }
         let code = match &mut self.distinct {
-            Distinct::Exactly(symbols) => symbols.intern(text).0,
+            Distinct::Exactly(dictionary) => dictionary.code(text),
             Distinct::Mostly(texts) => texts.push(text).0,
             Distinct::Numbers(_) => unreachable!("all cells of a typed column have one type"),
         };
@@ -131,7 +132,7 @@ impl Cells {
     #[inline]
     fn text_of(&self, code: usize) -> &str {
         match &self.distinct {
-            Distinct::Exactly(symbols) => symbols.texts().get(TextId(code as u32)),
+            Distinct::Exactly(dictionary) => dictionary.texts.get(TextId(code as u32)),
             Distinct::Mostly(texts) => texts.get(TextId(code as u32)),
             Distinct::Numbers(numbers) => numbers.text(code),
         }
@@ -191,6 +192,18 @@ impl Table {
 
     /// Takes the next row of the file, unless it is none of the data. Tells whether it took it.
     pub fn push(&mut self, row: &Row, reading: &mut Reading) -> Result<bool, Diagnostic> {
+        let (number, is_taken) = (self.lines.len(), self.admit(row, reading)?);
+        for (position, (cell, column)) in
+            row.cells.iter().zip(&mut self.columns).enumerate().take_while(|_| is_taken)
+        {
+            column.set(number, cell, row.stored.get(position).copied().unwrap_or_default());
+        }
+        Ok(is_taken)
+    }
+
+    /// The same, but leaves it to the caller to set the row's cells.
+    #[inline]
+    pub fn admit(&mut self, row: &Row, reading: &mut Reading) -> Result<bool, Diagnostic> {
         let line = self.header.line;
         reading.folder.at_line(row.line);
         let is_preamble = row.line == 1 && row.cell(0).starts_with("sep=")
@@ -199,9 +212,6 @@ impl Table {
         } else if row.line < line {
             reading.count("lines above the header are left out");
         } else if self.is_data(row, reading)? {
-            for (position, (cell, column)) in row.cells.iter().zip(&mut self.columns).enumerate() {
-                column.set(self.lines.len(), cell, row.stored.get(position).copied().unwrap_or_default());
-            }
             self.lines.push(row.line);
             return Ok(true);
         }

@@ -27,6 +27,8 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<(CaseLog, usize, Vec
     // For each different cell of each column, what the log has stored for it.
     let mut stored: Vec<_> =
         event_columns.iter().map(|(_, it)| vec![None; it.cells.distinct().len()]).collect();
+    // For each column of cases, the cell that each case had first. Its rows mostly repeat that.
+    let mut firsts = vec![vec![0; ids.distinct().len()]; case_columns.len()];
     for (row, (time, &line)) in times.stamps.into_iter().zip(&table.lines).enumerate() {
         reading.folder.at_line(line);
         // Cells are numbered in order of appearance, as cases are.
@@ -44,8 +46,14 @@ pub fn read(table: &Table, reading: &mut Reading) -> Result<(CaseLog, usize, Vec
             reading.count("events without a case id belong to no case");
             continue;
         };
-        for (key, column) in &case_columns {
-            if let Some(value) = column.value(row, &mut reading.folder) {
+        for ((key, column), firsts) in case_columns.iter().zip(&mut firsts) {
+            let code = column.cells.code(row) as u32;
+            if code != firsts[case]
+                && let Some(value) = column.value(row, &mut reading.folder)
+            {
+                if firsts[case] == 0 {
+                    firsts[case] = code;
+                }
                 log.cases[case].learn(*key, value, reading);
             }
         }

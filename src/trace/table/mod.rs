@@ -9,6 +9,7 @@ mod cells;
 mod changes;
 mod choice;
 mod columns;
+mod dictionary;
 mod edges;
 pub mod events;
 mod header;

@@ -68,16 +68,14 @@ impl<'a> Rows<'a> {
     }
 
     /// Takes a cell, up to the separator or line break after it.
-    #[inline]
+    #[inline(always)]
     fn cell(&mut self) -> Result<Cow<'a, str>, Diagnostic> {
         let separator = self.separator;
         let other_separator = if separator == b' ' { b'\t' } else { separator };
         if separator == b' ' {
             self.rest = self.rest.trim_start_matches([' ', '\t']);
         }
-        let length = |text: &str| {
-            memchr::memchr3(separator, other_separator, b'\n', text.as_bytes()).unwrap_or(text.len())
-        };
+        let length = |text: &str| length_before([separator, other_separator, b'\n'], text.as_bytes());
         let (plain, after_plain) = self.rest.split_at(length(self.rest));
         // Most cells have neither quotes nor spaces around them.
         if let (Some(b'#'..=b'<' | b'A'..=b'z'), Some(b'!'..=b'~')) =
@@ -116,6 +114,24 @@ impl<'a> Rows<'a> {
     }
 }
 
+/// How many bytes come before the first of some. Cells are too short for a call of `memchr` to pay.
+#[inline(always)]
+fn length_before(ends: [u8; 3], bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let (words, rest) = bytes.as_chunks();
+    for (position, word) in words.iter().enumerate() {
+        // The lowest byte that is zero is the lowest that this gives a top bit.
+        let zeros = |word: u64| word.wrapping_sub(ONES) & !word & ONES << 7;
+        let found = ends
+            .iter()
+            .fold(0, |found, end| found | zeros(u64::from_le_bytes(*word) ^ (ONES * u64::from(*end))));
+        if found != 0 {
+            return 8 * position + found.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + rest.iter().take_while(|byte| !ends.contains(byte)).count()
+}
+
 fn closing_quote(inside: &str) -> Option<usize> {
     let mut quotes = memchr::memchr_iter(b'"', inside.as_bytes());
     loop {
@@ -133,5 +149,22 @@ impl<'a> Iterator for Rows<'a> {
     fn next(&mut self) -> Option<Self::Item> {
         let mut row = Row::default();
         self.next_into(&mut row).map(|is_there| is_there.then_some(row)).transpose()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_search_by_words_finds_the_first_end() {
+        let (mut random, ends) = (fastrand::Rng::with_seed(1), *b", \n");
+        for _ in 0..5000 {
+            let bytes = Vec::from_iter(
+                (0..random.usize(..40)).map(|_| if random.bool() { random.u8(..) } else { random.u8(8..48) }),
+            );
+            assert_eq!(
+                super::length_before(ends, &bytes),
+                bytes.iter().take_while(|byte| !ends.contains(byte)).count()
+            );
+        }
     }
 }

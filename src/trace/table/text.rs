@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::cells::Table;
+use super::cells::{Stored, Table};
 use super::header::Header;
 use super::rows::{Row, Rows};
 use crate::base::Diagnostic;
@@ -27,13 +27,24 @@ pub fn read(mut input: Input, header: Header, reading: &mut Reading) -> Result<T
     let usual_width = header.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
     let (mut table, mut short_rows, mut last_width) = (Table::new(header), 0, usual_width);
     let take = |block: Block| {
-        let mut row = Row::default();
+        let (mut row, mut admitted, first) =
+            (Row::default(), Vec::with_capacity(block.rows.len()), table.lines.len());
         for (line, width, cells) in block.rows {
+            let cells = &block.cells[cells];
             (row.line, row.width) = (line, width);
             row.cells.clear();
-            row.cells.extend(block.cells[cells].iter().map(|cell| Cow::from(&block.text[cell.clone()])));
-            if table.push(&row, reading)? {
+            row.cells.extend(cells.iter().map(|cell| Cow::from(&block.text[cell.clone()])));
+            if table.admit(&row, reading)? {
                 (short_rows, last_width) = (short_rows + usize::from(width < usual_width), width);
+                admitted.push(cells);
+            }
+        }
+        // Column by column, so that the processor can look up several cells at once.
+        for (position, column) in table.columns.iter_mut().enumerate() {
+            for (row, cell) in
+                (first..).zip(&admitted).filter_map(|(row, cells)| Some((row, cells.get(position)?)))
+            {
+                column.set(row, &block.text[cell.clone()], Stored::Spelled);
             }
         }
         Ok(())

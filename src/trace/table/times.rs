@@ -132,7 +132,9 @@ impl Table {
         {
             let spelling = reading.spelling.clone();
             // A date that starts with its year tells nothing, and there may be millions.
-            let cells = self.cells(column).filter(|cell| !cell.bytes().take(4).all(|it| it.is_ascii_digit()));
+            let starts_with_year = |cell: &str| cell.bytes().take(4).all(|it| it.is_ascii_digit());
+            let cells = self.columns[column].distinct().filter(|cell| !starts_with_year(cell)).map(str::trim);
+            let cells = cells.filter(|cell| !starts_with_year(cell) && !is_missing(cell));
             reading.spelling.learn(cells.take_while(|cell| is_date(cell, &spelling)));
         }
     }
