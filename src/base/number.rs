@@ -176,8 +176,19 @@ impl Number {
 
     /// The exact decimal spelling, if there is a finite one.
     pub(crate) fn to_decimal(&self) -> Option<String> {
-        if let Repr::Small(top, 1) = self.0 {
-            return Some(top.to_string());
+        match self.0 {
+            Repr::Small(top, 1) => return Some(top.to_string()),
+            Repr::Small(top, bottom) if 1_000_000_000 % bottom == 0 => {
+                let (size, bottom) = (top.unsigned_abs(), u64::from(bottom));
+                let text = format!(
+                    "{}{}.{:09}",
+                    if top < 0 { "-" } else { "" },
+                    size / bottom,
+                    size % bottom * (1_000_000_000 / bottom)
+                );
+                return Some(text.trim_end_matches('0').to_owned());
+            }
+            _ => {}
         }
         let value = self.to_big();
         let twos = value.denom().trailing_zeros().unwrap_or(0);

@@ -1,7 +1,7 @@
 //! The values of assignments, in eight bytes each. They are most of a log's history.
 
 use super::{Assignment, History, Symbol, UnknownId, Value};
-use crate::base::Number;
+use crate::base::{DeclaredSort, Number};
 
 /// A value, or its absence, in the form in which one history stores it.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +34,20 @@ impl History {
             Some(Value::Text(symbol)) => Form::Text(symbol),
             Some(Value::Bool(truth)) => Form::Bool(truth),
             Some(Value::Unknown(unknown)) => Form::Unknown(unknown),
+        })
+    }
+
+    /// The sort of the value that one of its assignments gives, if any. Whole numbers count as `int`.
+    #[inline]
+    pub fn narrowest_sort(&self, assignment: &Assignment) -> Option<DeclaredSort> {
+        Some(match assignment.stored.0 {
+            Form::Nothing => return None,
+            Form::ShortNumber(_, 1) => DeclaredSort::Int,
+            Form::LongNumber(index) if self.long_numbers[index as usize].is_integer() => DeclaredSort::Int,
+            Form::ShortNumber(..) | Form::LongNumber(_) => DeclaredSort::Real,
+            Form::Text(_) => DeclaredSort::Text,
+            Form::Bool(_) => DeclaredSort::Bool,
+            Form::Unknown(unknown) => self.unknowns[unknown.0 as usize].sort,
         })
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::DeclaredSort;
-use crate::graph::{ElementId, History, Symbol, Value};
+use crate::graph::{ElementId, History, Symbol};
 
 /// A summary of a history, made in one pass.
 #[derive(Clone, Debug, Default)]
@@ -101,8 +101,8 @@ impl Census {
                     }),
                 };
                 let key = &mut seen.keys[key];
-                if let Some(value) = history.value_of(assignment) {
-                    key.first_lines[narrowest_sort(history, &value) as usize].get_or_insert(assignment.line);
+                if let Some(sort) = history.narrowest_sort(assignment) {
+                    key.first_lines[sort as usize].get_or_insert(assignment.line);
                 } else {
                     key.is_ever_removed = true;
                 }
@@ -133,15 +133,5 @@ impl KeyCensus {
     /// The sorts of its values, each with the line of the first.
     pub fn sorts(&self) -> impl Iterator<Item = (DeclaredSort, u32)> {
         DeclaredSort::ALL.into_iter().zip(self.first_lines).filter_map(|(sort, line)| Some((sort, line?)))
-    }
-}
-
-fn narrowest_sort(history: &History, value: &Value) -> DeclaredSort {
-    match value {
-        Value::Number(number) if number.is_integer() => DeclaredSort::Int,
-        Value::Number(_) => DeclaredSort::Real,
-        Value::Text(_) => DeclaredSort::Text,
-        Value::Bool(_) => DeclaredSort::Bool,
-        Value::Unknown(unknown) => history.unknowns[unknown.0 as usize].sort,
     }
 }

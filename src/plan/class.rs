@@ -39,7 +39,7 @@ impl Demand {
     #[inline(always)]
     pub fn tested(&self, history: &History, timelines: &Timelines, member: ElementId) -> Option<Value> {
         let owner = self.end.and_then(|end| history.element(member).ends.map(|(from, to)| [from, to][end]));
-        timelines.of(history, owner.unwrap_or(member)).first().and_then(|(_, value)| value.clone())
+        timelines.first_value(history, owner.unwrap_or(member))
     }
 }
 

@@ -116,6 +116,15 @@ impl Timelines {
         Timeline::Stored(stored)
     }
 
+    /// An element's value at its creation.
+    #[inline(always)]
+    pub fn first_value(&self, history: &History, element: ElementId) -> Option<Value> {
+        match self.of(history, element) {
+            Timeline::Single([(_, value)]) => value,
+            Timeline::Stored(steps) => steps.first()?.1.clone(),
+        }
+    }
+
     /// Those of an element's steps that can be in force at some time of a stretch.
     #[inline]
     pub fn during(

@@ -180,7 +180,11 @@ impl Cells {
 
     /// Whether two columns have the same cells in all rows.
     pub fn equals(&self, other: &Cells) -> bool {
-        self.rows == other.rows && self.distinct().eq(other.distinct())
+        let have_same_cells = || match self.numbers().zip(other.numbers()) {
+            Some((own, other)) => (own.are_dates, &own.values) == (other.are_dates, &other.values),
+            None => self.distinct().eq(other.distinct()),
+        };
+        std::ptr::eq(self, other) || self.rows == other.rows && have_same_cells()
     }
 }
 
@@ -216,6 +220,16 @@ impl Table {
             return Ok(true);
         }
         Ok(false)
+    }
+
+    /// Whether a row would be admitted, as far as its first cell and the number of its cells show that.
+    #[inline]
+    pub fn surely_admits(&self, first: &str, cells: usize) -> bool {
+        let names = &self.header.names;
+        !self.lines.is_empty()
+            && (2..=names.len()).contains(&cells)
+            && first.trim() != names[0]
+            && !first.starts_with(['#', '%'])
     }
 
     /// Whether it is laid out as edge lists are, whose comments may have separators in them.

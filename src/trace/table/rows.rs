@@ -4,6 +4,7 @@
 //! it, and sees a quote after a space.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::cells::Stored;
 use crate::base::Diagnostic;
@@ -67,6 +68,29 @@ impl<'a> Rows<'a> {
         Ok(false)
     }
 
+    /// A quick way for a whole line whose cells are all plain. It appends their places in a text of `length` bytes that
+    /// ends as this one does, and gives the row's width. Otherwise it takes nothing, but may have appended some.
+    #[inline]
+    pub fn next_plain(&mut self, length: usize, cells: &mut Vec<Range<usize>>) -> Option<usize> {
+        let (bytes, offset, first) = (self.rest.as_bytes(), length - self.rest.len(), cells.len());
+        let (mut start, mut filled) = (0, first);
+        while self.separator != b' ' {
+            let end = start + length_before([self.separator, b'\n'], &bytes[start..]);
+            cells.push(offset + start..offset + end);
+            if start < end {
+                filled = is_plain(&bytes[start..end]).then_some(cells.len())?;
+            }
+            start = end + 1;
+            if *bytes.get(end)? == b'\n' {
+                let width = (filled > first).then_some(cells.len() - first)?;
+                cells.truncate(filled);
+                (self.rest, self.line) = (&self.rest[start..], self.line + 1);
+                return Some(width);
+            }
+        }
+        None
+    }
+
     /// Takes a cell, up to the separator or line break after it.
     #[inline(always)]
     fn cell(&mut self) -> Result<Cow<'a, str>, Diagnostic> {
@@ -77,10 +101,7 @@ impl<'a> Rows<'a> {
         }
         let length = |text: &str| length_before([separator, other_separator, b'\n'], text.as_bytes());
         let (plain, after_plain) = self.rest.split_at(length(self.rest));
-        // Most cells have neither quotes nor spaces around them.
-        if let (Some(b'#'..=b'<' | b'A'..=b'z'), Some(b'!'..=b'~')) =
-            (plain.bytes().next(), plain.bytes().next_back())
-        {
+        if is_plain(plain.as_bytes()) {
             self.rest = after_plain;
             return Ok(plain.into());
         }
@@ -114,9 +135,15 @@ impl<'a> Rows<'a> {
     }
 }
 
+/// Whether a cell surely has neither quotes nor spaces around it, as most do not.
+#[inline(always)]
+fn is_plain(cell: &[u8]) -> bool {
+    matches!((cell.first(), cell.last()), (Some(b'#'..=b'<' | b'A'..=b'z'), Some(b'!'..=b'~')))
+}
+
 /// How many bytes come before the first of some. Cells are too short for a call of `memchr` to pay.
 #[inline(always)]
-fn length_before(ends: [u8; 3], bytes: &[u8]) -> usize {
+fn length_before<const N: usize>(ends: [u8; N], bytes: &[u8]) -> usize {
     const ONES: u64 = u64::MAX / 255;
     let (words, rest) = bytes.as_chunks();
     for (position, word) in words.iter().enumerate() {
@@ -154,6 +181,28 @@ impl<'a> Iterator for Rows<'a> {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_gives_the_same_row_or_none() {
+        let (mut random, mut taken) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..20_000 {
+            let text: String = (0..random.usize(..14))
+                .filter_map(|_| random.choice(Vec::from_iter("aaab7,,,\n\n \"=é".chars())))
+                .collect();
+            let (mut quick, mut cells) = (Rows::new("", &text, b',', 1), Vec::new());
+            let mut usual = quick.clone();
+            if let Some(width) = quick.next_plain(text.len(), &mut cells) {
+                let row = usual.next().unwrap().unwrap();
+                assert_eq!(Vec::from_iter(cells.into_iter().map(|cell| &text[cell])), row.cells);
+                assert_eq!((width, 1), (row.width, row.line));
+                taken += 1;
+            }
+            assert_eq!((quick.rest, quick.line), (usual.rest, usual.line));
+        }
+        assert!(taken > 1000, "{taken}");
+    }
+
     #[test]
     fn the_search_by_words_finds_the_first_end() {
         let (mut random, ends) = (fastrand::Rng::with_seed(1), *b", \n");
@@ -162,7 +211,7 @@ mod tests {
                 (0..random.usize(..40)).map(|_| if random.bool() { random.u8(..) } else { random.u8(8..48) }),
             );
             assert_eq!(
-                super::length_before(ends, &bytes),
+                length_before(ends, &bytes),
                 bytes.iter().take_while(|byte| !ends.contains(byte)).count()
             );
         }

@@ -27,14 +27,17 @@ pub fn read(mut input: Input, header: Header, reading: &mut Reading) -> Result<T
     let usual_width = header.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
     let (mut table, mut short_rows, mut last_width) = (Table::new(header), 0, usual_width);
     let take = |block: Block| {
-        let (mut row, mut admitted, first) =
-            (Row::default(), Vec::with_capacity(block.rows.len()), table.lines.len());
+        let (mut admitted, first) = (Vec::with_capacity(block.rows.len()), table.lines.len());
         for (line, width, cells) in block.rows {
             let cells = &block.cells[cells];
-            (row.line, row.width) = (line, width);
-            row.cells.clear();
-            row.cells.extend(cells.iter().map(|cell| Cow::from(&block.text[cell.clone()])));
-            if table.admit(&row, reading)? {
+            let is_admitted = if table.surely_admits(&block.text[cells[0].clone()], cells.len()) {
+                table.lines.push(line);
+                true
+            } else {
+                let cells = cells.iter().map(|cell| Cow::from(&block.text[cell.clone()])).collect();
+                table.admit(&Row { cells, line, width, ..Row::default() }, reading)?
+            };
+            if is_admitted {
                 (short_rows, last_width) = (short_rows + usize::from(width < usual_width), width);
                 admitted.push(cells);
             }
@@ -107,6 +110,12 @@ impl Block {
     fn fill<'a>(&mut self, text: &'a str, rows: &mut Rows<'a>) -> (String, Result<(), Diagnostic>) {
         let (mut unquoted, mut row) = (String::new(), Row::default());
         loop {
+            let (first, line) = (self.cells.len(), rows.line);
+            if let Some(width) = rows.next_plain(text.len(), &mut self.cells) {
+                self.rows.push((line, width, first..self.cells.len()));
+                continue;
+            }
+            self.cells.truncate(first);
             let before = rows.clone();
             match rows.next_into(&mut row) {
                 Ok(true) => {}
@@ -116,7 +125,6 @@ impl Block {
                     return (unquoted, Err(error));
                 }
             }
-            let first = self.cells.len();
             self.cells.extend(row.cells.iter().map(|cell| {
                 let start = match cell {
                     Cow::Borrowed("") => 0,

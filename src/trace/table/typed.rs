@@ -100,10 +100,10 @@ impl Numbers {
     pub fn push(&mut self, value: Option<Number>) -> u32 {
         let next = self.values.len() as u32;
         if !self.may_repeat() {
-            let code = *self.codes.entry(value.clone()).or_insert(next);
-            if code != next {
-                return code;
+            if let Some(code) = self.codes.get(&value) {
+                return *code;
             }
+            self.codes.insert(value.clone(), next);
         }
         self.values.push(value);
         self.spellings.resize_with(self.values.len().div_ceil(BLOCK), OnceLock::new);
