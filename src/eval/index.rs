@@ -191,6 +191,9 @@ impl Scan<'_> {
     /// How many elements it yields at most. A small number is exact.
     pub fn size(&self) -> usize {
         const COUNTED: usize = 16;
+        if self.last_deletions.is_empty() {
+            return self.remaining.len();
+        }
         let counted = self.clone().take(COUNTED).count();
         if counted < COUNTED { counted } else { self.remaining.len() }
     }

@@ -13,10 +13,13 @@ use super::index::{Index, Lifetimes, Scan, UNKNOWN_KEY, value_key};
 use super::lookups::{Equality, Lookups, Slot, as_value};
 use super::{Binding, Evaluated, Evaluator, Stretch};
 use crate::graph::ElementId;
-use crate::mtgl::{Link, Mode, Pattern, Variable};
+use crate::mtgl::{ExpressionKind, Link, Mode, Pattern, Variable};
 
 /// With this few candidates for a variable, looking for a better one does not pay.
 const FEW_CANDIDATES: usize = 2;
+
+/// With this few edges at a bound node, a list by a constant or by type is not worth building. Such lists are mostly long.
+const FEW_EDGES: usize = 64;
 
 /// Whether to go on searching, unless the budget ran out.
 pub type Flow = Evaluated<ControlFlow<()>>;
@@ -253,7 +256,7 @@ impl<'s, 'a> Matcher<'s, 'a> {
         let (history, binding) = (self.evaluator.timeline.history(), &partial.binding);
         let unbound = || self.lookups.slots.iter().filter(|slot| binding.get(slot.variable).is_none());
         let mut best: Option<(usize, (Variable, Scans<'s>))> = None;
-        // Says whether to look no further.
+        // Tells how many candidates it has.
         let mut consider = |slot: &Slot, index: &'s Index, keys: &[u32]| {
             let lifetimes = self.lifetimes(partial, slot.variable);
             let scans: Scans = keys.iter().map(|key| index.scan(history, *key, &lifetimes)).collect();
@@ -261,33 +264,37 @@ impl<'s, 'a> Matcher<'s, 'a> {
             if best.as_ref().is_none_or(|(fewest, _)| size < *fewest) {
                 best = Some((size, (slot.variable, scans)));
             }
-            size <= FEW_CANDIDATES
+            size
         };
         'choice: {
-            let mut is_connected = false;
+            let mut fewest_edges = None;
             for slot in unbound() {
                 for (node, index) in
                     slot.by_end.iter().filter_map(|(end, index)| Some((binding.get(*end)?, index)))
                 {
-                    is_connected = true;
-                    if consider(slot, index, &[node.0]) {
+                    let size = consider(slot, index, &[node.0]);
+                    if size <= FEW_CANDIDATES {
                         break 'choice;
                     }
+                    fewest_edges = Some(size.min(fewest_edges.unwrap_or(size)));
                 }
             }
+            let has_few_edges = fewest_edges.is_some_and(|edges| edges <= FEW_EDGES);
             for slot in unbound().filter(|_| !self.search.with_misses) {
-                let is_ready =
-                    |test: &&Equality| test.needs.iter().all(|needed| binding.get(*needed).is_some());
-                for test in slot.by_value.iter().filter(is_ready) {
-                    if consider(slot, &test.index, &self.keys(test, partial)?) {
+                let is_worthwhile = |test: &&Equality| {
+                    test.needs.iter().all(|needed| binding.get(*needed).is_some())
+                        && !(has_few_edges && matches!(test.term.kind, ExpressionKind::Literal(_)))
+                };
+                for test in slot.by_value.iter().filter(is_worthwhile) {
+                    if consider(slot, &test.index, &self.keys(test, partial)?) <= FEW_CANDIDATES {
                         break 'choice;
                     }
                 }
             }
             // Going by type alone multiplies the candidates, unless the window keeps them few.
-            let pivot = self.pivot.map(|pivot| self.lookups.timed[pivot]);
-            for slot in unbound().filter(|slot| !is_connected || pivot == Some(slot.variable)) {
-                if consider(slot, &slot.by_type, &[0]) {
+            let pivot = self.pivot.map(|pivot| self.lookups.timed[pivot]).filter(|_| !has_few_edges);
+            for slot in unbound().filter(|slot| fewest_edges.is_none() || pivot == Some(slot.variable)) {
+                if consider(slot, &slot.by_type, &[0]) <= FEW_CANDIDATES {
                     break 'choice;
                 }
             }
