@@ -27,7 +27,6 @@ HEAP = '1g'
 
 
 def session() -> SparkSession:
-    os.environ['PYSPARK_PYTHON'] = sys.executable
     builder = SparkSession.builder.master(f'local[{PARTITIONS}]').config('spark.driver.memory', HEAP)
     return builder.config(map={'spark.ui.enabled': 'false', 'spark.ui.showConsoleProgress': 'false'}).getOrCreate()
 

@@ -1,6 +1,7 @@
 """What `check` finds."""
 
 import html
+import json
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -118,7 +119,8 @@ class Outcome:
         names = ["property", "verdict", "breach", "reason", *TIME_FIELDS, *NUMBER_FIELDS]
         explanations = _Explanations(self._checked, self._position, self._has_dates)
         instances = []
-        for row, (ids, labels, witnesses) in enumerate(load(self._checked.matches(self._position), self._has_dates)):
+        for row, (ids, labels, witnesses) in enumerate(json.loads(self._checked.matches(self._position))):
+            witnesses = load(witnesses, self._has_dates) if witnesses else []
             cells: dict[str, Any] = {name: columns[name][row] for name in names}
             explain = partial(explanations.of, row)
             instances.append(
@@ -126,7 +128,7 @@ class Outcome:
             )
         return instances
 
-    @property
+    @cached_property
     def violations(self) -> list[Instance]:
         """The instances that are violated, worst first."""
         return [instance for instance in self.instances if instance.verdict == "violated"]
@@ -161,7 +163,7 @@ class Result(Mapping[str, Outcome]):
         """The worst of the rules' verdicts."""
         return min((outcome.verdict for outcome in self.values()), key=VERDICTS.index)
 
-    @property
+    @cached_property
     def violations(self) -> list[Instance]:
         """Those of all rules."""
         return [violation for outcome in self.values() for violation in outcome.violations]

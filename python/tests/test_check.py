@@ -112,7 +112,8 @@ def test_options_take_effect(tmp_path):
     assert outcome(labels="name").violations[0].labels == {"j": "first"}
     assert outcome([job(0, done=False)], open=True, end=9).counts["pending"] == 1
     assert outcome([job(0, done=False)], open=True, end=10).verdict == "violated"
-    assert outcome(skew=2).instances[0].verdict == "depends" and len(outcome(skew=2).witnesses) == 2
+    [unsure] = outcome(skew=2).instances
+    assert (unsure.verdict, unsure.witnesses[0]["margin"]) == ("depends", 2)
     assert outcome(solver="cvc5", encoding="qf").verdict == "violated"
     assert outcome(timeout=1e-9).reason == "timeout"
     assert outcome(time_unit="ms", all_instances=True, explain=True).instances[0].explanation.tree["truth"] == "holds"

@@ -1,8 +1,7 @@
-"""Runs the `pycon` blocks of the manual as doctests, beside the files that their page defines."""
+"""Runs the `pycon` blocks of the manual as doctests."""
 
 import doctest
 import re
-import shutil
 
 import pytest
 
@@ -10,12 +9,11 @@ import tempograph
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/spark.md"])
-def test_examples_print_what_their_page_says(page, root, tmp_path, monkeypatch):
+def test_examples_print_what_their_page_says(page, root, monkeypatch, request):
     text = (root / page).read_text()
-    shutil.copytree(root / "examples", tmp_path / "examples")
-    for name, content in re.findall(r"^```\w+ file=(\S+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        (tmp_path / name).write_text(content)
-    monkeypatch.chdir(tmp_path)
+    monkeypatch.chdir(root)
+    if "SparkSession" in text:
+        request.getfixturevalue("spark")
     examples = "\n".join(re.findall(r"^```pycon\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     results = runner.run(doctest.DocTestParser().get_doctest(examples, {}, page, page, 0))

@@ -1,7 +1,5 @@
 import itertools
-import os
 import random
-import sys
 from collections import Counter
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -11,7 +9,6 @@ import pandas
 import pyarrow
 import pyarrow.parquet
 import pytest
-from pyspark.sql import SparkSession
 
 import tempograph
 import tempograph.spark
@@ -31,21 +28,6 @@ property onset:    forall becomes (c:Case) where count((:Event)-[:of]->(c)) > 3 
 property path:     forall new (e:Event {activity: "c"}) { exists (:Event {activity: "a"})-[:next*]->(e) }
 """
 INDEXED = "property gap: forall new (a:Event)-[:next]->(b) { b.index - a.index <= 9 }"
-
-
-@pytest.fixture(scope="module")
-def spark(tmp_path_factory):
-    os.environ |= {"PYSPARK_PYTHON": sys.executable, "SPARK_LOCAL_IP": "127.0.0.1"}
-    settings = {
-        "spark.ui.enabled": "false",
-        "spark.sql.shuffle.partitions": 3,
-        "spark.sql.session.timeZone": "America/New_York",
-        "spark.sql.execution.arrow.maxRecordsPerBatch": 16,
-        "spark.sql.warehouse.dir": str(tmp_path_factory.mktemp("warehouse")),
-    }
-    session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
-    yield session
-    session.stop()
 
 
 def random_log(seed, has_dates=True, caseless=0.0):

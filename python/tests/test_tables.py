@@ -36,7 +36,11 @@ VALUES = [
     (pyarrow.struct({"a": pyarrow.struct({"b": pyarrow.int8()})}), {"a": {"b": 5}}, "e.x.a.b = 5"),
     *[
         (kind, [None, 5], "e.`x.0` is null and e.`x.1` = 5")
-        for kind in (pyarrow.list_(pyarrow.int8()), pyarrow.large_list(pyarrow.int8()), pyarrow.list_(pyarrow.int8(), 2))
+        for kind in (
+            pyarrow.list_(pyarrow.int8()),
+            pyarrow.large_list(pyarrow.int8()),
+            pyarrow.list_(pyarrow.int8(), 2),
+        )
     ],
     (pyarrow.map_(pyarrow.string(), pyarrow.int8()), [("k", 5)], 'e.`x.0.key` = "k" and e.`x.0.value` = 5'),
 ]

@@ -16,7 +16,7 @@ use super::settings::Settings;
 use super::sources::{Rules, Trace};
 use crate::api::Options;
 use crate::ask::Problem;
-use crate::ask::check::{self, Detail, Explained, Explainer, Outcome};
+use crate::ask::check::{self, Detail, Explained, Explainer, Instance, Outcome, Witness};
 use crate::base::{Diagnostic, files};
 use crate::mtgl::Property;
 use crate::report::html;
@@ -88,14 +88,18 @@ impl Checked {
         columns::of_rows(py, names, rows)
     }
 
-    /// For each of a property's rows, what no cell has, as JSON: its match, its labels and its witnesses.
+    /// For each of a property's rows, what no cell has, as JSON: its match, its labels, and the JSON of its
+    /// witnesses if it has any.
     fn matches(&self, py: Python, property: usize) -> String {
         let outcome = &self.outcomes[property];
-        let fields = table::rows_of(outcome).map(|instance| match instance {
-            Some(instance) => json!([instance.ids, instance.labels, instance.witnesses]),
-            None => json!([[], [], outcome.witnesses]),
-        });
-        py.detach(|| Value::from_iter(fields).to_string())
+        let witnesses = |all: &[Witness]| (!all.is_empty()).then(|| json!(all).to_string());
+        let fields = |instance: Option<&Instance>| match instance {
+            Some(instance) => {
+                json!([instance.ids, instance.labels, witnesses(&instance.witnesses)]).to_string()
+            }
+            None => json!([[], [], witnesses(&outcome.witnesses)]).to_string(),
+        };
+        py.detach(|| format!("[{}]", Vec::from_iter(table::rows_of(outcome).map(fields)).join(",")))
     }
 
     /// The explanations for some of a property's rows, as JSON.

@@ -2,10 +2,12 @@
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Unpack
 
 from pyspark import StorageLevel
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import DataFrame, SparkSession, is_remote
 from pyspark.sql import functions as sql
 
 from .. import _native, _pandas
@@ -76,7 +78,8 @@ def check(
     )
     # Spark cannot hand over columns whose names have dots, so the job names them again.
     numbered = arranged.toDF(*(f"column{position}" for position in range(len(job.columns))))
-    rows = numbered.mapInArrow(job.run, _rows.spark_schema(schema)).persist(StorageLevel.DISK_ONLY)
+    with _this_python(log.sparkSession):
+        rows = numbered.mapInArrow(job.run, _rows.spark_schema(schema)).persist(StorageLevel.DISK_ONLY)
     is_summary = sql.col(_rows.SUMMARY).isNotNull()
     try:
         totals = sum_up([row[0] for row in rows.filter(is_summary).select(_rows.SUMMARY).collect()])
@@ -86,12 +89,23 @@ def check(
     return Result(rows.filter(~is_summary).drop(_rows.SUMMARY), totals, rows)
 
 
+@contextmanager
+def _this_python(session: SparkSession) -> Iterator[None]:
+    """Has a local session run functions in the Python that has this package, and not in the first on the PATH."""
+    if is_remote() or "PYSPARK_PYTHON" in os.environ or not session.sparkContext.master.startswith("local"):
+        yield
+        return
+    context = session.sparkContext
+    usual, context.pythonExec = context.pythonExec, sys.executable
+    try:
+        yield
+    finally:
+        context.pythonExec = usual
+
+
 def _as_spark(log: object) -> DataFrame:
     if isinstance(log, DataFrame):
         return log
-    # A local session's workers must be the Python that has this package.
-    if SparkSession.getActiveSession() is None:
-        os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     if isinstance(log, str | os.PathLike):
         return SparkSession.builder.getOrCreate().read.parquet(os.fspath(log))
     import pandas

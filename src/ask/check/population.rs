@@ -83,7 +83,14 @@ impl Check<'_> {
         let is_named = |place: &usize| self.property.variable(fresh[*place]).name.is_some();
         let named: Vec<usize> = (0..fresh.len()).filter(is_named).collect();
         let is_certain = judgement.failure.is_none() && self.problem.indexed.is_concrete();
-        if named.len() == fresh.len() && is_certain && !self.detail.keeps_unlisted {
+        // Matches mostly come in the order of one named element, which then shows that no two are twins.
+        let rises = |place: &usize| {
+            matches.iter().map(|index| id_of(*index).elements[*place]).is_sorted_by(|a, b| a < b)
+        };
+        if is_certain
+            && !self.detail.keeps_unlisted
+            && (named.len() == fresh.len() || named.iter().any(rises))
+        {
             return Population { count: matches.len(), unlisted: MatchList::default() };
         }
         // The listed ones are numbered first, so that they stand for their twins.
