@@ -31,10 +31,14 @@ class Alert:
 
 
 class Monitor:
-    """Reports each violation as soon as no later change can undo it, and keeps only what the rules can still see."""
+    """Reports each violation as soon as no later change can undo it, and keeps only what the rules can still see.
+
+    Only one thread may take its alerts.
+    """
 
     def __init__(self, rules: Rules, **options: Unpack[RuleOptions]) -> None:
         self._native = _native.Monitor(read_rules(rules), settings_of(options, RuleOptions))
+        self._taken = 0
         self._warn()
 
     def push(self, change: Change) -> None:
@@ -61,11 +65,13 @@ class Monitor:
         self._native.judge()
         # Warnings may be errors, so they come while the alerts are still kept.
         self._warn()
-        has_dates, text = self._native.take_alerts()
-        alerts = []
+        has_dates, text = self._native.alerts_after(self._taken)
+        alerts, taken = [], self._taken
         for fields in load(text, has_dates):
             shown = {name: fields[name] for name in ("id", "property", "verdict", "time", "match")}
             alerts.append(Alert(**shown, text=fields.pop("text").rstrip("\n"), details=fields))
+            taken += 1
+        self._taken = taken
         return alerts
 
     def _warn(self) -> None:

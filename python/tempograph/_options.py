@@ -26,7 +26,7 @@ class RuleOptions(TypedDict, total=False):
     params: Mapping[str, GivenNumber | bool | date | timedelta] | None
     solver: str | None
     timeout: float | timedelta | None
-    memory: str | int | None
+    memory: str | None
 
 
 class EngineOptions(RuleOptions, total=False):

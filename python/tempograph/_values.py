@@ -1,6 +1,7 @@
 """Exact numbers and times, on their way to the extension and back."""
 
 import json
+import os
 import re
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
@@ -91,4 +92,6 @@ def spell(value: object) -> str:
         return str(value).lower()
     if isinstance(value, date | timedelta):
         return str(seconds_of(value))
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
     return format(value, "f") if isinstance(value, Decimal) else str(value)

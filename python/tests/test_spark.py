@@ -18,7 +18,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::tempograph.InputWarning")
 
 # Between them, these depend on the log's start and end, on the order of ties, and on columns that most cases lack.
 LOCAL = """
-property response: forall new (a:Event {activity: "a"})-[:of]->(c) { exists new[0, 20] (:Event {activity: "b"})-[:of]->(c) }
+property response: forall new (a:Event {activity: "a"})-[:of]->(c) {
+  exists new[0, 20] (:Event {activity: "b"})-[:of]->(c) }
 property chain:    forall new (a:Event {activity: "a"})-[:next]->(b) { b.activity != "c" }
 property early:    forall new[0, 30] (c:Case) { c.size > 3 }
 property budget:   always[10, inf) forall (c:Case) { avg(e.cost for (e:Event)-[:of]->(c)) <= 6 }
@@ -73,6 +74,7 @@ def assert_same(split, whole):
     ("partitions", "piece", "log", "rules", "options"),
     [
         (1, 1000, random_log(1), LOCAL, {}),
+        (3, 1000, random_log(1), LOCAL, {"labels": ["index"]}),
         (2, 1, random_log(2), LOCAL + INDEXED, {"labels": "note"}),
         (7, 20, random_log(3, caseless=0.1), LOCAL, {"open": True}),
         (40, 1000, random_log(4, has_dates=False, caseless=0.1), LOCAL + INDEXED, {"at": 12}),
@@ -118,6 +120,7 @@ def test_files_and_pandas_go_to_the_session(spark, tmp_path):
         ("always[0, count((:Event))] forall (c:Case) { c.size = 1 }", "`(:Event)` leaves"),
         ("forall new (c:Case) { elsewhere() }", "`(:Event {cost: 1})` leaves"),
         ("eventually exists (c:Case {size: 1})", "one verdict for the whole log"),
+        ("forall new (:Case {size: 1}) { false }", "names no element"),
         ("forall new (c:Case) { c.size < open }", "agree on this parameter"),
     ],
 )
@@ -145,14 +148,15 @@ def test_bad_logs_and_options_are_refused_on_the_driver(spark):
 
 
 def test_only_warnings_about_the_whole_log_are_issued(spark):
-    log = random_log(10, caseless=0.2)
-    rules = LOCAL + 'property typo: forall new (:Event {activity: "z"}) { false }'
+    log = random_log(10, caseless=0.2).append_column("start", random_log(11)["time"])
+    rules = LOCAL + 'property typo: forall new (e:Event {activity: "z"}) { false }'
+    chosen = {"properties": ["rare", "typo"], "events_per_piece": 5}
     with pytest.warns(tempograph.InputWarning) as issued:
-        chosen = {"properties": ["rare", "typo"], "events_per_piece": 5}
         tempograph.spark.check(rules, spark.createDataFrame(log), case="the.case", **chosen)
     messages = " ".join(it.message.message for it in issued if it.category is tempograph.InputWarning)
     assert f"no case ({log['the.case'].null_count} in all)" in messages
     assert messages.count("`typo` asks nothing") == 1 and "note" not in messages
+    assert messages.count("the time is taken from `time`, and not from `start`") == 1
 
 
 def test_pieces_have_whole_cases_and_stay_small():

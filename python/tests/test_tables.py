@@ -123,6 +123,7 @@ def test_bad_tables_are_refused_with_their_row():
         (frame.drop(columns="case"), "which column has the case"),
         (frame.iloc[:0], "no rows"),
         (pandas.concat([frame, frame["x"]], axis=1), "two columns are called `x`"),
+        (events(x=[{"a.b": 1, "a": {"b": "text"}}]), "two columns are called `x.a.b`"),
         (pyarrow.RecordBatchReader.from_batches(events(x=[1]).schema, broken()), "the disk is gone"),
         (polars.Series([1]), "cannot read the table"),
     ]:

@@ -2,7 +2,6 @@
 
 use super::Outcome;
 use super::evidence::ProofOption;
-
 use super::model_search::SearchOptions;
 use crate::report::findings::Sought;
 

@@ -3,7 +3,6 @@
 mod bench;
 mod bound;
 mod check;
-
 mod completions;
 mod convert;
 mod encodings;
@@ -11,7 +10,6 @@ mod entails;
 mod evidence;
 mod exit;
 mod export;
-
 mod fold;
 mod generate;
 mod inputs;

@@ -1,7 +1,6 @@
 //! The options of the questions about properties alone: `sat`, `entails`, `review`, and `bound` without a trace.
 
 use super::evidence::ProofOption;
-
 use super::inputs::{EngineOptions, ParameterOptions, PropertyOptions};
 use super::{Exit, Outcome, output, watch};
 use crate::ask::evidence;

@@ -36,9 +36,17 @@ pub fn ensure_local(specification: &Specification, property: &Property) -> Resul
             );
         }
     }
-    if outer.is_none() {
+    let Some(outer) = Outer::of(property) else {
         let cause = "it has one verdict for the whole log, and no instances".to_owned();
         return refuse(property.formula.span, cause, "start it with `forall new` or `always forall`");
+    };
+    // Matches with one time and the same names are one instance, so without names those of all cases would be.
+    if outer.names().next().is_none() {
+        return refuse(
+            outer.pattern.span,
+            "its outer pattern names no element".to_owned(),
+            "name one, as in `(e:Event)`",
+        );
     }
     match property.formula.find_expression(|term| matches!(term, ExpressionKind::Parameter(_))) {
         Some(term) => {

@@ -19,8 +19,9 @@ pub struct Monitor(Arc<Mutex<State>>);
 
 struct State {
     monitor: api::Monitor,
-    /// The alerts that Python has not got yet.
+    /// The alerts that Python may not have got yet, and how many came before those.
     untaken: Vec<Alert>,
+    taken: usize,
 }
 
 #[pymethods]
@@ -29,7 +30,7 @@ impl Monitor {
     fn new(py: Python, rules: Rules, settings: Settings) -> PyResult<Monitor> {
         let monitor =
             interruptibly(py, move |_| rules.0.monitor(&settings.options(&Cancellation::default())))?;
-        Ok(Monitor(Mutex::new(State { monitor, untaken: Vec::new() }).into()))
+        Ok(Monitor(Mutex::new(State { monitor, untaken: Vec::new(), taken: 0 }).into()))
     }
 
     fn push(&self, py: Python, line: String) -> PyResult<()> {
@@ -44,19 +45,23 @@ impl Monitor {
         })
     }
 
-    /// Judges what has closed, and keeps the alerts for `take_alerts`.
+    /// Judges what has closed, and keeps the alerts for `alerts_after`.
     fn judge(&self, py: Python) -> PyResult<()> {
         self.at_length(py, |state| state.monitor.take_alerts().map(|alerts| state.untaken.extend(alerts)))
     }
 
-    /// Whether their times are dates, and the alerts as JSON: that of the command, each with its text.
-    fn take_alerts(&self, py: Python) -> PyResult<(bool, String)> {
-        let alerts = self.briefly(py, |state| Ok(std::mem::take(&mut state.untaken)))?;
+    /// Forgets the first alerts of the stream, which Python has `taken`. Tells whether the times of the others are dates,
+    /// and gives them as the command's JSON, each with its text. So Ctrl-C loses none while Python converts them.
+    fn alerts_after(&self, py: Python, taken: usize) -> PyResult<(bool, String)> {
         let fields = |alert: &Alert| merged(json!(alert), json!({"text": alert.to_string()}));
-        Ok((
-            alerts.iter().any(|alert| alert.1.dates),
-            Value::from_iter(alerts.iter().map(fields)).to_string(),
-        ))
+        self.briefly(py, |State { untaken, taken: forgotten, .. }| {
+            let count = taken.saturating_sub(*forgotten).min(untaken.len());
+            *forgotten += untaken.drain(..count).count();
+            Ok((
+                untaken.iter().any(|alert| alert.1.dates),
+                Value::from_iter(untaken.iter().map(fields)).to_string(),
+            ))
+        })
     }
 
     /// As JSON.

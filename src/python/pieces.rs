@@ -38,11 +38,12 @@ impl Sample {
                 Ok(log)
             })?;
             let trace = Trace(read.into());
-            let reads_index =
-                rules.0.ask(&trace.0, &settings.options(cancellation), |problem, properties| {
-                    properties.iter().try_for_each(|it| locality::ensure_local(problem.specification, it))?;
-                    Ok(properties.iter().copied().any(locality::reads_index))
-                })?;
+            let options = &settings.options(cancellation);
+            let reads_index = rules.0.ask(&trace.0, options, |problem, properties| {
+                properties.iter().try_for_each(|it| locality::ensure_local(problem.specification, it))?;
+                Ok(properties.iter().copied().any(locality::reads_index)
+                    || options.labels.iter().any(|key| key == "index"))
+            })?;
             let history = &trace.0.history;
             let [start, end] = [History::START, history.end()]
                 .map(|moment| history.time(moment).known().map(ToString::to_string).unwrap_or_default());

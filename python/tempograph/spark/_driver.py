@@ -11,8 +11,8 @@ from pyspark.sql import DataFrame, SparkSession, is_remote
 from pyspark.sql import functions as sql
 
 from .. import _native, _pandas
-from .._errors import refusal
-from .._inputs import Rules, read_rules
+from .._errors import refusal, warn
+from .._inputs import Rules, Trace, read_rules
 from .._options import CheckOptions, ColumnOptions, EngineOptions, GivenTime, Names, settings_of
 from . import _log, _rows
 from ._executor import Job
@@ -62,6 +62,8 @@ def check(
     settings = settings_of({**options, "case_column": case}, CheckOptions)
     sample = _native.Sample(parsed, _log.extremes(log), settings)
     time = _log.time_column(log, sample.time_columns)
+    # Of the sample's warnings, only those about the choice of columns and units hold for the log.
+    warn(warning for warning in Trace(sample.trace).warnings if warning.help and warning.line is None)
     needs_index = sample.reads_index or _log.has_caseless_events(log, sample.case_column)
     columns = [name for name, _ in _native.Checked(parsed, sample.trace, settings).table(None)]
     schema = _rows.schema(columns, sample.trace.has_dates())
@@ -92,7 +94,7 @@ def check(
 @contextmanager
 def _this_python(session: SparkSession) -> Iterator[None]:
     """Has a local session run functions in the Python that has this package, and not in the first on the PATH."""
-    if is_remote() or "PYSPARK_PYTHON" in os.environ or not session.sparkContext.master.startswith("local"):
+    if is_remote() or "PYSPARK_PYTHON" in os.environ or not str(session.sparkContext.master).startswith("local"):
         yield
         return
     context = session.sparkContext

@@ -1,5 +1,6 @@
 //! Tables in memory, as pandas, Polars and Spark hand them over. They mean what they would as Parquet files.
 
+use std::fmt::Display;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::thread;
@@ -23,11 +24,24 @@ const ROWS_PER_THREAD: usize = 1 << 12;
 /// A row of the table, and the place in some array of the value that belongs to it.
 type Place = (usize, usize);
 
+/// Where a value is within its field: its name, and the position taken at each level. Different places can have one name.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Path {
+    name: String,
+    steps: Vec<usize>,
+}
+
+impl Path {
+    fn to(&self, label: impl Display, step: usize) -> Path {
+        Path { name: format!("{}.{label}", self.name), steps: [&self.steps[..], &[step]].concat() }
+    }
+}
+
 /// The columns that one field has given so far. Nested values give several.
 #[derive(Default)]
 struct Flattened {
     columns: Vec<(String, Cells)>,
-    positions: FxHashMap<String, usize>,
+    positions: FxHashMap<Path, usize>,
     /// How many values tables have no place for.
     lost: usize,
 }
@@ -71,8 +85,9 @@ fn take_all(fields: &mut [Flattened], rows: &RecordBatch, first: usize, threads:
     let waiting = Mutex::new(fields.iter_mut().zip(rows.schema_ref().fields()).zip(rows.columns()));
     let next = || waiting.lock().ok()?.next();
     let work = || {
-        std::iter::from_fn(next)
-            .for_each(|((flattened, field), array)| flattened.take(field.name(), field, array, &places))
+        std::iter::from_fn(next).for_each(|((flattened, field), array)| {
+            flattened.take(&Path { name: field.name().clone(), steps: Vec::new() }, field, array, &places)
+        })
     };
     thread::scope(|scope| {
         // A thread that cannot start leaves its share to the others.
@@ -83,8 +98,8 @@ fn take_all(fields: &mut [Flattened], rows: &RecordBatch, first: usize, threads:
 }
 
 impl Flattened {
-    /// Gives the column `name` the values at some places of an array. Its `field` may refine its type.
-    fn take(&mut self, name: &str, field: &Field, array: &dyn Array, places: &[Place]) {
+    /// Gives a column the values at some places of an array. Its `field` may refine its type.
+    fn take(&mut self, path: &Path, field: &Field, array: &dyn Array, places: &[Place]) {
         let present: Vec<Place>;
         let places = match array.logical_nulls().filter(|nulls| nulls.null_count() > 0) {
             Some(nulls) => {
@@ -98,32 +113,32 @@ impl Flattened {
                 let dictionary = array.as_any_dictionary();
                 let keys = if places.is_empty() { Vec::new() } else { dictionary.normalized_keys() };
                 let places = Vec::from_iter(places.iter().map(|(row, at)| (*row, keys[*at])));
-                self.take(name, field, dictionary.values(), &places);
+                self.take(path, field, dictionary.values(), &places);
             }
             DataType::Struct(fields) => {
-                for (field, part) in fields.iter().zip(array.as_struct().columns()) {
-                    self.take(&format!("{name}.{}", field.name()), field, part, places);
+                for (step, (field, part)) in fields.iter().zip(array.as_struct().columns()).enumerate() {
+                    self.take(&path.to(field.name(), step), field, part, places);
                 }
             }
             DataType::List(item) => {
                 let list = array.as_list::<i32>();
-                self.take_lists(name, (item, list.values()), places, |at| between(list.value_offsets(), at));
+                self.take_lists(path, (item, list.values()), places, |at| between(list.value_offsets(), at));
             }
             DataType::LargeList(item) => {
                 let list = array.as_list::<i64>();
-                self.take_lists(name, (item, list.values()), places, |at| between(list.value_offsets(), at));
+                self.take_lists(path, (item, list.values()), places, |at| between(list.value_offsets(), at));
             }
             DataType::FixedSizeList(item, length) => {
                 let (items, length) = (array.as_fixed_size_list().values(), *length as usize);
-                self.take_lists(name, (item, items), places, |at| at * length..(at + 1) * length);
+                self.take_lists(path, (item, items), places, |at| at * length..(at + 1) * length);
             }
             DataType::Map(entry, _) => {
                 let map = array.as_map();
-                self.take_lists(name, (entry, map.entries()), places, |at| between(map.value_offsets(), at));
+                self.take_lists(path, (entry, map.entries()), places, |at| between(map.value_offsets(), at));
             }
             _ => {
-                let position = *self.positions.entry(name.to_owned()).or_insert_with(|| {
-                    self.columns.push((name.to_owned(), Cells::default()));
+                let position = *self.positions.entry(path.clone()).or_insert_with(|| {
+                    self.columns.push((path.name.clone(), Cells::default()));
                     self.columns.len() - 1
                 });
                 self.lost += Filling { cells: &mut self.columns[position].1, array, places }.fill(field);
@@ -134,7 +149,7 @@ impl Flattened {
     /// Gives the first item of each list to `name.0`, the second to `name.1`, and so on.
     fn take_lists(
         &mut self,
-        name: &str,
+        path: &Path,
         (field, items): (&Field, &dyn Array),
         places: &[Place],
         list: impl Fn(usize) -> Range<usize>,
@@ -147,7 +162,7 @@ impl Flattened {
             }
             let places =
                 Vec::from_iter(lists.iter_mut().filter_map(|(row, rest)| Some((*row, rest.next()?))));
-            self.take(&format!("{name}.{item}"), field, items, &places);
+            self.take(&path.to(item, item), field, items, &places);
         }
         self.lost += lists.iter().map(|(_, rest)| rest.len()).sum::<usize>();
     }
