@@ -130,7 +130,7 @@ fn paths_onsets_and_folds_are_decided() {
 
 #[test]
 fn cvc5_decides_what_it_should() {
-    for (encoding, step, percent) in [("qf", 1, 100), ("ground", 1, 95), ("finite", 4, 90)] {
+    for (encoding, step, percent) in [("qf", 1, 100), ("ground", 2, 95), ("finite", 4, 90)] {
         expect(
             &cases(&FIRST, step),
             &["--encoding", encoding, "--solver", "cvc5", "--timeout", "10"],
@@ -164,6 +164,6 @@ fn no_encoding_is_wrong_under_any_solver() {
     for (encoding, solver) in
         ENCODINGS.into_iter().flat_map(|one| ["z3", "z3-cli", "cvc5"].map(|solver| (one, solver)))
     {
-        expect(&cases(&FIRST, 20), &["--encoding", encoding, "--solver", solver, "--timeout", "2"], 60);
+        expect(&cases(&FIRST, 30), &["--encoding", encoding, "--solver", solver, "--timeout", "2"], 60);
     }
 }

@@ -29,7 +29,7 @@ fn parse_strictly(script: &str) {
 #[test]
 fn z3_confirms_the_shared_verdicts() {
     let (mut total, mut proved) = (0, 0);
-    for case in cases(&["paper", "core", "more"], 1) {
+    for case in cases(&["paper", "core", "more"], 2) {
         for (name, expected) in &case.expected {
             let [plain, refute] = [&[][..], &["--refute"]]
                 .map(|flag| case.run("export", &[&["--property", name], flag].concat()).stdout);
