@@ -63,3 +63,23 @@ fn each_output_explains_what_it_shows() {
         result["instances"].as_array().unwrap().iter().filter(|one| one["explanation"].is_object());
     assert_eq!(explained.count(), 1200);
 }
+
+#[test]
+fn of_several_ways_to_fail_or_to_succeed_the_earliest_counts() {
+    let rules = "define beats(v): eventually[0, 3] v = 1
+        define rests(v): always[0, 3] v = 0
+        property fails_xy: forall new (a:A) { not (rests(a.x) or rests(a.y)) until beats(a.z) }
+        property fails_yx: forall new (a:A) { not (rests(a.y) or rests(a.x)) until beats(a.z) }
+        property holds_xy: forall new (a:A) { rests(a.z) until (rests(a.x) or rests(a.y)) }
+        property holds_yx: forall new (a:A) { rests(a.z) until (rests(a.y) or rests(a.x)) }";
+    // y stops beating at 20, z starts at 30, and x stops at 40.
+    let line = |time: u32| {
+        let [x, y, z] = [time < 40, time < 20, time > 30].map(|is_on| u32::from(is_on) * (time % 2));
+        format!("@{time} set a {{x: {x}, y: {y}, z: {z}}}\n")
+    };
+    let trace: String = ["@0 + (a:A)\n".to_owned()].into_iter().chain((0..60).map(line)).collect();
+    let scratch = Scratch::with(&[("p.mtgl", rules), ("t", &trace)]);
+    let output = scratch.run(&["check", "p.mtgl", "t", "--json", "--encoding", "ground"]).json();
+    let verdicts = [0, 1, 2, 3].map(|rule| &output["results"][rule]["verdict"]);
+    assert_eq!(verdicts, ["violated", "violated", "holds", "holds"]);
+}
