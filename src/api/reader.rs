@@ -132,7 +132,7 @@ impl Reader {
     }
 
     /// The options as the readers take them.
-    pub(crate) fn options(&self) -> Result<ReadOptions, Diagnostic> {
+    fn options(&self) -> Result<ReadOptions, Diagnostic> {
         let options = self.flags.options(self.threads, self.ending.clone())?;
         Ok(ReadOptions { cancellation: self.cancellation.clone(), ..options })
     }

@@ -1,7 +1,5 @@
 //! What is known of the times of a history: exactly, or within bounds.
 
-use std::cmp::Ordering;
-
 use super::{Cut, Side, Stretch};
 use crate::base::Number;
 use crate::graph::{Element, History, Moment, Time};
@@ -84,18 +82,11 @@ impl<'a> Clock<'a> {
     #[inline]
     pub fn narrow_to_life(&self, stretch: &mut Stretch, element: &Element, just_before: bool) -> bool {
         let side = if just_before { Side::After } else { Side::Before };
-        // Most lives cover the stretch, and an exact time shows that without being copied into a cut.
-        let order =
-            |cut: &Cut, moment| Some(cut.cmp_to(self.recorded(moment).filter(|_| self.is_exact())?, side));
-        if order(&stretch.from, element.created).is_none_or(Ordering::is_lt) {
-            stretch.start_by(self.earliest(element.created).on(side));
-        }
+        stretch.start_by(self.earliest(element.created).on(side));
         match element.deleted {
             Some(deleted) if deleted == element.created => *stretch = Stretch::EMPTY,
-            Some(deleted) if order(&stretch.to, deleted).is_none_or(Ordering::is_gt) => {
-                stretch.end_by(self.latest(deleted).on(side))
-            }
-            _ => {}
+            Some(deleted) => stretch.end_by(self.latest(deleted).on(side)),
+            None => {}
         }
         !stretch.is_empty()
     }

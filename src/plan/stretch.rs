@@ -66,16 +66,6 @@ impl Cut {
         Cut::At(time, Side::After)
     }
 
-    /// How it lies to the cut on one side of a time.
-    #[inline(always)]
-    pub fn cmp_to(&self, time: &Number, side: Side) -> Ordering {
-        match self {
-            Cut::MinusInfinity => Ordering::Less,
-            Cut::At(own, own_side) => own.cmp(time).then(own_side.cmp(&side)),
-            Cut::Infinity => Ordering::Greater,
-        }
-    }
-
     /// Its time, unless it is infinite.
     #[inline]
     pub fn time(&self) -> Option<&Number> {

@@ -14,11 +14,15 @@ pub fn of_rows<'py>(
 ) -> PyResult<Vec<(String, Vec<Bound<'py, PyAny>>)>> {
     let decimal = py.import("decimal")?.getattr("Decimal")?;
     let fraction = py.import("fractions")?.getattr("Fraction")?;
-    let exact = |number: Number| match (number.to_i128(), number.to_decimal()) {
-        (Some(whole), _) => whole.into_bound_py_any(py),
-        (None, Some(digits)) if number.is_integer() => decimal.call1((digits,))?.call_method0("__int__"),
-        (None, Some(digits)) => decimal.call1((digits,)),
-        (None, None) => fraction.call1((number.to_string(),)),
+    let exact = |number: Number| {
+        if let Some(whole) = number.to_i128() {
+            return whole.into_bound_py_any(py);
+        }
+        match number.to_decimal() {
+            Some(digits) if number.is_integer() => decimal.call1((digits,))?.call_method0("__int__"),
+            Some(digits) => decimal.call1((digits,)),
+            None => fraction.call1((number.to_string(),)),
+        }
     };
     let mut columns = Vec::from_iter(names.into_iter().map(|name| (name, Vec::with_capacity(rows.len()))));
     for row in rows {

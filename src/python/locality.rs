@@ -18,13 +18,13 @@ pub fn ensure_local(specification: &Specification, property: &Property) -> Resul
             .error(span, format!("`{}` cannot be checked case by case: {cause}", property.name));
         Err(error.with_help(format!("{help}, {ELSEWHERE}")))
     };
-    let outer = Outer::of(property).map(|outer| outer.pattern);
+    let outer = Outer::of(property);
     let mut patterns = Vec::new();
     collect_patterns(&property.formula, &mut patterns);
     patterns.sort_by_key(|pattern| pattern.span.start);
     for (position, pattern) in patterns.iter().enumerate() {
         // The outer pattern chooses the case. In a property without one, the first would be meant to.
-        let chooses = outer.map_or(position == 0, |outer| std::ptr::eq(outer, *pattern));
+        let chooses = outer.map_or(position == 0, |outer| std::ptr::eq(outer.pattern, *pattern));
         let anchors = if chooses && pattern.bound.is_empty() { &pattern.fresh[..1] } else { &pattern.bound };
         if !is_connected(pattern, anchors) {
             let cause =
@@ -36,7 +36,7 @@ pub fn ensure_local(specification: &Specification, property: &Property) -> Resul
             );
         }
     }
-    let Some(outer) = Outer::of(property) else {
+    let Some(outer) = outer else {
         let cause = "it has one verdict for the whole log, and no instances".to_owned();
         return refuse(property.formula.span, cause, "start it with `forall new` or `always forall`");
     };

@@ -310,24 +310,10 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// The position of the first quote, backslash or control character. Strings are short, so eight bytes at a
-/// time are quicker than a call to `memchr`.
+/// The position of the first quote, backslash or control character.
 #[inline(always)]
 pub fn end_of_plain_text(bytes: &[u8]) -> Option<usize> {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    // The lowest byte that is below `limit` gets its top bit set. Later bytes may too, which does no harm.
-    let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
-    let (words, rest) = bytes.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let word = u64::from_le_bytes(*word);
-        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        let found = equal(b'"') | equal(b'\\') | below(word, b' ');
-        if found != 0 {
-            return Some(8 * index + found.trailing_zeros() as usize / 8);
-        }
-    }
-    let found = rest.iter().position(|byte| matches!(byte, b'"' | b'\\' | ..b' '))?;
-    Some(8 * words.len() + found)
+    super::words::find(bytes, [b'"', b'\\'], b' ')
 }
 
 #[cfg(test)]

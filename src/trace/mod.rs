@@ -24,6 +24,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod time;
+mod words;
 mod write;
 mod xml;
 

@@ -196,13 +196,14 @@ impl Table {
 
     /// Takes the next row of the file, unless it is none of the data. Tells whether it took it.
     pub fn push(&mut self, row: &Row, reading: &mut Reading) -> Result<bool, Diagnostic> {
-        let (number, is_taken) = (self.lines.len(), self.admit(row, reading)?);
-        for (position, (cell, column)) in
-            row.cells.iter().zip(&mut self.columns).enumerate().take_while(|_| is_taken)
-        {
+        let number = self.lines.len();
+        if !self.admit(row, reading)? {
+            return Ok(false);
+        }
+        for (position, (cell, column)) in row.cells.iter().zip(&mut self.columns).enumerate() {
             column.set(number, cell, row.stored.get(position).copied().unwrap_or_default());
         }
-        Ok(is_taken)
+        Ok(true)
     }
 
     /// The same, but leaves it to the caller to set the row's cells.

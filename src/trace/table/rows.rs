@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::cells::Stored;
 use crate::base::Diagnostic;
 use crate::trace::input::count_breaks;
+use crate::trace::words;
 
 /// The cells of a row, without the spaces around them, and without empty ones at its end.
 #[derive(Default)]
@@ -141,22 +142,10 @@ fn is_plain(cell: &[u8]) -> bool {
     matches!((cell.first(), cell.last()), (Some(b'#'..=b'<' | b'A'..=b'z'), Some(b'!'..=b'~')))
 }
 
-/// How many bytes come before the first of some. Cells are too short for a call of `memchr` to pay.
+/// How many bytes come before the first of some.
 #[inline(always)]
 fn length_before<const N: usize>(ends: [u8; N], bytes: &[u8]) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    let (words, rest) = bytes.as_chunks();
-    for (position, word) in words.iter().enumerate() {
-        // The lowest byte that is zero is the lowest that this gives a top bit.
-        let zeros = |word: u64| word.wrapping_sub(ONES) & !word & ONES << 7;
-        let found = ends
-            .iter()
-            .fold(0, |found, end| found | zeros(u64::from_le_bytes(*word) ^ (ONES * u64::from(*end))));
-        if found != 0 {
-            return 8 * position + found.trailing_zeros() as usize / 8;
-        }
-    }
-    8 * words.len() + rest.iter().take_while(|byte| !ends.contains(byte)).count()
+    words::find(bytes, ends, 0).unwrap_or(bytes.len())
 }
 
 fn closing_quote(inside: &str) -> Option<usize> {
