@@ -145,7 +145,12 @@ fn a_cancellation_or_a_limit_stops_only_its_own_work() -> Result<(), Diagnostic>
     let trace = Trace::read(support::root().join(PAPER[1]))?;
     let check = |options: Options| rules.check(&trace, &options).unwrap().remove(0);
     assert_eq!(check(Options::default().cancellation(&cancellation)).reason(), Some("interrupted"));
-    assert_eq!(check(Options::default().memory(1)).reason(), Some("memory limit"));
+    // Memory is looked at only now and then, and a small check may be over by then. This one has 10^12 matches.
+    let endless = "property p: forall new (a:A), (b:A), (c:A), (d:A) { a.x + b.x + c.x + d.x >= 0 }";
+    let crowd: String = (0..1_000).map(|index| format!("@{index} + (:A {{x: {index}}})\n")).collect();
+    let stopped =
+        Properties::parse("p", endless)?.check(&Trace::parse("t", &crowd)?, &Options::default().memory(1))?;
+    assert_eq!(stopped[0].reason(), Some("memory limit"));
     assert_eq!(check(Options::default()).reason(), None);
     Ok(())
 }
