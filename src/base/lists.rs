@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::prefetch;
+
 /// Numbered lists, all empty at first. Millions of short ones cost far less than a `Vec` each.
 ///
 /// A list that is last in the vector grows in place. Any other that is full moves to the end, with room for
@@ -33,6 +35,8 @@ impl<T: Clone> Lists<T> {
     #[inline]
     pub fn range(&self, list: u32) -> Range<usize> {
         let place = self.places.get(list as usize).copied().unwrap_or_default();
+        prefetch::beyond(&self.places, list as usize);
+        prefetch::beyond(&self.items, place.start as usize);
         place.start as usize..(place.start + (place.length & !HAS_ROOM)) as usize
     }
 

@@ -29,8 +29,11 @@ pub fn print(text: impl std::fmt::Display) -> Result<(), Diagnostic> {
 /// Prints one JSON document.
 pub fn print_json(document: &impl serde::Serialize) -> Result<(), Diagnostic> {
     print_with(|out| {
-        serde_json::to_writer_pretty(&mut *out, document)?;
-        writeln!(out)
+        // JSON is written in tiny pieces, which cost much more through `dyn Write`.
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        serde_json::to_writer_pretty(&mut out, document)?;
+        writeln!(out)?;
+        out.flush()
     })
 }
 

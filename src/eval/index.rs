@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::base::search::first_near;
 use crate::graph::{Element, ElementId, History, Symbol, Value};
 
 /// The moment of deletion of what is never deleted.
@@ -134,8 +135,10 @@ impl Index {
             let list = self.by_creation.get_or_init(|| self.build_by_creation(history));
             (&list.entries, &list.last_deletions[..], &lifetimes.created)
         };
-        let position = |moment| entries.partition_point(|entry| (entry.0, entry.1) < (key, moment));
-        let remaining = position(moments.start)..position(moments.end);
+        let is_before = |entry: &Entry, moment| (entry.0, entry.1) < (key, moment);
+        let start = entries.partition_point(|entry| is_before(entry, moments.start));
+        let is_past = |position| !is_before(&entries[position as usize], moments.end);
+        let remaining = start..first_near(&mut (start as u32), entries.len() as u32, is_past) as usize;
         Scan { entries, last_deletions, remaining, deleted_from: lifetimes.deleted.start }
     }
 
@@ -205,13 +208,14 @@ impl Iterator for Scan<'_> {
     fn next(&mut self) -> Option<ElementId> {
         while !self.remaining.is_empty() {
             // The widest block around the next entry in which everything is deleted too early.
-            let (position, mut width, mut skipped_to) = (self.remaining.start, 1, None);
+            let (position, mut skipped_to) = (self.remaining.start, None);
+            let (mut block, mut width) = (position, 1);
             for level in self.last_deletions {
-                if level[position / width] >= self.deleted_from {
+                if level[block] >= self.deleted_from {
                     break;
                 }
-                skipped_to = Some((position / width + 1) * width);
-                width *= BLOCK;
+                skipped_to = Some((block + 1) * width);
+                (block, width) = (block / BLOCK, width * BLOCK);
             }
             self.remaining.start = skipped_to.unwrap_or(position + 1);
             if skipped_to.is_none() {

@@ -75,6 +75,9 @@ use crate::mtgl::{Expression, Formula, Path, Pattern, Property};
 /// Past this many items, what is remembered is dropped, which bounds memory.
 const MOST_REMEMBERED: usize = 1 << 18;
 
+/// Enough for a case with some dozens of events.
+const STEPS_AT_ONCE: u64 = 2_500;
+
 /// A result, unless the budget ran out.
 pub type Evaluated<T> = Result<T, Exhausted>;
 
@@ -175,11 +178,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The result of some work. At first, for up to `steps` steps, each search goes through all its time at once.
+    /// The result of some work. At first, for a few steps, each search goes through all its time at once.
     /// Around an element with few edges and changes, that is several times as fast as going part by part.
-    pub fn at_once_if_cheap<T>(&self, steps: u64, work: impl Fn() -> Evaluated<T>) -> Evaluated<T> {
+    pub fn at_once_if_cheap<T>(&self, work: impl Fn() -> Evaluated<T>) -> Evaluated<T> {
         let usual = self.first_part.replace(u32::MAX);
-        let quick = self.within_steps(steps, &work);
+        let quick = self.within_steps(STEPS_AT_ONCE, &work);
         self.first_part.set(usual);
         quick?.map_or_else(work, Ok)
     }

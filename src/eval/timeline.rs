@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::index::{Index, Indexes, Selection};
 use super::{End, Stretch, openings};
+use crate::base::search::first_near;
 use crate::base::{Literal, Number};
 use crate::graph::{Assignment, ElementId, History, Moment, Symbol, Time, Value};
 use crate::mtgl::{Direction, Formula};
@@ -89,6 +90,7 @@ impl<'a> Timeline<'a> {
     }
 
     /// The time of a moment. Neighbours may have the same one, if times were given.
+    #[inline]
     pub fn time(&self, moment: Moment) -> &'a Number {
         match (self.moved.and_then(|moved| moved.get(&moment)), self.history.time(moment)) {
             (Some(time), _) | (None, Time::Known(time)) => time,
@@ -121,8 +123,9 @@ impl<'a> Timeline<'a> {
 
     /// The moments whose times lie in a stretch.
     pub(super) fn moments(&self, stretch: &Stretch) -> Range<u32> {
-        self.count_while(|time| stretch.starts_after(time))
-            ..self.count_while(|time| !stretch.ends_before(time))
+        let start = self.count_while(|time| stretch.starts_after(time));
+        let is_past = |moment| stretch.ends_before(self.time(Moment(moment)));
+        start..first_near(&mut { start }, self.history.times.len() as u32, is_past)
     }
 
     /// A time in a stretch that no line of the trace separates from its near end.

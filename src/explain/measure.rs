@@ -13,13 +13,10 @@ use crate::eval::{
 use crate::graph::MatchId;
 use crate::mtgl::{Direction, Expression, ExpressionKind, Formula, FormulaKind, Mode, Pattern};
 
-/// Enough for a case with some dozens of events.
-const STEPS_AT_ONCE: u64 = 2_500;
-
 /// The breach of one match of the outer pattern, or without an `id` that of the whole property, as evaluated
 /// at `at`. If the evaluator finds no violation, this is the truth that it finds instead.
 pub fn measure(evaluator: &Evaluator, at: &Number, id: Option<MatchId>) -> Evaluated<Result<Breach, Truth>> {
-    evaluator.at_once_if_cheap(STEPS_AT_ONCE, || measure_instance(evaluator, at, id))
+    evaluator.at_once_if_cheap(|| measure_instance(evaluator, at, id))
 }
 
 fn measure_instance(

@@ -32,7 +32,7 @@ pub(super) fn replay(
         return Err(Failure::NotConfirmed(format!("the verdict is `{}`", explanation.verdict)));
     }
     for (_, claim) in explanation.claims() {
-        if !replay.confirms(claim)? {
+        if !replay.evaluator.at_once_if_cheap(|| replay.confirms(claim))? {
             return Err(Failure::NotConfirmed(claim.text.clone()));
         }
     }

@@ -43,7 +43,9 @@ impl<'a> Builder<'a> {
         if let Some(during) = focus.during.as_ref().filter(|_| outer.always.is_some()) {
             window = window.intersection(during);
         }
-        let worst = |window: &Stretch| self.evaluator.worst_match(outer, window, &focus.elements);
+        let worst = |window: &Stretch| {
+            self.evaluator.at_once_if_cheap(|| self.evaluator.worst_match(outer, window, &focus.elements))
+        };
         let chosen =
             focus.failing_at.as_ref().map(|time| worst(&window.intersection(&Stretch::point(time.clone()))));
         let chosen = chosen.transpose()?.flatten().filter(|(truth, _)| *truth == Truth::Violated);

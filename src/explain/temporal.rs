@@ -33,7 +33,7 @@ impl<'a> Builder<'a> {
         };
         claim.window = Some(window.clone());
         let (goal, within) = (self.quote(until.right.span), self.within(&window, &claim));
-        let (reason, text) = match self.outcome(until, &window, &claim)? {
+        let (reason, text) = match self.evaluator.at_once_if_cheap(|| self.outcome(until, &window, &claim))? {
             Outcome::Reached(region) => {
                 let when = self.descend(&mut claim, until.right, &region, until.direction)?;
                 let verb = if until.dual { "fails" } else { "holds" };

@@ -1,7 +1,7 @@
 //! Every element that a trace ever had, with its lifetime and all its changes.
 
 use super::{Assumption, StoredValue, Symbol, Symbols, TextId, Texts, Unknown, UnknownId};
-use crate::base::{Lists, Literal, Number, ValueSort};
+use crate::base::{Lists, Literal, Number, ValueSort, prefetch};
 
 /// A graph with history. It grows by one change at a time, and is whole after each.
 #[derive(Clone, Debug, Default)]
@@ -120,7 +120,18 @@ impl History {
     /// An element.
     #[inline]
     pub fn element(&self, element: ElementId) -> &Element {
+        prefetch::beyond(&self.elements, element.0 as usize);
         &self.elements[element.0 as usize]
+    }
+
+    /// Goes through some elements, each of which is about to be read.
+    #[inline]
+    pub fn visit<'e>(&'e self, elements: &'e [ElementId]) -> impl Iterator<Item = ElementId> + 'e {
+        const AHEAD: usize = 16;
+        elements.iter().enumerate().map(move |(position, element)| {
+            elements.get(position + AHEAD).inspect(|later| prefetch::at(&self.elements, later.0 as usize));
+            *element
+        })
     }
 
     /// The name of an element's type.

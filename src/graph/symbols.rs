@@ -67,6 +67,12 @@ impl Texts {
         &self.all[self.range(id)]
     }
 
+    /// Whether a stored string is this one.
+    #[inline]
+    pub fn is(&self, id: TextId, text: &str) -> bool {
+        self.all.as_bytes()[self.range(id)] == *text.as_bytes()
+    }
+
     #[inline]
     fn range(&self, id: TextId) -> std::ops::Range<usize> {
         let index = id.0 as usize;
@@ -76,6 +82,7 @@ impl Texts {
 
 impl Symbols {
     /// The symbol of a string, which is added if it is new.
+    #[inline]
     pub fn intern(&mut self, text: &str) -> Symbol {
         let hash = hash_of(text);
         self.find_hashed(text, hash).unwrap_or_else(|| {
@@ -92,8 +99,7 @@ impl Symbols {
 
     #[inline]
     fn find_hashed(&self, text: &str, hash: u32) -> Option<Symbol> {
-        let bytes = |symbol: &Symbol| &self.texts.all.as_bytes()[self.texts.range(TextId(symbol.0))];
-        let is_it = |(other, symbol): &(u32, Symbol)| *other == hash && bytes(symbol) == text.as_bytes();
+        let is_it = |(other, symbol): &(u32, Symbol)| *other == hash && self.texts.is(TextId(symbol.0), text);
         self.table.find(spread(hash), is_it).map(|(_, symbol)| *symbol)
     }
 

@@ -77,9 +77,10 @@ impl Census {
                 element.ends.map(|(from, to)| [from, to].map(|end| history.element(end).type_name))
                 && last_join.replace(ends) != Some(ends)
             {
-                let [source, target] = ends.map(|end| types[&(end, false)]);
-                let join = Join { edge: index, source, target, line };
-                joins.entry((index, source, target)).or_insert_with(|| census.joins.push(join));
+                joins.entry((index, ends)).or_insert_with(|| {
+                    let [source, target] = ends.map(|end| types[&(end, false)]);
+                    census.joins.push(Join { edge: index, source, target, line });
+                });
             }
             let seen = &mut census.types[index];
             seen.is_ever_deleted |= element.deleted.is_some();

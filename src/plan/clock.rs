@@ -1,7 +1,7 @@
 //! What is known of the times of a history: exactly, or within bounds.
 
 use super::{Cut, Side, Stretch};
-use crate::base::Number;
+use crate::base::{Number, prefetch};
 use crate::graph::{Element, History, Moment, Time};
 
 /// The earliest and latest time of each moment. Both never fall from one moment to the next.
@@ -55,6 +55,7 @@ impl<'a> Clock<'a> {
 
     #[inline]
     fn recorded(&self, moment: Moment) -> Option<&'a Number> {
+        prefetch::beyond(self.times, moment.0 as usize);
         self.times[moment.0 as usize].known()
     }
 

@@ -1,13 +1,14 @@
 //! Keeps the indexes of a history up to date while it grows.
 
 use std::hash::Hash;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Timelines;
 use super::class::{Class, Demand, KeyName};
-use super::index::{Indexes, Shared};
+use super::index::Indexes;
+use super::shared::Shared;
 use crate::graph::{ElementId, History, Touch, TouchKind};
 
 type AllTimelines = FxHashMap<KeyName, Arc<Timelines>>;
@@ -24,7 +25,7 @@ impl Indexes {
         let mut touched: Vec<ElementId> = touches.iter().map(|touch| touch.element).collect();
         touched.sort_unstable();
         touched.dedup();
-        let timelines = self.timelines.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let timelines = self.timelines.all();
         timelines.retain(|_, one| {
             let Some(one) = Arc::get_mut(one) else { return false };
             touched.iter().for_each(|element| one.take(history, *element, since));
@@ -74,9 +75,14 @@ impl Indexes {
 }
 
 /// Updates the indexes of one kind that `is_valid`, and drops the others.
-fn update<K: Eq + Hash, V>(all: &mut Shared<K, V>, is_valid: impl Fn(&K) -> bool, take: impl Fn(&K, &mut V)) {
-    let all = all.get_mut().unwrap_or_else(PoisonError::into_inner);
-    all.retain(|key, index| is_valid(key) && Arc::get_mut(index).map(|index| take(key, index)).is_some());
+fn update<K: Clone + Eq + Hash, V>(
+    indexes: &mut Shared<K, V>,
+    is_valid: impl Fn(&K) -> bool,
+    take: impl Fn(&K, &mut V),
+) {
+    indexes
+        .all()
+        .retain(|key, index| is_valid(key) && Arc::get_mut(index).map(|index| take(key, index)).is_some());
 }
 
 /// Whether the keys of a class's demands have still never changed.

@@ -3,14 +3,15 @@
 //! Each index has a method `take`, which brings it up to date with one element that is new, changed or deleted.
 //! An index is built by taking every element once, and can follow a growing history in the same way.
 
-use std::hash::{BuildHasher, Hash};
+use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::class::{Class, Demand, KeyName, Types};
 use super::postings::{Postings, Run};
+use super::shared::Shared;
 use super::slices::LeadingMatches;
 use super::timelines::Step;
 use super::{Clock, Timelines};
@@ -40,8 +41,6 @@ pub struct Indexes {
     pub(super) values: Shared<(Class, String, ValueSort), ValueIndex>,
     pub(super) timelines: Shared<KeyName, Timelines>,
 }
-
-pub(super) type Shared<K, V> = Mutex<FxHashMap<K, Arc<V>>>;
 
 /// For each member of a class, a short hash of the value that a demand would test.
 #[derive(Debug, Default)]
@@ -204,7 +203,7 @@ impl<'a> Index<'a> {
     pub fn members(&self, class: &Class) -> Arc<Members> {
         let history = self.history;
         let by_type = (!class.demands.is_empty()).then(|| self.members(&class.by_type()));
-        shared(&self.built.classes, class.clone(), || {
+        self.built.classes.get(class.clone(), || {
             let mut members = Members::default();
             let take = |member| members.take(history, member);
             match by_type {
@@ -230,11 +229,11 @@ impl<'a> Index<'a> {
             let timelines = self.timelines_of(key.clone());
             let value = |id: &ElementId| demand.tested(history, &timelines, *id);
             let meets = |id: &ElementId| wanted.is_some() && value(id) == *wanted;
-            let known =
-                shared(&self.fingerprints, (class.by_type(), *end, key.clone()), Fingerprints::default);
+            let known = self.fingerprints.get((class.by_type(), *end, key.clone()), Fingerprints::default);
             so_far = Some(if so_far.is_none() && known.demands.fetch_add(1, Ordering::Relaxed) >= 2 {
-                let all =
-                    known.all.get_or_init(|| by_type.iter().map(|id| fingerprint(&value(id))).collect());
+                let all = known
+                    .all
+                    .get_or_init(|| history.visit(by_type).map(|id| fingerprint(&value(&id))).collect());
                 let sought = fingerprint(wanted);
                 by_type
                     .iter()
@@ -244,7 +243,7 @@ impl<'a> Index<'a> {
                     .filter(meets)
                     .collect()
             } else {
-                so_far.as_deref().unwrap_or(by_type).iter().copied().filter(meets).collect()
+                history.visit(so_far.as_deref().unwrap_or(by_type)).filter(meets).collect()
             });
         }
         so_far.unwrap_or_default()
@@ -252,21 +251,21 @@ impl<'a> Index<'a> {
 
     /// The edges of a class, by the node at one side.
     pub fn adjacency(&self, class: &Class, side: Incidence) -> Arc<Adjacency> {
-        shared(&self.built.adjacency, (class.clone(), side), || {
+        self.built.adjacency.get((class.clone(), side), || {
             let edges = self.members(class);
             let mut adjacency =
                 Adjacency::new(side, edges.all().entries().len() * 16 < self.history.elements.len());
-            edges.all().for_each(|edge| adjacency.take(self.history, edge));
+            self.history.visit(edges.all().entries()).for_each(|edge| adjacency.take(self.history, edge));
             adjacency
         })
     }
 
     /// The members of a class by their values for a key.
     pub fn values(&self, class: &Class, key: &Key) -> Arc<ValueIndex> {
-        shared(&self.built.values, (class.clone(), key.name.clone(), key.sort), || {
+        self.built.values.get((class.clone(), key.name.clone(), key.sort), || {
             let (timelines, mut values) = (self.timelines(key), ValueIndex::default());
-            self.members(class)
-                .all()
+            self.history
+                .visit(self.members(class).all().entries())
                 .for_each(|member| values.take(self.history, member, &timelines.of(self.history, member)));
             values
         })
@@ -278,7 +277,7 @@ impl<'a> Index<'a> {
     }
 
     fn timelines_of(&self, key: KeyName) -> Arc<Timelines> {
-        shared(&self.built.timelines, key.clone(), || {
+        self.built.timelines.get(key.clone(), || {
             Timelines::new(
                 self.history,
                 &key.0,
@@ -287,9 +286,4 @@ impl<'a> Index<'a> {
             )
         })
     }
-}
-
-fn shared<K: Eq + Hash, V>(cache: &Shared<K, V>, key: K, build: impl FnOnce() -> V) -> Arc<V> {
-    let mut cache = cache.lock().unwrap_or_else(PoisonError::into_inner);
-    Arc::clone(cache.entry(key).or_insert_with(|| Arc::new(build())))
 }

@@ -16,6 +16,7 @@ mod paths;
 mod patterns;
 mod postings;
 pub mod search;
+mod shared;
 mod slices;
 mod stretch;
 mod sweep;

@@ -37,12 +37,12 @@ pub struct Stretch {
 impl Ord for Cut {
     #[inline(always)]
     fn cmp(&self, other: &Cut) -> Ordering {
-        match (self, other) {
-            (Cut::At(time, side), Cut::At(other, other_side)) => time.cmp(other).then(side.cmp(other_side)),
-            (Cut::MinusInfinity, Cut::MinusInfinity) | (Cut::Infinity, Cut::Infinity) => Ordering::Equal,
-            (Cut::MinusInfinity, _) | (_, Cut::Infinity) => Ordering::Less,
-            _ => Ordering::Greater,
+        if let (Cut::At(time, side), Cut::At(other, other_side)) = (self, other) {
+            return time.cmp(other).then(side.cmp(other_side));
         }
+        let rank =
+            |cut: &Cut| u8::from(!matches!(cut, Cut::MinusInfinity)) + u8::from(matches!(cut, Cut::Infinity));
+        rank(self).cmp(&rank(other))
     }
 }
 

@@ -107,6 +107,16 @@ impl Builder {
         self.junction(false, parts)
     }
 
+    /// The conjunction of two. One is mostly a constant, and this is quicker then than [`Builder::all`].
+    #[inline(always)]
+    pub fn both(&mut self, first: Residual, second: Residual) -> Residual {
+        match (&first, &second) {
+            (Residual::Constant(true), _) | (_, Residual::Constant(false)) => second,
+            (_, Residual::Constant(true)) | (Residual::Constant(false), _) => first,
+            _ => self.join(false, &[first, second]),
+        }
+    }
+
     /// The disjunction.
     #[inline]
     pub fn any(&mut self, parts: impl IntoIterator<Item = Residual>) -> Residual {

@@ -122,7 +122,7 @@ impl<'a> Input<'a> {
     pub fn next_lines(&mut self) -> Result<Option<Lines>, Diagnostic> {
         let mut text = std::mem::take(&mut self.unfinished_line);
         let first = self.lines_given + 1;
-        while let Some(block) = self.next_block()? {
+        while let Some(mut block) = self.next_block()? {
             if text.len() + block.find('\n').unwrap_or(block.len()) > MAX_LINE_BYTES {
                 return Err(line_too_long(&self.name, first));
             }
@@ -130,8 +130,8 @@ impl<'a> Input<'a> {
                 text.push_str(&block);
                 continue;
             };
-            text.push_str(&block[..=last_break]);
-            self.unfinished_line.push_str(&block[last_break + 1..]);
+            self.unfinished_line = block.split_off(last_break + 1);
+            text = if text.is_empty() { block } else { text + &block };
             self.lines_given += count_breaks(&text);
             break;
         }
@@ -224,11 +224,13 @@ impl<'a> Input<'a> {
     fn decode(&mut self) -> Result<String, Diagnostic> {
         let mut raw = std::mem::take(&mut self.raw);
         let Some(decoder) = &mut self.decoder else {
-            // The last character may go on in the next block.
+            // The last line, or at least the last character, may go on in the next block.
+            let last_character = || raw.iter().rev().take(3).position(|byte| *byte >= 0xc0);
+            let last_line = memchr::memrchr(b'\n', &raw).map(|end| end + 1);
             if !self.is_exhausted
-                && let Some(back) = raw.iter().rev().take(3).position(|byte| *byte >= 0xc0)
+                && let Some(start) = last_line.or_else(|| Some(raw.len() - last_character()? - 1))
             {
-                self.raw = raw.split_off(raw.len() - back - 1);
+                self.raw = raw.split_off(start);
             }
             return Ok(decode_mixed(raw));
         };

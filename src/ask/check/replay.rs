@@ -11,7 +11,8 @@ use crate::base::{Budget, Number, Reason, Verdict};
 use crate::engine::{Failure, Next, Valuation};
 use crate::eval::{Evaluated, Evaluator};
 use crate::graph::{MatchId, MatchList};
-use crate::plan::Slices;
+use crate::plan::{Slice, Slices};
+use crate::residual::PartialEvaluator;
 
 /// The steps that the evaluator may take for one instance of a sample, and for the whole sample.
 const STEPS_PER_INSTANCE: u64 = 200_000;
@@ -40,12 +41,16 @@ impl Check<'_> {
         }
     }
 
-    /// Has the evaluator look at one match, only so that its indexes are there when the solver is done.
+    /// Has both evaluators look at one match, only so that their indexes are there by the time that they are needed.
     pub(super) fn rehearse(&self, budget: &Budget) {
         let plan = &self.readings[0];
         if let Some(root) = plan.reduction.outer_root().filter(|_| plan.is_concrete())
             && let Some(elements) = Slices::first_match(plan, root, budget)
         {
+            let slice =
+                Slice { focus: root.leading_pattern().zip(Some(&elements[..])), ..Slice::whole(root) };
+            let folding = self.problem.engine.settings.thresholds.folding();
+            let _ = PartialEvaluator::new(plan, folding, budget).evaluate(root, &slice, STEPS_PER_REHEARSAL);
             let _ = self.evaluate(budget, |evaluator, at| {
                 evaluator
                     .within_steps(STEPS_PER_REHEARSAL, || evaluator.truth_of_match(at, elements[..].into()))
@@ -128,11 +133,11 @@ impl Check<'_> {
         let (instances, room) =
             (&judgement.instances, self.detail.explained.filter(|_| !self.detail.explains_later));
         let shown = BTreeSet::from_iter(foremost(instances, room));
-        self.replay_each(
-            &Vec::from_iter(claims_of(shown.iter().map(|index| &instances[*index]))),
-            replayed,
-            budget,
-        )?;
+        // To measure a violation, the evaluator has judged it already.
+        let (measured, unmeasured): (Vec<&Instance>, Vec<_>) =
+            shown.iter().map(|index| &instances[*index]).partition(|instance| instance.breach.is_some());
+        *replayed += measured.len();
+        self.replay_each(&Vec::from_iter(claims_of(unmeasured.into_iter())), replayed, budget)?;
         let others = instances.iter().enumerate().filter(|(index, _)| !shown.contains(index));
         for claims in [holding, claims_of(others.map(|(_, instance)| instance)).collect()] {
             let sample = claims.iter().copied().step_by(claims.len().div_ceil(count.max(1)).max(1));

@@ -43,7 +43,7 @@ impl<'a> PartialEvaluator<'a> {
         self.candidates(&found.pattern, now, GROWTH, |this, Candidate { matches, anchor, times }| {
             let body = this.read_at(anchor, |this| this.condition(&found.body, &times))?;
             let case = if this.builder.folds() {
-                this.builder.all([matches, body])
+                this.builder.both(matches, body)
             } else {
                 this.keeping(false, vec![matches, body])
             };
@@ -212,7 +212,7 @@ impl<'a> PartialEvaluator<'a> {
                 let mut timing = window.applies.clone();
                 if vouched != Vouched::Everything {
                     let in_window = self.in_window(moment, window, &window.origins);
-                    timing = self.builder.all([timing, in_window]);
+                    timing = self.builder.both(timing, in_window);
                 }
                 (Some(moment), self.bindings.clock.stretch(moment), timing)
             }
@@ -235,9 +235,10 @@ impl<'a> PartialEvaluator<'a> {
                 false => this.condition(&pattern.filter, &times)?,
             };
             this.leave_open(&mut times, &filter, false);
-            Ok(this.builder.all([alive, was_alive, filter]))
+            let lives = this.builder.both(alive, was_alive);
+            Ok(this.builder.both(lives, filter))
         })?;
-        let mut matches = self.builder.all([timing, fits]);
+        let mut matches = self.builder.both(timing, fits);
         if !self.builder.folds() {
             matches = self.labelled_candidate(pattern, matches);
         }

@@ -21,7 +21,7 @@ impl<'a> PartialEvaluator<'a> {
         let windows = self.steady_windows(&until.window, now)?;
         let mut case = |window: &SteadyWindow| {
             let residual = self.anchored(None, |this| this.until_in(until, window, confined))?;
-            Ok(self.builder.all([window.applies.clone(), residual]))
+            Ok(self.builder.both(window.applies.clone(), residual))
         };
         if let [only] = &windows[..] {
             return case(only);

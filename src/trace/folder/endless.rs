@@ -109,15 +109,14 @@ impl Folder {
         for element in folder.history.element_ids() {
             let life = folder.history.element(element);
             let id = folder.history.renames_of(element).last().map_or(life.id, |rename| rename.id);
-            let mut edges = [NO_EDGE; 2];
+            let (hash, mut edges) = (hash_of(folder.history.ids.get(id)), [NO_EDGE; 2]);
             if life.deleted.is_none() {
-                let hash = hash_of(folder.history.ids.get(id));
                 folder.alive.insert_unique(spread(hash), (hash, element), |(hash, _)| spread(*hash));
                 for (list, end) in life.ends.into_iter().flat_map(<[_; 2]>::from).enumerate() {
                     edges[list] = std::mem::replace(&mut folder.links[end.0 as usize].edges[list], element.0);
                 }
             }
-            folder.links.push(Links { id, edges });
+            folder.links.push(Links { id, hash, edges });
         }
         leases.into_iter().for_each(|(element, lease)| folder.grant(element, lease));
         waiting.into_iter().for_each(|edge| folder.restore_edge(edge));

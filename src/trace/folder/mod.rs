@@ -42,7 +42,9 @@ pub struct Folder {
 /// The edges of a node form two lists, the outgoing and the incoming ones.
 #[derive(Clone, Debug)]
 struct Links {
+    /// The present id, and its hash.
     id: TextId,
+    hash: u32,
     /// For a node, the newest edge of each list. For an edge, the next older one at its source and at its target.
     edges: [u32; 2],
 }
@@ -149,13 +151,13 @@ impl Folder {
     ) -> Result<ElementId, Diagnostic> {
         let created = self.now()?;
         let element = ElementId(self.history.elements.len() as u32);
-        let id = self.claim(id, element)?;
+        let (id, hash) = self.claim(id, element)?;
         let mut edges = [NO_EDGE; 2];
         if let Some((from, to)) = ends {
             edges = [(from, 0), (to, 1)]
                 .map(|(end, list)| std::mem::replace(&mut self.links[end.0 as usize].edges[list], element.0));
         }
-        self.links.push(Links { id, edges });
+        self.links.push(Links { id, hash, edges });
         let type_name = self.symbol(type_name);
         self.touch(element, TouchKind::Created);
         Ok(self.push(id, type_name, ends, created))
@@ -236,9 +238,10 @@ impl Folder {
     pub fn rename(&mut self, id: &str, to: &str) -> Result<(), Diagnostic> {
         let element = self.element(id)?;
         if id != to {
-            let id = self.claim(to, element)?;
+            let (id, hash) = self.claim(to, element)?;
             self.release(element);
-            self.links[element.0 as usize].id = id;
+            let links = &mut self.links[element.0 as usize];
+            (links.id, links.hash) = (id, hash);
             self.history
                 .renames
                 .push(element.0, Rename { element, moment: self.history.end(), id, line: self.line });
@@ -298,6 +301,7 @@ impl Folder {
     }
 
     /// The symbol of a key or a string.
+    #[inline]
     pub fn symbol(&mut self, text: &str) -> Symbol {
         self.history.symbols.intern(text)
     }
@@ -317,6 +321,7 @@ impl Folder {
     }
 
     /// The element that is alive under this id.
+    #[inline]
     pub fn element(&self, id: &str) -> Result<ElementId, Diagnostic> {
         self.find(id).ok_or_else(|| self.not_alive(id))
     }
@@ -331,6 +336,7 @@ impl Folder {
     }
 
     /// The node that is alive under this id.
+    #[inline]
     pub fn node(&self, id: &str) -> Result<ElementId, Diagnostic> {
         let element = self.element(id)?;
         match self.history.element(element).ends {
@@ -371,6 +377,7 @@ impl Folder {
         Ok(history)
     }
 
+    #[inline]
     fn now(&self) -> Result<Moment, Diagnostic> {
         if self.history.times.is_empty() {
             return Err(self.error("this change has no time").with_help("give a time first, such as `@0`"));
@@ -382,25 +389,27 @@ impl Folder {
         self.history.ids.get(self.links[element.0 as usize].id)
     }
 
+    #[inline(always)]
     fn find_hashed(&self, id: &str, hash: u32) -> Option<ElementId> {
-        let is_it = |&(other, element): &(u32, ElementId)| other == hash && self.present_id(element) == id;
+        let is_it = |&(other, element): &(u32, ElementId)| {
+            other == hash && self.history.ids.is(self.links[element.0 as usize].id, id)
+        };
         self.alive.find(spread(hash), is_it).map(|(_, element)| *element)
     }
 
-    fn claim(&mut self, id: &str, element: ElementId) -> Result<TextId, Diagnostic> {
+    /// Makes an id that of an element. Gives the stored id and its hash.
+    #[inline]
+    fn claim(&mut self, id: &str, element: ElementId) -> Result<(TextId, u32), Diagnostic> {
         let hash = hash_of(id);
         if let Some(holder) = self.find_hashed(id, hash) {
-            let added = on_line(self.history.element(holder).created_line);
-            return Err(self
-                .error(format!("`{id}` is already alive"))
-                .with_help(format!("it was added{added}; delete it first, or choose another id")));
+            return Err(self.already_alive(id, holder));
         }
         self.alive.insert_unique(spread(hash), (hash, element), |(hash, _)| spread(*hash));
-        Ok(self.history.ids.push(id))
+        Ok((self.history.ids.push(id), hash))
     }
 
     fn release(&mut self, element: ElementId) {
-        let hash = hash_of(self.present_id(element));
+        let hash = self.links[element.0 as usize].hash;
         if let Ok(entry) = self.alive.find_entry(spread(hash), |entry| *entry == (hash, element)) {
             entry.remove();
         }
@@ -419,6 +428,13 @@ impl Folder {
         self.leases.cancel(element);
         self.touch(element, TouchKind::Deleted);
         true
+    }
+
+    #[cold]
+    fn already_alive(&self, id: &str, holder: ElementId) -> Diagnostic {
+        let added = on_line(self.history.element(holder).created_line);
+        self.error(format!("`{id}` is already alive"))
+            .with_help(format!("it was added{added}; delete it first, or choose another id"))
     }
 
     #[cold]

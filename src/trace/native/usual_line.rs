@@ -19,34 +19,61 @@ impl<'t> UsualLine<'t> {
     /// Splits a line, if it has the usual form.
     #[inline]
     pub fn of(line: &'t str) -> Option<UsualLine<'t>> {
-        let mut rest = line.strip_prefix('{')?.strip_suffix('}')?;
-        let (time, op) = (take(&mut rest, r#""time":"#)?, take(&mut rest, r#""op":"#));
-        let (id, type_name) = (take(&mut rest, r#""id":"#), take(&mut rest, r#""type":"#));
-        let (from, to) = (take(&mut rest, r#""from":"#), take(&mut rest, r#""to":"#));
-        let attributes = if rest.is_empty() { None } else { Some(rest.strip_prefix(r#""attrs":"#)?) };
+        let [b'{', .., b'}'] = line.as_bytes() else { return None };
+        let mut members = Members { line, next: 1 };
+        let (time, op) = (members.take(br#""time":"#)?, members.take(br#""op":"#));
+        let (id, type_name) = (members.take(br#""id":"#), members.take(br#""type":"#));
+        let (from, to) = (members.take(br#""from":"#), members.take(br#""to":"#));
+        let attributes = match members.next == line.len() - 1 {
+            true => None,
+            false => Some(line.get(members.value_start(br#""attrs":"#)?..line.len() - 1)?),
+        };
         Some(UsualLine { time, op, id, type_name, from, to, attributes })
     }
 }
 
-/// Takes a member and its comma, if it is next and its value is a plain string or decimal.
-#[inline(always)]
-fn take<'t>(rest: &mut &'t str, key: &str) -> Option<&'t str> {
-    let without_space = |text: &'t str| text.strip_prefix(' ').unwrap_or(text);
-    let text = without_space(rest.strip_prefix(key)?);
-    let (value, after) = match text.strip_prefix('"') {
-        Some(inside) => {
-            let (value, after) = inside.split_at_checked(end_of_plain_text(inside.as_bytes())?)?;
-            (value, after.strip_prefix('"')?)
-        }
-        None => {
-            let (value, after) =
-                text.split_at(text.bytes().take_while(|it| matches!(it, b'0'..=b'9' | b'.')).count());
-            let is_number = matches!(value.as_bytes(), [b'0'..=b'9'] | [b'0'..=b'9', .., b'0'..=b'9']);
-            (is_number.then(|| value.strip_suffix(".0").unwrap_or(value))?, after)
-        }
-    };
-    *rest = if after.is_empty() { after } else { without_space(after.strip_prefix(',')?) };
-    Some(value)
+/// The members of the object on a line, from the one at offset `next` on.
+struct Members<'t> {
+    line: &'t str,
+    next: usize,
+}
+
+impl<'t> Members<'t> {
+    /// Takes a member and its comma, if it is next and its value is a plain string or decimal.
+    #[inline(always)]
+    fn take<const N: usize>(&mut self, key: &[u8; N]) -> Option<&'t str> {
+        let (bytes, start) = (self.line.as_bytes(), self.value_start(key)?);
+        let (value, after) = if *bytes.get(start)? == b'"' {
+            let end = start + 1 + end_of_plain_text(&bytes[start + 1..])?;
+            (bytes[end] == b'"').then_some((start + 1..end, end + 1))?
+        } else {
+            let mut end = start;
+            while let Some(b'0'..=b'9' | b'.') = bytes.get(end) {
+                end += 1;
+            }
+            match &bytes[start..end] {
+                [] | [b'.', ..] | [.., b'.'] => return None,
+                [.., b'.', b'0'] => (start..end - 2, end),
+                _ => (start..end, end),
+            }
+        };
+        self.next = match bytes.get(after)? {
+            b',' => self.past_space(after + 1),
+            _ => Some(after).filter(|after| *after == bytes.len() - 1)?,
+        };
+        self.line.get(value)
+    }
+
+    /// Where the next member's value starts, if it has this key.
+    #[inline(always)]
+    fn value_start<const N: usize>(&self, key: &[u8; N]) -> Option<usize> {
+        (self.line.as_bytes().get(self.next..)?.first_chunk()? == key).then(|| self.past_space(self.next + N))
+    }
+
+    #[inline(always)]
+    fn past_space(&self, offset: usize) -> usize {
+        offset + usize::from(self.line.as_bytes().get(offset) == Some(&b' '))
+    }
 }
 
 #[cfg(test)]
