@@ -24,6 +24,9 @@ struct Place {
 
 const HAS_ROOM: u32 = 1 << 31;
 
+/// New lists mostly come one by one, and making room for each by itself costs more than filling it.
+const PLACES_AT_ONCE: usize = 64;
+
 impl<T> Default for Lists<T> {
     fn default() -> Self {
         Lists { places: Vec::new(), items: Vec::new() }
@@ -67,7 +70,7 @@ impl<T: Clone> Lists<T> {
     #[inline]
     pub fn push(&mut self, list: u32, item: T) {
         if list as usize >= self.places.len() {
-            self.places.resize(list as usize + 1, Place::default());
+            self.places.resize((list as usize + 1).next_multiple_of(PLACES_AT_ONCE), Place::default());
         }
         let (range, end) = (self.range(list), self.items.len());
         let place = &mut self.places[list as usize];

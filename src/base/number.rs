@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::ops::{Add, Mul, Neg, Sub};
+use std::mem::ManuallyDrop;
+use std::ops::{Add, Deref, Mul, Neg, Sub};
 use std::str::FromStr;
 
 use num_bigint::BigInt;
@@ -22,8 +23,12 @@ pub struct Number(Repr);
 #[derive(PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64, u32),
-    Big(Box<BigRational>),
+    Big(Big),
 }
+
+/// A number that does not fit machine integers.
+#[derive(PartialEq, Eq, Hash)]
+struct Big(ManuallyDrop<Box<BigRational>>);
 
 // Here and below, all that concerns big numbers is kept out of line, so that the rest is inlined.
 impl Clone for Repr {
@@ -31,8 +36,31 @@ impl Clone for Repr {
     fn clone(&self) -> Repr {
         match self {
             Repr::Small(top, bottom) => Repr::Small(*top, *bottom),
-            Repr::Big(big) => Repr::Big(rarely(|| big.clone())),
+            Repr::Big(big) => Repr::Big(rarely(|| Big::new(BigRational::clone(big)))),
         }
+    }
+}
+
+impl Big {
+    fn new(value: BigRational) -> Big {
+        Big(ManuallyDrop::new(Box::new(value)))
+    }
+}
+
+impl Deref for Big {
+    type Target = BigRational;
+
+    fn deref(&self) -> &BigRational {
+        &self.0
+    }
+}
+
+impl Drop for Big {
+    #[cold]
+    #[inline(never)]
+    fn drop(&mut self) {
+        // SAFETY: the box is dropped only here, and never read afterwards.
+        unsafe { ManuallyDrop::drop(&mut self.0) }
     }
 }
 
@@ -73,7 +101,7 @@ impl Number {
         let (top, bottom) = (numerator / divisor, denominator / divisor);
         match (i64::try_from(top), u32::try_from(bottom)) {
             (Ok(top), Ok(bottom)) => Number(Repr::Small(top, bottom)),
-            _ => Number(Repr::Big(Box::new(BigRational::new_raw(top.into(), bottom.into())))),
+            _ => Number(Repr::Big(Big::new(BigRational::new_raw(top.into(), bottom.into())))),
         }
     }
 
@@ -91,7 +119,7 @@ impl Number {
     pub(crate) fn from_big(value: BigRational) -> Number {
         match (value.numer().to_i64(), value.denom().to_u32()) {
             (Some(top), Some(bottom)) => Number(Repr::Small(top, bottom)),
-            _ => Number(Repr::Big(Box::new(value))),
+            _ => Number(Repr::Big(Big::new(value))),
         }
     }
 

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+
 use std::time::Duration;
 
 use super::cache::{Settled, SharedAnswers};
+use super::common_solvers::CommonSolvers;
 use super::decider::{Allowance, Decider};
 use super::{Combined, Counter, Engine, Failure, Next, Part, Stage, Truth, Worker};
 use crate::base::{Budget, Reason};
@@ -264,15 +265,18 @@ impl<'a> Run<'a, '_> {
             }
         };
         // The first slices wait for indexes, and meanwhile a spare core can start the first solver.
-        let is_cold = AtomicBool::new(
-            encoding.takes_residuals() && engine.has_spare_core(plan, budget) && answers.is_empty(),
-        );
+        let mut first = Worker::new(engine, encoding);
+        if encoding.takes_residuals()
+            && plan.is_concrete()
+            && engine.has_spare_core(plan, budget)
+            && answers.is_empty()
+        {
+            first.warm_up();
+        }
+        let common = CommonSolvers::new(first.solvers);
         let new_decider = || {
-            let mut worker = Worker::new(engine, encoding);
-            if is_cold.swap(false, Ordering::Relaxed) {
-                worker.warm_up();
-            }
-            Decider::new(worker, plan, answers, allowance, budget)
+            let decider = Decider::new(Worker::new(engine, encoding), plan, answers, allowance, budget);
+            if plan.is_concrete() { decider.sharing(&common) } else { decider }
         };
         let kept = engine.sweep(indices.len().div_ceil(group), new_decider, job);
         let stop = kept.last().filter(|(_, found)| found.iter().any(is_last));

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::cache::{Cache, SharedAnswers};
+use super::common_solvers::{CommonSolvers, STARTING};
 use super::stretches::Searches;
 use super::truth::Examples;
 use super::{Counter, Failure, Part, Truth, Worker};
@@ -34,6 +35,8 @@ pub struct Decider<'a, 'r> {
     pub(super) meter: Meter,
     plan: &'a Plan<'a>,
     cache: Cache<'r>,
+    /// The solvers to use while it has none of its own, and how much longer it will wait for them in all.
+    common: Option<(&'r CommonSolvers, Duration)>,
     budget: &'r Budget,
     allowance: Allowance,
     /// Whether the last slice needed the solver, and whether it was the first to reuse some answer.
@@ -57,12 +60,19 @@ impl<'a, 'r> Decider<'a, 'r> {
             meter: budget.meter(),
             plan,
             cache: Cache::new(answers),
+            common: None,
             budget,
             allowance,
             has_solved: false,
             is_first_reuse: false,
             reused: 0,
         }
+    }
+
+    /// The same, taking turns with others at some solvers for as long as that pays.
+    pub(super) fn sharing(mut self, common: &'r CommonSolvers) -> Self {
+        self.common = Some((common, STARTING));
+        self
     }
 
     /// The truth of a slice, or `None` if it needs more than the allowance.
@@ -164,7 +174,15 @@ impl<'a, 'r> Decider<'a, 'r> {
     pub(super) fn solve(&mut self, residual: &Residual) -> Result<bool, Failure> {
         self.cached(residual, |this| {
             this.has_solved = true;
-            this.worker.decide_residual(residual, this.plan, &this.budget.at_most(this.allowance.time))
+            let common = this.common.as_mut().filter(|_| this.worker.solvers.is_empty());
+            let lender = common.and_then(|(common, patience)| {
+                this.worker.solvers = common.take(patience)?;
+                Some(*common)
+            });
+            let truth =
+                this.worker.decide_residual(residual, this.plan, &this.budget.at_most(this.allowance.time));
+            lender.inspect(|common| common.give_back(std::mem::take(&mut this.worker.solvers)));
+            truth
         })
     }
 

@@ -3,6 +3,7 @@
 
 mod both_ways;
 mod cache;
+mod common_solvers;
 mod decide;
 mod decider;
 mod parallel;

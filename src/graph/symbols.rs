@@ -6,6 +6,8 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
+use crate::base::prefetch;
+
 /// A string in a [`Texts`]. Equal strings may have different ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TextId(pub u32);
@@ -64,7 +66,10 @@ impl Texts {
     /// A stored string.
     #[inline]
     pub fn get(&self, id: TextId) -> &str {
-        &self.all[self.range(id)]
+        let range = self.range(id);
+        prefetch::beyond(&self.ends, id.0 as usize);
+        prefetch::beyond(self.all.as_bytes(), range.start);
+        &self.all[range]
     }
 
     /// Whether a stored string is this one.

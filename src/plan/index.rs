@@ -7,6 +7,7 @@ use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::class::{Class, Demand, KeyName, Types};
@@ -77,7 +78,9 @@ pub struct Adjacency {
 /// The members of a class that ever have a given value for one key.
 #[derive(Debug, Default)]
 pub struct ValueIndex {
-    lists: FxHashMap<Value, u32>,
+    /// The value of each list. Kept apart from the table, which so stays within the processor's cache.
+    values: Vec<Value>,
+    lists: HashTable<u32>,
     postings: Postings,
 }
 
@@ -150,10 +153,20 @@ impl Adjacency {
 impl ValueIndex {
     /// Takes note of some steps of a member: those that are new, or all if it has been deleted.
     pub fn take(&mut self, history: &History, member: ElementId, steps: &[Step]) {
-        for value in steps.iter().filter_map(|(_, value)| value.clone()) {
-            let next = self.lists.len() as u32;
-            self.postings.take(history, *self.lists.entry(value).or_insert(next), member);
+        for value in steps.iter().filter_map(|(_, value)| value.as_ref()) {
+            let list = self.list_of(value).unwrap_or_else(|| {
+                self.values.push(value.clone());
+                let hash = |list: &u32| FxBuildHasher.hash_one(&self.values[*list as usize]);
+                let list = self.lists.len() as u32;
+                *self.lists.insert_unique(hash(&list), list, hash).get()
+            });
+            self.postings.take(history, list, member);
         }
+    }
+
+    #[inline]
+    fn list_of(&self, value: &Value) -> Option<u32> {
+        self.lists.find(FxBuildHasher.hash_one(value), |list| self.values[*list as usize] == *value).copied()
     }
 
     /// The most members that share a value.
@@ -164,8 +177,8 @@ impl ValueIndex {
     /// The members that ever have a value; none for a value that the history does not have.
     #[inline]
     pub fn with(&self, value: Option<&Value>) -> Run<'_> {
-        let list = value.and_then(|value| self.lists.get(value));
-        list.map_or_else(|| self.postings.nothing(), |list| self.postings.list(*list))
+        let list = value.and_then(|value| self.list_of(value));
+        list.map_or_else(|| self.postings.nothing(), |list| self.postings.list(list))
     }
 }
 

@@ -23,7 +23,7 @@ pub struct Search<'a> {
     pub decides_filter: bool,
     /// Whether it is the first pattern of the condition.
     is_outermost: bool,
-    /// The terms by whose values its elements are looked up, as far as they read only what is bound outside.
+    /// The terms by whose values its elements are looked up, as far as they can change and read only what is bound outside.
     pub outer_values: Vec<&'a Term>,
 }
 
@@ -192,7 +192,9 @@ impl<'a> Search<'a> {
                     || piece.uses().iter().any(|used| pattern.fresh.contains(used))
             })
         };
-        let is_literal = |term: &&Term| matches!(term, Term::Literal(_));
+        let may_change = |term: &&Term| {
+            Piece::Term(term).contains(|piece| matches!(piece, Piece::Term(Term::Attribute { key, .. }) if index.timelines(key).most_changes > 0))
+        };
         let is_plain = |piece: Piece| {
             use Condition::{All, Any, Compare, Constant, Not, Same};
             match piece {
@@ -210,7 +212,7 @@ impl<'a> Search<'a> {
             outer_values: equalities
                 .iter()
                 .map(|one| one.other)
-                .filter(|term| is_outer(term) && !is_literal(term))
+                .filter(|term| is_outer(term) && may_change(term))
                 .collect(),
             targets: pattern.fresh.iter().map(target).collect(),
             tests,

@@ -124,7 +124,7 @@ impl Stretch {
     }
 
     /// Whether it has no time.
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.from >= self.to
     }
@@ -160,7 +160,7 @@ impl Stretch {
     }
 
     /// Drops what lies before a cut.
-    #[inline]
+    #[inline(always)]
     pub fn start_by(&mut self, from: Cut) {
         if from > self.from {
             self.from = from;
@@ -168,7 +168,7 @@ impl Stretch {
     }
 
     /// Drops what lies after a cut.
-    #[inline]
+    #[inline(always)]
     pub fn end_by(&mut self, to: Cut) {
         if to < self.to {
             self.to = to;

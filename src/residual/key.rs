@@ -14,6 +14,8 @@ use crate::plan::Cut;
 /// With more shifts than this for one signal, ranking costs more than solving.
 const MAX_SHIFTS: usize = 81;
 
+const NO_SHIFT: &[Number] = &[Number::ZERO];
+
 /// All that the truth of a residual depends on. Residuals with equal keys have equal truth.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct CacheKey(SmallVec<[u32; 24]>);
@@ -57,13 +59,13 @@ impl CacheKey {
         match (residual, residual.node()) {
             (Residual::Constant(truth), _) => self.0.extend([Tag::Constant as u32, u32::from(*truth)]),
             (Residual::During(signal), _) => {
-                let shifts = if let Now::Chosen(shifts) = now { shifts } else { &[Number::ZERO] };
+                let shifts = if let Now::Chosen(shifts) = now { shifts } else { NO_SHIFT };
                 self.0.extend([Tag::During as u32, signal.initially().into(), signal.flips().len() as u32]);
                 for flip in signal.flips() {
                     self.0.push(kind(flip));
-                    group.extend(
-                        flip.time().into_iter().flat_map(|time| shifts.iter().map(move |shift| time - shift)),
-                    );
+                    if let Some(time) = flip.time() {
+                        shifts.iter().for_each(|shift| group.push(time - shift));
+                    }
                 }
             }
             (_, Some(Node::Not(inner))) => {
@@ -86,18 +88,22 @@ impl CacheKey {
                 self.0.extend([Tag::Until as u32, until.direction as u32, kind(ends[0]), kind(ends[1])]);
                 // Its origin and the ends of its window, as distances or as times.
                 let origin = if let Now::Fixed(origin) = now { origin } else { &Number::ZERO };
-                let mut own: Group = ends.into_iter().filter_map(Cut::time).map(|end| origin + end).collect();
+                let mut own = Group::new();
+                ends.into_iter().filter_map(Cut::time).for_each(|end| own.push(origin + end));
                 own.push(origin.clone());
-                let (shifts, group): (Group, _) = match now {
-                    Now::Fixed(_) => (Group::from_elem(Number::ZERO, 1), &mut own),
+                let sums: Group;
+                let (shifts, group) = match now {
+                    Now::Fixed(_) => (NO_SHIFT, &mut own),
                     Now::Chosen(outer) => {
-                        let sums =
-                            until.shifts().flat_map(|shift| outer.iter().map(move |outer| outer + &shift));
-                        (Some(sums.collect()).filter(|sums: &Group| sums.len() <= MAX_SHIFTS)?, group)
+                        sums = until
+                            .shifts()
+                            .flat_map(|shift| outer.iter().map(move |outer| outer + &shift))
+                            .collect();
+                        (Some(&sums[..]).filter(|sums| sums.len() <= MAX_SHIFTS)?, group)
                     }
                 };
-                self.add(&until.left, Now::Chosen(&shifts), group)?;
-                self.add(&until.right, Now::Chosen(&shifts), group)?;
+                self.add(&until.left, Now::Chosen(shifts), group)?;
+                self.add(&until.right, Now::Chosen(shifts), group)?;
                 self.add_ranks(&own);
             }
             _ => return None,
@@ -107,6 +113,9 @@ impl CacheKey {
 
     /// Adds for each time of a group how many different ones lie before it.
     fn add_ranks(&mut self, times: &[Number]) {
+        if times.len() < 2 {
+            return;
+        }
         let mut order: SmallVec<[u32; 16]> = (0..times.len() as u32).collect();
         order.sort_unstable_by_key(|position| &times[*position as usize]);
         let (first, mut rank) = (self.0.len(), 0);

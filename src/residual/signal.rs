@@ -75,14 +75,19 @@ impl Signal {
 
     /// The signal with the fewest flips that agrees with it within a stretch.
     pub fn clip(&self, stretch: &Stretch) -> Signal {
-        let first = self.flips().partition_point(|cut| *cut <= stretch.from);
-        let count = self.flips()[first..].partition_point(|cut| *cut < stretch.to);
-        let start = self.range.start + first as u32;
+        let (inside, offset) = (self.flips_inside(stretch), self.range.start);
         Signal {
-            initially: self.after(first),
+            initially: self.after(inside.start),
             shared: Rc::clone(&self.shared),
-            range: start..start + count as u32,
+            range: offset + inside.start as u32..offset + inside.end as u32,
         }
+    }
+
+    /// The positions of the flips that cut a stretch in two.
+    #[inline]
+    fn flips_inside(&self, stretch: &Stretch) -> Range<usize> {
+        let first = self.flips().partition_point(|cut| *cut <= stretch.from);
+        first..first + self.flips()[first..].partition_point(|cut| *cut < stretch.to)
     }
 
     /// Its value after some flips.
@@ -107,10 +112,17 @@ impl Signal {
         first.map(|first| first.intersection(stretch)).filter(|first| !first.is_empty())
     }
 
-    /// The least stretch outside which it is false.
-    pub fn hull(&self) -> Stretch {
-        let ends = self.stretches().next().zip(self.stretches().next_back());
-        ends.map_or(Stretch::EMPTY, |(first, last)| Stretch { from: first.from, to: last.to })
+    /// The least part of a stretch outside which it has a truth value throughout the stretch.
+    pub fn hull_of_opposite(&self, truth: bool, stretch: &Stretch) -> Stretch {
+        let (flips, inside) = (self.flips(), self.flips_inside(stretch));
+        let [starts_so, ends_so] = [inside.start, inside.end].map(|passed| self.after(passed) == truth);
+        if starts_so && inside.is_empty() {
+            return Stretch::EMPTY;
+        }
+        Stretch {
+            from: if starts_so { &flips[inside.start] } else { &stretch.from }.clone(),
+            to: if ends_so { &flips[inside.end - 1] } else { &stretch.to }.clone(),
+        }
     }
 }
 

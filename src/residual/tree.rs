@@ -178,10 +178,10 @@ impl Residual {
                     stretch.clone()
                 }
             }
-            _ => self.surely(truth).map_or_else(
-                || stretch.clone(),
-                |sure| sure.negated().clip(stretch).hull().intersection(stretch),
-            ),
+            Residual::During(signal) => signal.hull_of_opposite(truth, stretch),
+            _ => self
+                .surely(truth)
+                .map_or_else(|| stretch.clone(), |sure| sure.hull_of_opposite(true, stretch)),
         }
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::time::Stamp;
-use crate::base::{DeclaredSort, Literal, Number};
+use crate::base::{DeclaredSort, Literal, Number, prefetch};
 use crate::graph::{TextId, Texts};
 
 /// One change. Its strings are in `texts`.
@@ -254,6 +254,9 @@ impl Changes {
     #[inline]
     pub fn get(&self, position: usize) -> Change<'_> {
         let Entry { line, time, operation, attributes } = &self.entries[position];
+        // The run was written by another core.
+        prefetch::beyond(&self.entries, position);
+        prefetch::beyond(&self.attributes, attributes.start);
         let attributes = &self.attributes[attributes.clone()];
         Change { line: *line, time, operation, attributes, texts: &self.texts }
     }

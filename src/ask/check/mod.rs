@@ -8,6 +8,7 @@ mod margins;
 mod outcome;
 mod outer;
 mod population;
+mod rehearsal;
 mod replay;
 mod skew;
 #[cfg(test)]

@@ -11,13 +11,10 @@ use crate::base::{Budget, Number, Reason, Verdict};
 use crate::engine::{Failure, Next, Valuation};
 use crate::eval::{Evaluated, Evaluator};
 use crate::graph::{MatchId, MatchList};
-use crate::plan::{Slice, Slices};
-use crate::residual::PartialEvaluator;
 
 /// The steps that the evaluator may take for one instance of a sample, and for the whole sample.
 const STEPS_PER_INSTANCE: u64 = 200_000;
 const STEPS_PER_SAMPLE: u64 = 1_000_000;
-const STEPS_PER_REHEARSAL: u64 = 2_000;
 
 /// A match, and what the solver says of it.
 type Claim<'j> = (MatchId<'j>, Verdict);
@@ -38,23 +35,6 @@ impl Check<'_> {
             // An audit that is cut short has not done what was asked of it.
             Err(failure) if !failure.is_limit() || self.detail.audit => judgement.withdraw(failure),
             _ => {}
-        }
-    }
-
-    /// Has both evaluators look at one match, only so that their indexes are there by the time that they are needed.
-    pub(super) fn rehearse(&self, budget: &Budget) {
-        let plan = &self.readings[0];
-        if let Some(root) = plan.reduction.outer_root().filter(|_| plan.is_concrete())
-            && let Some(elements) = Slices::first_match(plan, root, budget)
-        {
-            let slice =
-                Slice { focus: root.leading_pattern().zip(Some(&elements[..])), ..Slice::whole(root) };
-            let folding = self.problem.engine.settings.thresholds.folding();
-            let _ = PartialEvaluator::new(plan, folding, budget).evaluate(root, &slice, STEPS_PER_REHEARSAL);
-            let _ = self.evaluate(budget, |evaluator, at| {
-                evaluator
-                    .within_steps(STEPS_PER_REHEARSAL, || evaluator.truth_of_match(at, elements[..].into()))
-            });
         }
     }
 

@@ -61,7 +61,7 @@ impl<'a> PartialEvaluator<'a> {
                 ControlFlow::Continue(())
             })
         })?;
-        Ok(self.builder.any(cases))
+        Ok(if cases.len() < 2 { cases.pop().unwrap_or(Residual::FALSE) } else { self.builder.any(cases) })
     }
 
     /// A residual that is read at a candidate's anchor, if it has one, and else now.
