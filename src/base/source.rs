@@ -50,7 +50,13 @@ impl Source {
 
     /// The text of a span on one line, cut to `width` characters.
     pub fn excerpt(&self, span: Span, width: usize) -> String {
-        let flat = self.slice(span).split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = self.slice(span).trim();
+        // Explanations quote a lot, and most often a few words from one line.
+        if text.len() <= width && text.bytes().all(|byte| matches!(byte, b' '..=b'~')) && !text.contains("  ")
+        {
+            return text.to_owned();
+        }
+        let flat = text.split_whitespace().collect::<Vec<_>>().join(" ");
         match flat.char_indices().nth(width) {
             Some((cut, _)) => format!("{} ...", flat[..cut].trim_end()),
             None => flat,

@@ -3,6 +3,7 @@
 //! Each list is built when it is first read. They speak of moments and never of times, so they stay right when
 //! unknown or skewed times are given values.
 
+use std::cell::Cell;
 use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -44,11 +45,17 @@ pub(super) enum FiledBy {
 }
 
 /// One list.
-pub(super) struct Index {
+struct Index {
     selection: Selection,
     by_creation: OnceLock<ByCreation>,
     /// Only the elements that are deleted.
     by_deletion: OnceLock<Vec<Entry>>,
+}
+
+/// A list, and where one evaluator has last scanned it. Its next scan is mostly at the same place.
+pub(super) struct Reader {
+    index: Arc<Index>,
+    last: Cell<(u32, u32)>,
 }
 
 /// A key, the moment of an element's creation or deletion, and the element. Lists are sorted.
@@ -92,13 +99,13 @@ pub(super) fn deletion(element: &Element) -> u32 {
 
 impl Indexes {
     /// The list for a selection. Asking for it does not build it.
-    pub fn get(&self, selection: Selection) -> Arc<Index> {
+    pub fn get(&self, selection: Selection) -> Reader {
         let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let empty = |selection: &Selection| {
             let selection = selection.clone();
             Arc::new(Index { selection, by_creation: OnceLock::new(), by_deletion: OnceLock::new() })
         };
-        all.entry(selection).or_insert_with_key(empty).clone()
+        Reader { index: all.entry(selection).or_insert_with_key(empty).clone(), last: Cell::default() }
     }
 }
 
@@ -125,23 +132,39 @@ impl Lifetimes {
     }
 }
 
-impl Index {
+impl Reader {
     /// The elements under a key that have one of these lifetimes, and perhaps some more.
     pub fn scan(&self, history: &History, key: u32, lifetimes: &Lifetimes) -> Scan<'_> {
+        let index = &*self.index;
         let (entries, last_deletions, moments) = if lifetimes.deleted.end <= NEVER {
-            let build = || self.entries(history, |element| element.deleted.map(|moment| moment.0));
-            (self.by_deletion.get_or_init(build), &[][..], &lifetimes.deleted)
+            let build = || index.entries(history, |element| element.deleted.map(|moment| moment.0));
+            (index.by_deletion.get_or_init(build), &[][..], &lifetimes.deleted)
         } else {
-            let list = self.by_creation.get_or_init(|| self.build_by_creation(history));
+            let list = index.by_creation.get_or_init(|| index.build_by_creation(history));
             (&list.entries, &list.last_deletions[..], &lifetimes.created)
         };
-        let is_before = |entry: &Entry, moment| (entry.0, entry.1) < (key, moment);
-        let start = entries.partition_point(|entry| is_before(entry, moments.start));
-        let is_past = |position| !is_before(&entries[position as usize], moments.end);
-        let remaining = start..first_near(&mut (start as u32), entries.len() as u32, is_past) as usize;
-        Scan { entries, last_deletions, remaining, deleted_from: lifetimes.deleted.start }
+        let has_reached = |position: u32, moment| {
+            let entry = entries[position as usize];
+            (entry.0, entry.1) >= (key, moment)
+        };
+        let ((mut start, mut end), count) = (self.last.get(), entries.len() as u32);
+        if entries.get(start as usize).is_none_or(|entry| entry.0 != key) {
+            start = entries.partition_point(|entry| (entry.0, entry.1) < (key, moments.start)) as u32;
+            end = start;
+        }
+        first_near(&mut start, count, |position| has_reached(position, moments.start));
+        first_near(&mut end, count, |position| has_reached(position, moments.end));
+        self.last.set((start, end));
+        Scan {
+            entries,
+            last_deletions,
+            remaining: start as usize..end as usize,
+            deleted_from: lifetimes.deleted.start,
+        }
     }
+}
 
+impl Index {
     fn build_by_creation(&self, history: &History) -> ByCreation {
         let mut is_any_deleted = false;
         let entries = self.entries(history, |element| {

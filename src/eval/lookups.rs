@@ -1,9 +1,7 @@
 //! For each variable of a pattern, the indexes that can list its candidates.
 
-use std::sync::Arc;
-
 use super::Timeline;
-use super::index::{FiledBy, Index, Selection};
+use super::index::{FiledBy, Reader, Selection};
 use crate::base::{Comparison, Literal};
 use crate::graph::{ElementId, History, Symbol, Value};
 use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind, Link, Path, Pattern, Variable};
@@ -26,9 +24,9 @@ pub(super) struct Slot<'a> {
     /// The elements that it can stand for.
     pub selection: Selection,
     /// All of those.
-    pub by_type: Arc<Index>,
+    pub by_type: Reader,
     /// For an edge: the variables at its ends, each with the edges by that end.
-    pub by_end: Vec<(Variable, Arc<Index>)>,
+    pub by_end: Vec<(Variable, Reader)>,
     pub by_value: Vec<Equality<'a>>,
     /// The keys and constants of the tests `variable.key = constant`.
     pub constants: Vec<(Symbol, Option<Value>)>,
@@ -40,7 +38,7 @@ pub(super) struct Equality<'a> {
     /// The pattern's new variables that the term reads.
     pub needs: Vec<Variable>,
     /// The elements by the values of the key.
-    pub index: Arc<Index>,
+    pub index: Reader,
 }
 
 impl<'a> Lookups<'a> {

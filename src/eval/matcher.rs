@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::index::{Index, Lifetimes, Scan, UNKNOWN_KEY, value_key};
+use super::index::{Lifetimes, Reader, Scan, UNKNOWN_KEY, value_key};
 use super::lookups::{Equality, Lookups, Slot, as_value};
 use super::{Binding, Evaluated, Evaluator, Stretch};
 use crate::graph::ElementId;
@@ -96,7 +96,7 @@ impl<'a> Evaluator<'a> {
             evaluator: self,
             search,
             lookups: &lookups,
-            moments: timeline.moments(search.window),
+            moments: timeline.moments_near(search.window, &self.last_moment),
             pivot: None,
         };
         #[cfg(test)]
@@ -257,9 +257,10 @@ impl<'s, 'a> Matcher<'s, 'a> {
         let unbound = || self.lookups.slots.iter().filter(|slot| binding.get(slot.variable).is_none());
         let mut best: Option<(usize, (Variable, Scans<'s>))> = None;
         // Tells how many candidates it has.
-        let mut consider = |slot: &Slot, index: &'s Index, keys: &[u32]| {
+        let mut consider = |slot: &Slot, index: &'s Reader, keys: &[u32]| {
             let lifetimes = self.lifetimes(partial, slot.variable);
-            let scans: Scans = keys.iter().map(|key| index.scan(history, *key, &lifetimes)).collect();
+            let mut scans = Scans::new();
+            keys.iter().for_each(|key| scans.push(index.scan(history, *key, &lifetimes)));
             let size = scans.iter().map(Scan::size).sum();
             if best.as_ref().is_none_or(|(fewest, _)| size < *fewest) {
                 best = Some((size, (slot.variable, scans)));

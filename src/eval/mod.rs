@@ -102,6 +102,8 @@ pub struct Evaluator<'a> {
     last_step: Cell<u64>,
     /// How many moments a search through time looks at first.
     first_part: Cell<u32>,
+    /// The first moment of the last search for matches.
+    last_moment: Cell<u32>,
     lookups: RefCell<FxHashMap<*const Pattern, Rc<lookups::Lookups<'a>>>>,
     walkways: RefCell<FxHashMap<*const Path, Rc<walks::Walkway>>>,
     memory: RefCell<Memory>,
@@ -138,6 +140,7 @@ impl<'a> Evaluator<'a> {
             steps: Cell::new(0),
             last_step: Cell::new(u64::MAX),
             first_part: Cell::new(32),
+            last_moment: Cell::new(0),
             lookups: RefCell::default(),
             walkways: RefCell::default(),
             memory: RefCell::default(),

@@ -1,13 +1,14 @@
 //! Looks at a history by time: who is alive, and with which values.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::index::{Index, Indexes, Selection};
+use super::index::{Indexes, Reader, Selection};
 use super::{End, Stretch, openings};
 use crate::base::search::first_near;
 use crate::base::{Literal, Number};
@@ -123,9 +124,15 @@ impl<'a> Timeline<'a> {
 
     /// The moments whose times lie in a stretch.
     pub(super) fn moments(&self, stretch: &Stretch) -> Range<u32> {
-        let start = self.count_while(|time| stretch.starts_after(time));
-        let is_past = |moment| stretch.ends_before(self.time(Moment(moment)));
-        start..first_near(&mut { start }, self.history.times.len() as u32, is_past)
+        self.moments_near(stretch, &Cell::new(self.count_while(|time| stretch.starts_after(time))))
+    }
+
+    /// The same, sought from the `last` moment that was found.
+    pub(super) fn moments_near(&self, stretch: &Stretch, last: &Cell<u32>) -> Range<u32> {
+        let (count, time) = (self.history.times.len() as u32, |moment| self.time(Moment(moment)));
+        let start = first_near(&mut last.get(), count, |moment| !stretch.starts_after(time(moment)));
+        last.set(start);
+        start..first_near(&mut { start }, count, |moment| stretch.ends_before(time(moment)))
     }
 
     /// A time in a stretch that no line of the trace separates from its near end.
@@ -327,7 +334,7 @@ impl<'a> Timeline<'a> {
         is_as_recorded.then(|| all.entry(format!("{filter:?}")).or_default().clone())
     }
 
-    pub(super) fn index(&self, selection: Selection) -> Arc<Index> {
+    pub(super) fn index(&self, selection: Selection) -> Reader {
         self.shared.indexes.get(selection)
     }
 }

@@ -1,11 +1,10 @@
 //! Searches for a walk between the two ends of a path, at one time.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::index::{FiledBy, Index, Lifetimes, Selection};
+use super::index::{FiledBy, Lifetimes, Reader, Selection};
 use super::{Binding, Evaluated, Evaluator, Stretch, Truth};
 use crate::base::Number;
 use crate::graph::{ElementId, History, Moment};
@@ -14,7 +13,7 @@ use crate::mtgl::{Leg, Path};
 /// What a path can pass, in the terms of one history.
 pub(super) struct Walkway {
     /// The edges by the node that they leave, when they are walked backwards and forwards.
-    leaving: [Arc<Index>; 2],
+    leaving: [Reader; 2],
     pub via: Selection,
 }
 

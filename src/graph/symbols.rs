@@ -58,13 +58,15 @@ impl Texts {
     /// Stores a string.
     #[inline]
     pub fn push(&mut self, text: &str) -> TextId {
+        prefetch::beyond(&self.ends, self.ends.len());
+        prefetch::beyond(self.all.as_bytes(), self.all.len());
         self.all.push_str(text);
         self.ends.push(self.all.len());
         TextId(self.ends.len() as u32 - 1)
     }
 
     /// A stored string.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, id: TextId) -> &str {
         let range = self.range(id);
         prefetch::beyond(&self.ends, id.0 as usize);
@@ -73,7 +75,7 @@ impl Texts {
     }
 
     /// Whether a stored string is this one.
-    #[inline]
+    #[inline(always)]
     pub fn is(&self, id: TextId, text: &str) -> bool {
         self.all.as_bytes()[self.range(id)] == *text.as_bytes()
     }

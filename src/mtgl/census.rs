@@ -1,6 +1,6 @@
 //! What a trace really holds: its types, their keys and sorts, and which types its edges join.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::DeclaredSort;
 use crate::graph::{ElementId, History, Symbol};
@@ -53,7 +53,7 @@ impl Census {
     pub fn of(history: &History) -> Census {
         let mut census = Census::default();
         let (mut types, mut keys, mut joins) =
-            (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
+            (FxHashMap::default(), FxHashMap::default(), FxHashSet::default());
         // By type: the keys in order of appearance and the last join. Most elements repeat them, which spares a search.
         let mut usual: Vec<(Vec<Symbol>, Option<[Symbol; 2]>)> = Vec::new();
         for id in history.element_ids() {
@@ -76,11 +76,11 @@ impl Census {
             if let Some(ends) =
                 element.ends.map(|(from, to)| [from, to].map(|end| history.element(end).type_name))
                 && last_join.replace(ends) != Some(ends)
+                && !joins.contains(&(index, ends))
             {
-                joins.entry((index, ends)).or_insert_with(|| {
-                    let [source, target] = ends.map(|end| types[&(end, false)]);
-                    census.joins.push(Join { edge: index, source, target, line });
-                });
+                joins.insert((index, ends));
+                let [source, target] = ends.map(|end| types[&(end, false)]);
+                census.joins.push(Join { edge: index, source, target, line });
             }
             let seen = &mut census.types[index];
             seen.is_ever_deleted |= element.deleted.is_some();

@@ -207,8 +207,10 @@ impl Changes {
     }
 
     /// Appends a change that has the [`Changes::next_attributes`].
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, line: usize, time: When, operation: Operation) {
+        prefetch::beyond(&self.entries, self.entries.len());
+        prefetch::beyond(&self.attributes, self.attributes.len());
         self.entries.push(Entry { line, time, operation, attributes: self.next_attributes() });
     }
 
@@ -254,7 +256,7 @@ impl Changes {
     #[inline]
     pub fn get(&self, position: usize) -> Change<'_> {
         let Entry { line, time, operation, attributes } = &self.entries[position];
-        // The run was written by another core.
+
         prefetch::beyond(&self.entries, position);
         prefetch::beyond(&self.attributes, attributes.start);
         let attributes = &self.attributes[attributes.clone()];

@@ -38,18 +38,20 @@ impl<'a> PartialEvaluator<'a> {
     ) -> Evaluated {
         let (origins, whole) = (&window.origins, window.origins.reach(&window.offsets));
         let mut reach = whole.intersection(confined);
-        let mut guards =
-            [self.builder.during(confined, &whole), Residual::TRUE, Residual::TRUE, Residual::TRUE];
+        let mut guard = self.builder.during(confined, &whole);
         if window.direction == Direction::Earlier {
-            guards[1] = self.reached(History::START, Side::Before, &reach);
+            let has_begun = self.reached(History::START, Side::Before, &reach);
+            guard = self.builder.both(guard, has_begun);
             reach.start_by(self.bindings.clock.earliest(History::START));
         }
         if until.observed && !reach.is_empty() {
-            guards[2] = self.observed(&reach);
+            let is_observed = self.observed(&reach);
+            guard = self.builder.both(guard, is_observed);
             reach.end_by(self.bindings.clock.latest(self.bindings.history.end()));
         }
         if !reach.is_empty() {
-            guards[3] = self.alive(&until.alive, Side::Before, &mut reach);
+            let are_alive = self.alive(&until.alive, Side::Before, &mut reach);
+            guard = self.builder.both(guard, are_alive);
         }
         if reach.is_empty() {
             return Ok(Residual::FALSE);
@@ -71,8 +73,9 @@ impl<'a> PartialEvaluator<'a> {
                     self.operands(until, origins, &needed)?
                 }
             };
-        let right = guards.into_iter().chain([self.builder.during(&needed, &reach), residual.right]);
-        residual.right = self.builder.all(right);
+        let is_needed = self.builder.during(&needed, &reach);
+        let guard = self.builder.both(guard, is_needed);
+        residual.right = self.builder.both(guard, residual.right);
         Ok(self.builder.nestable_until(residual, origins))
     }
 

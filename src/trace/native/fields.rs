@@ -31,7 +31,7 @@ pub struct Fields {
 
 impl Fields {
     /// The operation that `op` names, or what is wrong with it.
-    #[inline]
+    #[inline(always)]
     pub fn operation(&self, op: Option<&str>, changes: &mut Changes) -> Result<Operation, String> {
         let Some(op) = op else {
             let has_fields = self.id.or(self.type_name).or(self.from).or(self.to).is_some();
@@ -65,11 +65,16 @@ impl Fields {
             "delete" => Operation::Delete { id: need(self.id, "id")? },
             "set" => Operation::Set { id: need(self.id, "id")? },
             "rename" => Operation::Rename { id: need(self.id, "id")?, to: need(self.to, "to")? },
-            _ if op.trim().to_lowercase() != op => {
-                return self.operation(Some(&op.trim().to_lowercase()), changes);
-            }
-            _ => return Err(format!("unknown `op` `{op}`: expected {OPERATIONS}")),
+            _ => return self.oddly_spelled(op, changes),
         })
+    }
+
+    #[cold]
+    fn oddly_spelled(&self, op: &str, changes: &mut Changes) -> Result<Operation, String> {
+        match op.trim().to_lowercase() {
+            plain if plain != op => self.operation(Some(&plain), changes),
+            _ => Err(format!("unknown `op` `{op}`: expected {OPERATIONS}")),
+        }
     }
 }
 

@@ -126,12 +126,17 @@ impl Parser {
         (batch, outcome)
     }
 
+    #[inline(always)]
     fn stamp(&mut self, text: &str) -> Result<Stamp, Diagnostic> {
-        let (last_text, last_stamp) = &mut self.last_time;
-        if let Some(stamp) = last_stamp.as_ref().filter(|_| last_text == text) {
-            return Ok(stamp.clone());
+        match &self.last_time {
+            (last_text, Some(stamp)) if last_text == text => Ok(stamp.clone()),
+            _ => self.new_stamp(text),
         }
-        let stamp = self.spelling.in_seconds(self.spelling.stamp(text)?);
+    }
+
+    fn new_stamp(&mut self, text: &str) -> Result<Stamp, Diagnostic> {
+        let (stamp, (last_text, last_stamp)) =
+            (self.spelling.in_seconds(self.spelling.stamp(text)?), &mut self.last_time);
         last_text.clear();
         last_text.push_str(text);
         Ok(last_stamp.insert(stamp).clone())
