@@ -34,6 +34,28 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T: Clone> Lists<T> {
+    /// Only list 0, with these items.
+    pub fn single(items: Vec<T>) -> Lists<T> {
+        Lists { places: vec![Place { start: 0, length: items.len() as u32 }], items }
+    }
+
+    /// So many lists, with items that each come with the number of theirs. That is much quicker than pushing them.
+    pub fn grouped(count: usize, numbered: &[(u32, T)]) -> Lists<T> {
+        let mut places = vec![Place::default(); count];
+        numbered.iter().for_each(|(list, _)| places[*list as usize].length += 1);
+        let mut start = 0;
+        for place in &mut places {
+            (*place, start) = (Place { start, length: 0 }, start + place.length);
+        }
+        let mut items: Vec<T> = numbered.iter().map(|(_, item)| item.clone()).collect();
+        for (list, item) in numbered {
+            let place = &mut places[*list as usize];
+            items[(place.start + place.length) as usize] = item.clone();
+            place.length += 1;
+        }
+        Lists { places, items }
+    }
+
     /// The positions of a list's items in [`Lists::storage`].
     #[inline]
     pub fn range(&self, list: u32) -> Range<usize> {
@@ -125,8 +147,10 @@ mod tests {
 
     #[test]
     fn lists_behave_like_vectors() {
-        let (mut random, mut lists, mut vectors) =
-            (fastrand::Rng::with_seed(1), Lists::default(), vec![Vec::new(); 9]);
+        let (mut random, mut vectors) = (fastrand::Rng::with_seed(1), vec![Vec::new(); 9]);
+        let first: Vec<(u32, i32)> = (-20..0).map(|item| (random.u32(..5), item)).collect();
+        first.iter().for_each(|(list, item)| vectors[*list as usize].push(*item));
+        let mut lists = Lists::grouped(6, &first);
         let mut list = 0;
         for item in 0..5000 {
             list = if random.bool() { list } else { random.u32(..8) };

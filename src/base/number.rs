@@ -144,6 +144,7 @@ impl Number {
     }
 
     /// The value, if it is whole and fits.
+    #[inline]
     pub(crate) fn to_i128(&self) -> Option<i128> {
         match &self.0 {
             Repr::Small(top, 1) => Some((*top).into()),
@@ -316,7 +317,7 @@ impl PartialOrd for Number {
 }
 
 macro_rules! arithmetic {
-    ($operator:ident, $method:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $top:expr, $is_reduced:expr) => {
+    ($operator:ident, $method:ident, $checked:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $top:expr, $is_reduced:expr) => {
         impl $operator for &Number {
             type Output = Number;
 
@@ -325,6 +326,9 @@ macro_rules! arithmetic {
                 let (Repr::Small($a, $b), Repr::Small($c, $d)) = (&self.0, &other.0) else {
                     return rarely(|| Number::from_big(self.to_big().$method(other.to_big())));
                 };
+                if let (1, 1, Some(whole)) = (*$b, *$d, $a.$checked(*$c)) {
+                    return whole.into();
+                }
                 let ($a, $b, $c, $d) = (i128::from(*$a), i128::from(*$b), i128::from(*$c), i128::from(*$d));
                 match i64::try_from($top) {
                     Ok(top) if $is_reduced => Number(Repr::Small(top, ($b * $d) as u32)),
@@ -336,9 +340,9 @@ macro_rules! arithmetic {
 }
 
 // A fraction that is moved by a whole number stays in lowest terms.
-arithmetic!(Add, add, |a, b, c, d| a * d + c * b, b == 1 || d == 1);
-arithmetic!(Sub, sub, |a, b, c, d| a * d - c * b, b == 1 || d == 1);
-arithmetic!(Mul, mul, |a, b, c, d| a * c, b == 1 && d == 1);
+arithmetic!(Add, add, checked_add, |a, b, c, d| a * d + c * b, b == 1 || d == 1);
+arithmetic!(Sub, sub, checked_sub, |a, b, c, d| a * d - c * b, b == 1 || d == 1);
+arithmetic!(Mul, mul, checked_mul, |a, b, c, d| a * c, b == 1 && d == 1);
 
 impl Neg for &Number {
     type Output = Number;

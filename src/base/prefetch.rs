@@ -3,8 +3,8 @@
 //! A large history is read from its start to its end, but in a dozen vectors at once and with gaps. The processor does
 //! not foresee that, and would wait for memory a fifth of the time.
 
-/// How far beyond an item [`beyond`] fetches: sixteen cache lines.
-const DISTANCE_BYTES: usize = 1 << 10;
+/// How far beyond an item [`beyond`] fetches: 32 cache lines.
+const DISTANCE_BYTES: usize = 1 << 11;
 
 /// Fetches the item at a position, which may lie outside the slice.
 #[inline(always)]

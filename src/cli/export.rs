@@ -52,7 +52,14 @@ pub fn run(arguments: Arguments) -> Outcome {
     let (settings, stats) =
         (Settings { rules: Rules::ALL.without(&arguments.without), ..Settings::default() }, Stats::default());
     let (file, watchdog) = (arguments.view.parse(&arguments.properties)?, arguments.limits.watchdog());
-    let load = || arguments.view.load(&file, &arguments.parameters.settings, None, &stats);
+    let load = || {
+        arguments.view.resolve(
+            arguments.view.read(None, &stats)?,
+            &file,
+            &arguments.parameters.settings,
+            &stats,
+        )
+    };
     let Loaded { specification, history, view } = watchdog.reading(&arguments.view.traces, load)?;
     let engine = Engine { settings: &settings, stats: &stats, progress: None };
     let problem = Problem::new(&specification, &history, &view, engine, arguments.limits.limits())?;

@@ -107,19 +107,24 @@ impl ViewOptions {
         properties.parse()
     }
 
-    /// Reads the trace, which may take long.
-    pub fn load(
-        &self,
-        file: &PropertyFile,
-        settings: &[ParameterSetting],
-        threads: Option<usize>,
-        stats: &Stats,
-    ) -> Result<Loaded, Diagnostic> {
+    /// Reads the trace, up to its end as the flags state it.
+    pub fn read(&self, threads: Option<usize>, stats: &Stats) -> Result<History, Diagnostic> {
         let ending =
             self.end.clone().map_or(if self.open { Ending::Open } else { Ending::Complete }, Ending::At);
         let mut history =
             stats.time(Stage::Read, || self.reading.read_all(&self.traces, threads, ending))?.history;
         self.end.iter().try_for_each(|end| crate::ask::observe_until(&mut history, end))?;
+        Ok(history)
+    }
+
+    /// Checks the properties against the trace.
+    pub fn resolve(
+        &self,
+        history: History,
+        file: &PropertyFile,
+        settings: &[ParameterSetting],
+        stats: &Stats,
+    ) -> Result<Loaded, Diagnostic> {
         let specification = stats.time(Stage::Reduce, || file.resolve(settings, Some(&history)))?;
         Ok(Loaded {
             specification,

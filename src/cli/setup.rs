@@ -56,7 +56,9 @@ impl<'a> Setup<'a> {
         let engine = Engine { settings: &self.settings, stats: &self.stats, progress: Some(&self.bar) };
         let mut loaded = None;
         let (problem, view) = self.watchdog.reading(&self.view.traces, || {
-            let read = self.view.load(&self.file, parameters, Some(self.settings.threads), &self.stats)?;
+            let history = self.view.read(Some(self.settings.threads), &self.stats)?;
+            engine.prepare_for(&history, &self.limits.budget());
+            let read = self.view.resolve(history, &self.file, parameters, &self.stats)?;
             let Loaded { specification, history, view } = &*loaded.insert(read);
             Problem::new(specification, history, view, engine, self.limits.clone())
                 .map(|problem| (problem, view))

@@ -48,11 +48,6 @@ struct Table {
 }
 
 impl SharedAnswers {
-    /// Whether the solver has not answered anything yet.
-    pub fn is_empty(&self) -> bool {
-        self.residuals().hits.is_empty()
-    }
-
     /// About how much memory the answers on residuals take.
     pub fn bytes(&self) -> usize {
         self.residuals().bytes

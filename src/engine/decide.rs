@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::cache::{Settled, SharedAnswers};
-use super::common_solvers::CommonSolvers;
+use super::common_solver::{self, CommonSolver};
 use super::decider::{Allowance, Decider};
 use super::{Combined, Counter, Engine, Failure, Next, Part, Stage, Truth, Worker};
 use crate::base::{Budget, Reason};
@@ -264,19 +264,14 @@ impl<'a> Run<'a, '_> {
                 false => Next::Keep(found),
             }
         };
-        // The first slices wait for indexes, and meanwhile a spare core can start the first solver.
-        let mut first = Worker::new(engine, encoding);
-        if encoding.takes_residuals()
-            && plan.is_concrete()
-            && engine.has_spare_core(plan, budget)
-            && answers.is_empty()
-        {
-            first.warm_up();
-        }
-        let common = CommonSolvers::new(first.solvers);
+        // The first slices wait for indexes, and meanwhile a spare core can start the solver.
+        let shares =
+            encoding.takes_residuals() && plan.is_concrete() && engine.has_spare_core(plan.history(), budget);
+        let solver = shares.then(|| engine.settings.solver.start_ahead(common_solver::TUNING)).flatten();
+        let common = solver.map(CommonSolver::new);
         let new_decider = || {
-            let decider = Decider::new(Worker::new(engine, encoding), plan, answers, allowance, budget);
-            if plan.is_concrete() { decider.sharing(&common) } else { decider }
+            Decider::new(Worker::new(engine, encoding), plan, answers, allowance, budget)
+                .sharing(common.as_ref())
         };
         let kept = engine.sweep(indices.len().div_ceil(group), new_decider, job);
         let stop = kept.last().filter(|(_, found)| found.iter().any(is_last));

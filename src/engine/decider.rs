@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::cache::{Cache, SharedAnswers};
-use super::common_solvers::{CommonSolvers, STARTING};
+use super::common_solver::{CommonSolver, STARTING, TUNING};
 use super::stretches::Searches;
 use super::truth::Examples;
 use super::{Counter, Failure, Part, Truth, Worker};
@@ -35,8 +35,8 @@ pub struct Decider<'a, 'r> {
     pub(super) meter: Meter,
     plan: &'a Plan<'a>,
     cache: Cache<'r>,
-    /// The solvers to use while it has none of its own, and how much longer it will wait for them in all.
-    common: Option<(&'r CommonSolvers, Duration)>,
+    /// The solver to use while it has none of its own, and how much longer it will wait for that in all.
+    common: Option<(&'r CommonSolver, Duration)>,
     budget: &'r Budget,
     allowance: Allowance,
     /// Whether the last slice needed the solver, and whether it was the first to reuse some answer.
@@ -69,9 +69,9 @@ impl<'a, 'r> Decider<'a, 'r> {
         }
     }
 
-    /// The same, taking turns with others at some solvers for as long as that pays.
-    pub(super) fn sharing(mut self, common: &'r CommonSolvers) -> Self {
-        self.common = Some((common, STARTING));
+    /// The same, taking turns with others at a solver for as long as that pays.
+    pub(super) fn sharing(mut self, common: Option<&'r CommonSolver>) -> Self {
+        self.common = common.map(|common| (common, STARTING));
         self
     }
 
@@ -174,14 +174,18 @@ impl<'a, 'r> Decider<'a, 'r> {
     pub(super) fn solve(&mut self, residual: &Residual) -> Result<bool, Failure> {
         self.cached(residual, |this| {
             this.has_solved = true;
-            let common = this.common.as_mut().filter(|_| this.worker.solvers.is_empty());
+            let common = this.common.as_mut().filter(|_| !this.worker.solvers.contains_key(&TUNING));
             let lender = common.and_then(|(common, patience)| {
-                this.worker.solvers = common.take(patience)?;
+                this.worker.solvers.insert(TUNING, common.take(patience)?);
                 Some(*common)
             });
             let truth =
                 this.worker.decide_residual(residual, this.plan, &this.budget.at_most(this.allowance.time));
-            lender.inspect(|common| common.give_back(std::mem::take(&mut this.worker.solvers)));
+            if let Some(common) = lender
+                && let Some(solver) = this.worker.solvers.remove(&TUNING)
+            {
+                common.give_back(solver);
+            }
             truth
         })
     }

@@ -3,7 +3,7 @@
 
 mod both_ways;
 mod cache;
-mod common_solvers;
+mod common_solver;
 mod decide;
 mod decider;
 mod parallel;

@@ -2,11 +2,11 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Engine;
+use super::{Engine, common_solver};
 use crate::base::Budget;
 use crate::base::budget::resident_bytes;
 use crate::base::limits::STACK_BYTES;
-use crate::plan::Plan;
+use crate::graph::History;
 
 /// Fewer jobs than this are not worth another thread and its solver.
 const JOBS_PER_THREAD: usize = 4;
@@ -25,10 +25,17 @@ pub type Sweep<T> = Vec<(usize, T)>;
 impl Engine<'_> {
     /// Whether another thread is allowed, the trace is so large that building its indexes leaves one idle, and
     /// memory is not so short that it should be kept for what is surely needed.
-    pub fn has_spare_core(&self, plan: &Plan, budget: &Budget) -> bool {
+    pub fn has_spare_core(&self, history: &History, budget: &Budget) -> bool {
         self.settings.threads > 1
-            && !plan.history().is_within(self.settings.thresholds.small_trace)
+            && !history.is_within(self.settings.thresholds.small_trace)
             && budget.memory_bytes().is_none_or(|cap| cap / 2 > resident_bytes())
+    }
+
+    /// Has a spare core start the first solver, while this thread gets a history ready for it.
+    pub fn prepare_for(&self, history: &History, budget: &Budget) {
+        if self.has_spare_core(history, budget) {
+            drop(self.settings.solver.start_ahead(common_solver::TUNING));
+        }
     }
 
     /// Does some work, and beside it on another thread something that only saves time later.

@@ -33,14 +33,6 @@ impl<'a> Worker<'a> {
         Worker { engine, encoding, solvers: FxHashMap::default(), sides: [None, None], patience: None }
     }
 
-    /// Has the solver for residuals without a universal quantifier get ready while this thread does other work.
-    pub(super) fn warm_up(&mut self) {
-        if let Ok(mut solver) = self.engine.settings.solver.start(Tuning::Incremental) {
-            solver.warm_up();
-            self.solvers.insert(Tuning::Incremental, solver);
-        }
-    }
-
     /// A new encoder with this worker's encoding and rules.
     pub fn encoder<'s>(&self, indexed: &'s IndexedHistory<'s>) -> Encoder<Recorded<'s>> {
         Encoder::for_history(indexed, self.encoding, self.engine.settings.rules)

@@ -111,6 +111,7 @@ impl Indexes {
 
 impl Selection {
     /// Whether an element is of the selected kind and types.
+    #[inline(always)]
     pub fn admits(&self, element: &Element) -> bool {
         element.ends.is_some() == self.edges
             && self.types.as_ref().is_none_or(|types| types.contains(&element.type_name))
@@ -186,7 +187,7 @@ impl Index {
 
     fn entries(&self, history: &History, mut moment_of: impl FnMut(&Element) -> Option<u32>) -> Vec<Entry> {
         let mut entries = Vec::new();
-        let all = history.element_ids().zip(&history.elements);
+        let all = history.element_ids().map(|id| (id, history.element(id)));
         for (id, element) in all.filter(|(_, element)| self.selection.admits(element)) {
             let Some(moment) = moment_of(element) else { continue };
             let mut file = |key| entries.push((key, moment, id));

@@ -65,6 +65,19 @@ impl Class {
         admits(&self.ends[0], history.element(from)) && admits(&self.ends[1], history.element(to))
     }
 
+    /// The elements that have its types, in order of creation.
+    pub fn members(&self, history: &History) -> Vec<ElementId> {
+        let (mut members, only) =
+            (Vec::new(), self.types.as_deref().and_then(|types| <[_; 1]>::try_from(types).ok()));
+        for id in history.element_ids() {
+            let element = history.element(id);
+            if only.is_none_or(|[only]| only == element.type_name) && self.contains(history, element) {
+                members.push(id);
+            }
+        }
+        members
+    }
+
     /// Whether an element has its types.
     #[inline(always)]
     pub fn contains(&self, history: &History, element: &Element) -> bool {

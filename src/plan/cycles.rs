@@ -1,6 +1,6 @@
 //! Which nodes can ever lie on a cycle: those that do if all edges are taken to be there at once.
 
-use super::index::Adjacency;
+use super::adjacency::Adjacency;
 use crate::graph::{ElementId, History};
 
 /// For each element, whether it is a node on a cycle of some edges, given by their sources and by their targets.

@@ -1,22 +1,23 @@
 //! Indexes of one history, each built when it is first asked for and shared by all properties.
 //!
 //! Each index has a method `take`, which brings it up to date with one element that is new, changed or deleted.
-//! An index is built by taking every element once, and can follow a growing history in the same way.
+//! So it can follow a growing history.
 
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
+use super::adjacency::{Adjacency, Incidence};
 use super::class::{Class, Demand, KeyName, Types};
 use super::postings::{Postings, Run};
 use super::shared::Shared;
 use super::slices::LeadingMatches;
 use super::timelines::Step;
 use super::{Clock, Timelines};
-use crate::base::{Number, ValueSort};
+use crate::base::{Lists, Number, ValueSort};
 use crate::condition::{Key, Kind, Link, Pattern, Variable};
 use crate::graph::{ElementId, History, Value};
 
@@ -51,28 +52,11 @@ struct Fingerprints {
     all: OnceLock<Vec<u16>>,
 }
 
-/// The ends at which an adjacency list files an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Incidence {
-    Source,
-    Target,
-    Both,
-}
-
 /// The members of a class that are ever alive.
 #[derive(Debug, Default)]
 pub struct Members {
     by_creation: Postings,
     by_deletion: OnceLock<Postings>,
-}
-
-/// The edges of a class, by the node at one side.
-#[derive(Debug)]
-pub struct Adjacency {
-    side: Incidence,
-    /// Where few nodes have such edges: the number of each one's list. Otherwise that is the node's own number.
-    lists: Option<FxHashMap<ElementId, u32>>,
-    postings: Postings,
 }
 
 /// The members of a class that ever have a given value for one key.
@@ -107,46 +91,11 @@ impl Members {
     pub fn deleted(&self, history: &History) -> Run<'_> {
         let sorted = || {
             let deleted = self.all().filter(|member| history.element(*member).deleted.is_some());
-            let (mut deleted, mut postings): (Vec<ElementId>, Postings) =
-                (deleted.collect(), Postings::default());
+            let mut deleted: Vec<ElementId> = deleted.collect();
             deleted.sort_by_key(|member| history.element(*member).deleted);
-            deleted.into_iter().for_each(|member| postings.push(history, 0, member));
-            postings
+            Lists::single(deleted).into()
         };
         self.by_deletion.get_or_init(sorted).list(0)
-    }
-}
-
-impl Adjacency {
-    /// No edges yet. It `is_sparse` if most elements will have none.
-    pub fn new(side: Incidence, is_sparse: bool) -> Adjacency {
-        Adjacency { side, lists: is_sparse.then(FxHashMap::default), postings: Postings::default() }
-    }
-
-    /// Takes note of an edge that is new or has been deleted.
-    pub fn take(&mut self, history: &History, edge: ElementId) {
-        let Some((source, target)) = history.element(edge).ends else { return };
-        for (node, skipped_by) in [(source, Incidence::Target), (target, Incidence::Source)] {
-            if self.side != skipped_by {
-                let list = self.lists.as_mut().map_or(node.0, |lists| {
-                    let next = lists.len() as u32;
-                    *lists.entry(node).or_insert(next)
-                });
-                self.postings.take(history, list, edge);
-            }
-        }
-    }
-
-    /// The edges at a node.
-    #[inline]
-    pub fn at(&self, node: ElementId) -> Run<'_> {
-        let list = self.lists.as_ref().map_or(Some(node.0), |lists| lists.get(&node).copied());
-        list.map_or_else(|| self.postings.nothing(), |list| self.postings.list(list))
-    }
-
-    /// The most edges at one node.
-    pub fn longest(&self) -> usize {
-        self.postings.longest()
     }
 }
 
@@ -156,7 +105,7 @@ impl ValueIndex {
         for value in steps.iter().filter_map(|(_, value)| value.as_ref()) {
             let list = self.list_of(value).unwrap_or_else(|| {
                 self.values.push(value.clone());
-                let hash = |list: &u32| FxBuildHasher.hash_one(&self.values[*list as usize]);
+                let hash = |list: &u32| slot_hash(&self.values[*list as usize]);
                 let list = self.lists.len() as u32;
                 *self.lists.insert_unique(hash(&list), list, hash).get()
             });
@@ -166,7 +115,7 @@ impl ValueIndex {
 
     #[inline]
     fn list_of(&self, value: &Value) -> Option<u32> {
-        self.lists.find(FxBuildHasher.hash_one(value), |list| self.values[*list as usize] == *value).copied()
+        self.lists.find(slot_hash(value), |list| self.values[*list as usize] == *value).copied()
     }
 
     /// The most members that share a value.
@@ -180,6 +129,20 @@ impl ValueIndex {
         let list = value.and_then(|value| self.list_of(value));
         list.map_or_else(|| self.postings.nothing(), |list| self.postings.list(list))
     }
+}
+
+/// A hash under which runs of whole numbers, or of symbols, lie together in a table. Ids are mostly sought in order.
+#[inline]
+fn slot_hash(value: &Value) -> u64 {
+    const RUN: u64 = 8;
+    let whole = match value {
+        Value::Number(number) => number.to_i128().map(|whole| whole as u64),
+        Value::Text(symbol) => Some(symbol.0.into()),
+        _ => None,
+    };
+    // A table takes its slot from the low bits, and its tag from the high ones.
+    let in_run = |whole: u64| FxBuildHasher.hash_one(whole / RUN) ^ ((whole % RUN) * (1 << 61 | 1));
+    whole.map_or_else(|| FxBuildHasher.hash_one(value), in_run)
 }
 
 impl<'a> Index<'a> {
@@ -217,18 +180,11 @@ impl<'a> Index<'a> {
         let history = self.history;
         let by_type = (!class.demands.is_empty()).then(|| self.members(&class.by_type()));
         self.built.classes.get(class.clone(), || {
-            let mut members = Members::default();
-            let take = |member| members.take(history, member);
-            match by_type {
-                Some(by_type) => {
-                    self.meeting_demands(class, by_type.all().entries()).into_iter().for_each(take)
-                }
-                None => history
-                    .element_ids()
-                    .filter(|id| class.contains(history, history.element(*id)))
-                    .for_each(take),
-            }
-            members
+            let all = match by_type {
+                Some(by_type) => self.meeting_demands(class, by_type.all().entries()),
+                None => class.members(history),
+            };
+            Members { by_creation: Lists::single(all).into(), by_deletion: OnceLock::new() }
         })
     }
 
@@ -265,11 +221,7 @@ impl<'a> Index<'a> {
     /// The edges of a class, by the node at one side.
     pub fn adjacency(&self, class: &Class, side: Incidence) -> Arc<Adjacency> {
         self.built.adjacency.get((class.clone(), side), || {
-            let edges = self.members(class);
-            let mut adjacency =
-                Adjacency::new(side, edges.all().entries().len() * 16 < self.history.elements.len());
-            self.history.visit(edges.all().entries()).for_each(|edge| adjacency.take(self.history, edge));
-            adjacency
+            Adjacency::new(self.history, side, self.members(class).all().entries())
         })
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Nothing here gives a verdict. It only leaves out the elements that cannot change one.
 
+mod adjacency;
 mod assumptions;
 mod bindings;
 mod class;
@@ -26,12 +27,13 @@ mod timelines;
 mod watch;
 mod work;
 
+pub use adjacency::Incidence;
 pub use assumptions::{Assumptions, Constraint};
 pub use bindings::{Bindings, Input, Known, offsets};
 pub use class::Class;
 pub use clock::Clock;
 pub use footprint::{Footprint, Reading, Surveyor};
-pub use index::{Incidence, Index, Indexes};
+pub use index::{Index, Indexes};
 pub use indexed::{Cause, Cost, IndexedHistory, Plan};
 pub use paths::{Origin, Walks};
 pub use slices::{Slice, Slices};

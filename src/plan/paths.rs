@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::adjacency::Adjacency;
 use super::class::{Class, Types, admits};
-use super::index::Adjacency;
 use super::{Bindings, Incidence, Index, Input, Stop, Stretch, Sweep, Work};
 use crate::condition::{Kind, Leg, Path};
 use crate::graph::{Element, ElementId, History};

@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::adjacency::{Adjacency, Incidence};
 use super::class::{Class, Demand, Types};
-use super::index::{Adjacency, Incidence, Members, ValueIndex};
+use super::index::{Members, ValueIndex};
 use super::{Index, Known};
 use crate::condition::{Condition, Equality, Link, Path, Pattern, Piece, Term, Variable};
 
@@ -16,6 +17,10 @@ pub struct Search<'a> {
     /// The type constraints on variables that are bound outside.
     pub bound_types: Vec<(Variable, Types)>,
     pub decisive: Vec<Variable>,
+    /// The variables that a fresh one must differ from.
+    pub distinct: Vec<Variable>,
+    /// The elements bound outside that must be alive, each with whether that is just before the pattern's time.
+    pub outer_lives: Vec<(Variable, bool)>,
     /// The conjuncts of its filter, but for those that the demands of its classes settle.
     pub tests: Vec<Test<'a>>,
     pub paths: Vec<&'a Path>,
@@ -206,6 +211,9 @@ impl<'a> Search<'a> {
                 Piece::Pattern(_) => false,
             }
         };
+        let lives = [(&pattern.alive, false), (&pattern.alive_before, true)].into_iter().flat_map(
+            |(variables, just_before)| variables.iter().map(move |variable| (*variable, just_before)),
+        );
         Search {
             pattern,
             decides_filter: !Piece::Condition(&pattern.filter).contains(|piece| !is_plain(piece)),
@@ -219,6 +227,8 @@ impl<'a> Search<'a> {
             paths: pattern.paths(),
             bound_types: bound.map(|typed| (typed, types(typed))).collect(),
             decisive: pattern.decisive(),
+            distinct: [&pattern.fresh[..], &pattern.apart_from].concat(),
+            outer_lives: lives.filter(|(variable, _)| !pattern.fresh.contains(variable)).collect(),
             is_outermost,
         }
     }

@@ -46,6 +46,12 @@ pub struct Run<'a> {
     deleted_from: u32,
 }
 
+impl From<Lists<ElementId>> for Postings {
+    fn from(lists: Lists<ElementId>) -> Postings {
+        Postings { lists, deletions: OnceLock::new() }
+    }
+}
+
 impl Postings {
     /// Takes note of an element of a list that is in order of creation: it is new there, or has been deleted.
     #[inline]

@@ -41,11 +41,8 @@ pub fn find<'a>(
     let mut stretch = query.stretch.clone();
     let mut outer_fits =
         search.bound_types.iter().all(|(typed, types)| admits(types, bindings.element(*typed)));
-    for (variables, just_before) in [(&pattern.alive, false), (&pattern.alive_before, true)] {
-        for variable in variables.iter().filter(|variable| !pattern.fresh.contains(variable)) {
-            outer_fits &=
-                bindings.clock.narrow_to_life(&mut stretch, bindings.element(*variable), just_before);
-        }
+    for (variable, just_before) in &search.outer_lives {
+        outer_fits &= bindings.clock.narrow_to_life(&mut stretch, bindings.element(*variable), *just_before);
     }
     if !outer_fits || stretch.is_empty() {
         return Ok(0);
@@ -188,10 +185,9 @@ impl<'a> Matcher<'_, 'a> {
     /// Binds a variable if the element has its types, and no other variable has the element.
     #[inline]
     fn bind_at_any_time(&mut self, target: &Target, id: ElementId) -> bool {
-        let pattern = self.search.pattern;
         let fits = (target.class.types.is_none()
             || admits(&target.class.types, self.bindings.history.element(id)))
-            && !pattern.fresh.iter().chain(&pattern.apart_from).any(|other| self.element_of(*other) == id);
+            && !self.search.distinct.iter().any(|other| self.element_of(*other) == id);
         if fits {
             self.bindings.elements[target.variable.index()] = id;
         }

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::index::Adjacency;
+use super::adjacency::Adjacency;
 use super::postings::LastCuts;
 use super::{Clock, Cut, Side, Stretch};
 use crate::graph::{ElementId, History};

@@ -1,4 +1,5 @@
-use super::index::{Adjacency, Members, ValueIndex};
+use super::adjacency::Adjacency;
+use super::index::{Members, ValueIndex};
 use super::postings::Run;
 use super::*;
 use crate::base::{Number, ValueSort};
@@ -24,7 +25,7 @@ fn indexes_that_take_one_change_at_a_time_say_what_the_history_does() {
         let ends = trace.match_indices('\n').map(|(end, _)| end);
         let mut before = load("property p: true", "@0").1;
         let (mut members, mut edges, mut values) =
-            (Members::default(), Adjacency::new(Incidence::Both, round % 3 == 0), ValueIndex::default());
+            (Members::default(), Adjacency::new(&before, Incidence::Both, &[]), ValueIndex::default());
         let mut timelines = Timelines::new(&before, "x", ValueSort::Number, &[]);
         members.deleted(&before);
         for history in ends.map(|end| load("property p: true", &trace[..end]).1) {
@@ -38,6 +39,9 @@ fn indexes_that_take_one_change_at_a_time_say_what_the_history_does() {
                 values.take(&history, id, &timelines.of(&history, id));
                 members.take(&history, id);
                 edges.take(&history, id);
+            }
+            if random.u8(..40) == 0 {
+                edges = Adjacency::new(&history, Incidence::Both, members.all().entries());
             }
             let is_living =
                 |id: &ElementId| history.element(*id).deleted.is_none_or(|end| end == history.end());

@@ -104,6 +104,12 @@ impl SolverChoice {
         }
     }
 
+    /// A solver that gets ready while the calling thread does other work, if it is one that can. Once it is dropped,
+    /// that thread's next solver starts quickly too.
+    pub fn start_ahead(&self, tuning: Tuning) -> Option<Box<dyn Solver>> {
+        matches!(self, SolverChoice::Z3).then(|| Box::new(z3::InProcess::connected(tuning)) as _)
+    }
+
     /// The solver's version. It fails, saying how to install it, if the solver cannot be run.
     pub fn version(&self) -> Result<String, SolverError> {
         self.version_within(GREETING)

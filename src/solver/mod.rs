@@ -25,9 +25,6 @@ const FOLLOW_UP: Duration = Duration::from_millis(500);
 /// No call outlasts its budget by more than a moment, whatever the solver does, and a solver stays usable
 /// after a limit or an error.
 pub trait Solver: Send {
-    /// Begins to get ready for a first check, without waiting for that.
-    fn warm_up(&mut self) {}
-
     /// Adds an assertion to the innermost scope.
     fn assert(&mut self, terms: &Terms, formula: Term) -> Result<(), SolverError>;
 

@@ -132,7 +132,7 @@ impl<'a> Check<'a> {
             (self.problem.engine, |encoding, budget: &Budget| self.judge(encoding, budget));
         let plan = &self.readings[0];
         let decide = || engine.with_encoding(plan, budget, attempt, |judgement| judgement.failure.as_ref());
-        let (encoding, mut judgement) = if engine.has_spare_core(plan, budget) {
+        let (encoding, mut judgement) = if engine.has_spare_core(plan.history(), budget) {
             engine.beside(|| self.rehearse(budget), decide)
         } else {
             decide()

@@ -21,6 +21,7 @@ use crate::smt::{Term, Terms};
 use excerpt::Copier;
 pub use session::version;
 use session::{Search, Session, Step};
+
 use thread::{Dismissed, PARTING, Z3Thread};
 
 /// `qsat` is the quickest on linear arithmetic with quantifiers, but can go round in circles on a tiny formula
@@ -58,6 +59,13 @@ impl InProcess {
     /// A solver with the options for `tuning`, whose thread starts at its first check.
     pub fn new(tuning: Tuning) -> InProcess {
         InProcess { tuning, scopes: vec![Vec::new()], connection: None, dismissed: None, last_budget: None }
+    }
+
+    /// The same with a thread that starts now. If it cannot, the first check tries again and reports why.
+    pub fn connected(tuning: Tuning) -> InProcess {
+        let mut solver = InProcess::new(tuning);
+        solver.connection = solver.connect(&Budget::new(Duration::ZERO)).ok();
+        solver
     }
 
     fn record(&mut self, step: Step) -> Result<(), SolverError> {
@@ -160,11 +168,6 @@ impl InProcess {
 }
 
 impl Solver for InProcess {
-    fn warm_up(&mut self) {
-        // A thread that cannot start now is tried again, and reported, by the first check.
-        self.connection = self.connect(&Budget::new(Duration::ZERO)).ok();
-        self.connection.iter().for_each(|connection| connection.thread.begin_session());
-    }
     fn assert(&mut self, _: &Terms, formula: Term) -> Result<(), SolverError> {
         let innermost = self.scopes.len() - 1;
         self.scopes[innermost].push(formula);

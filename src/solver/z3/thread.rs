@@ -86,14 +86,6 @@ impl Z3Thread {
         Ok(Z3Thread { tuning, jobs, handle, context, working })
     }
 
-    /// Has the thread start its session now. If that fails, the first job starts another and reports why.
-    pub fn begin_session(&self) {
-        let tuning = self.tuning;
-        let _ = self.jobs.send(Box::new(move |session| {
-            *session = session.take().or_else(|| errors::guarded(|| Session::new(tuning)).ok());
-        }));
-    }
-
     /// Runs `job`, and waits while `budget` lasts and `time_left` is not zero. After a failure the thread may
     /// still be at work, or have lost an assertion, so it must be dismissed.
     pub fn run<T: Send + 'static>(

@@ -47,10 +47,8 @@ impl<'t> Members<'t> {
             let end = start + 1 + end_of_plain_text(&bytes[start + 1..])?;
             (bytes[end] == b'"').then_some((start + 1..end, end + 1))?
         } else {
-            let mut end = start;
-            while let Some(b'0'..=b'9' | b'.') = bytes.get(end) {
-                end += 1;
-            }
+            let end =
+                start + bytes[start..].iter().position(|byte| !byte.is_ascii_digit() && *byte != b'.')?;
             match &bytes[start..end] {
                 [] | [b'.', ..] | [.., b'.'] => return None,
                 [.., b'.', b'0'] => (start..end - 2, end),
@@ -61,7 +59,8 @@ impl<'t> Members<'t> {
             b',' => self.past_space(after + 1),
             _ => Some(after).filter(|after| *after == bytes.len() - 1)?,
         };
-        self.line.get(value)
+        // SAFETY: the range lies in the line, and an ASCII character stands on either side of it.
+        Some(unsafe { self.line.get_unchecked(value) })
     }
 
     /// Where the next member's value starts, if it has this key.
