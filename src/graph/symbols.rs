@@ -58,8 +58,6 @@ impl Texts {
     /// Stores a string.
     #[inline]
     pub fn push(&mut self, text: &str) -> TextId {
-        prefetch::beyond(&self.ends, self.ends.len());
-        prefetch::beyond(self.all.as_bytes(), self.all.len());
         self.all.push_str(text);
         self.ends.push(self.all.len());
         TextId(self.ends.len() as u32 - 1)
@@ -68,10 +66,21 @@ impl Texts {
     /// A stored string.
     #[inline(always)]
     pub fn get(&self, id: TextId) -> &str {
-        let range = self.range(id);
+        &self.all[self.range(id)]
+    }
+
+    /// Fetches the strings that come a little after one.
+    #[inline(always)]
+    pub fn prefetch_beyond(&self, id: TextId) {
         prefetch::beyond(&self.ends, id.0 as usize);
-        prefetch::beyond(self.all.as_bytes(), range.start);
-        &self.all[range]
+        prefetch::beyond(self.all.as_bytes(), self.ends[id.0 as usize]);
+    }
+
+    /// Gets ready for more strings.
+    #[inline(always)]
+    pub fn prefetch_behind(&self) {
+        prefetch::behind(&self.ends);
+        prefetch::behind(self.all.as_bytes());
     }
 
     /// Whether a stored string is this one.

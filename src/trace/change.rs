@@ -209,8 +209,9 @@ impl Changes {
     /// Appends a change that has the [`Changes::next_attributes`].
     #[inline(always)]
     pub fn push(&mut self, line: usize, time: When, operation: Operation) {
-        prefetch::beyond(&self.entries, self.entries.len());
-        prefetch::beyond(&self.attributes, self.attributes.len());
+        prefetch::behind(&self.entries);
+        prefetch::behind(&self.attributes);
+        self.texts.prefetch_behind();
         self.entries.push(Entry { line, time, operation, attributes: self.next_attributes() });
     }
 
@@ -259,6 +260,9 @@ impl Changes {
 
         prefetch::beyond(&self.entries, position);
         prefetch::beyond(&self.attributes, attributes.start);
+        if let Operation::Add { id, .. } | Operation::Set { id } = operation {
+            self.texts.prefetch_beyond(*id);
+        }
         let attributes = &self.attributes[attributes.clone()];
         Change { line: *line, time, operation, attributes, texts: &self.texts }
     }
