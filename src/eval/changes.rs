@@ -83,9 +83,9 @@ impl<'a> Evaluator<'a> {
             }
             for region in outer.split(self.cuts(&[body], found, &outer)?) {
                 let truth = self.truth(body, found, &region.sample())?;
-                let adjoins = |last: &Stretch| last.to.as_ref().map(End::adjoining) == region.from;
+
                 match truths.last_mut() {
-                    Some((last, same)) if *same == truth && adjoins(last) => last.to = region.to,
+                    Some((last, same)) if *same == truth && last.adjoins(&region) => last.to = region.to,
                     _ => truths.push((region, truth)),
                 }
             }
@@ -245,7 +245,7 @@ impl<'a> Evaluator<'a> {
             }
         }
         cuts.retain(|cut| stretch.contains(cut));
-        cuts.sort_unstable();
+        cuts.sort();
         cuts.dedup();
         let cuts: Rc<[Number]> = cuts.into();
         self.remember(1 + cuts.len()).cuts.insert(key, cuts.clone());

@@ -123,7 +123,8 @@ impl Stretch {
     pub(super) fn split(&self, mut cuts: Vec<Number>) -> Vec<Stretch> {
         cuts.extend(self.end_times());
         cuts.retain(|cut| self.contains(cut));
-        cuts.sort_unstable();
+        // They mostly come in a few sorted runs, which this sort merges.
+        cuts.sort();
         cuts.dedup();
         let open = |end: &Option<End>| end.as_ref().map(|end| End::open(end.time.clone()));
         let (mut regions, mut from) = (Vec::with_capacity(2 * cuts.len() + 1), open(&self.from));
@@ -137,6 +138,11 @@ impl Stretch {
         regions.push(Stretch { from, to: open(&self.to) });
         regions.retain(|region| !region.is_empty());
         regions
+    }
+
+    /// Whether another stretch begins where it ends, with no time between them or in both.
+    pub(super) fn adjoins(&self, next: &Stretch) -> bool {
+        self.to.as_ref().is_some_and(|to| Some(to.adjoining()) == next.from)
     }
 
     /// Whether some time in it is later than `time`.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -37,12 +38,20 @@ pub struct Timeline<'a> {
 struct Shared {
     indexes: Indexes,
     /// For elements with many assignments, the positions among them of those to each key.
-    assignments: OnceLock<FxHashMap<(ElementId, Symbol), Vec<u32>>>,
+    assignments: OnceLock<FxHashMap<(ElementId, Symbol), Positions>>,
     unknown_times: OnceLock<Vec<Moment>>,
     /// By the filters of the legs of paths, spelled out.
     openings: Mutex<FxHashMap<String, Arc<openings::Table>>>,
     /// The keys by which elements are shown, in order of preference.
     label_keys: Vec<Symbol>,
+}
+
+/// The positions among an element's assignments of those to one key.
+#[derive(Default)]
+struct Positions {
+    all: Vec<u32>,
+    /// Where the last search through them ended. It only spares the next one work, whichever thread makes that.
+    last_found: AtomicU32,
 }
 
 impl<'a> Timeline<'a> {
@@ -254,26 +263,35 @@ impl<'a> Timeline<'a> {
         is_early_enough: impl Fn(&Number) -> bool,
     ) -> impl DoubleEndedIterator<Item = &'a Assignment> {
         let (all, key) = (self.history.assignments_of(element), self.history.symbols.find(key));
-        let positions = self.positions(element, key);
-        let time = |position: &u32| self.time(all[*position as usize].moment);
-        let positions = &positions[..positions.partition_point(|position| is_early_enough(time(position)))];
-        let positions = &positions[positions.partition_point(|position| is_too_early(time(position)))..];
-        positions.iter().map(move |position| &all[*position as usize]).filter(move |set| Some(set.key) == key)
+        let (positions, last_found) = self.positions(element, key);
+        let time = |index: u32| self.time(all[positions[index as usize] as usize].moment);
+        let mut end = last_found.map_or(0, |last| last.load(Ordering::Relaxed));
+        first_near(&mut end, positions.len() as u32, |index| !is_early_enough(time(index)));
+        last_found.inspect(|last| last.store(end, Ordering::Relaxed));
+        let start = match end > 0 && is_too_early(time(0)) {
+            true => first_near(&mut { end }, end, |index| !is_too_early(time(index))),
+            false => 0,
+        };
+        let sets =
+            positions[start as usize..end as usize].iter().map(move |position| &all[*position as usize]);
+        sets.filter(move |set| Some(set.key) == key)
     }
 
-    /// Positions among an element's assignments, in order. Among them are all those to a key.
-    fn positions(&self, element: ElementId, key: Option<Symbol>) -> &[u32] {
+    /// Positions among an element's assignments, in order. Among them are all those to a key. If they are many, they
+    /// come with where the last search ended.
+    fn positions(&self, element: ElementId, key: Option<Symbol>) -> (&[u32], Option<&AtomicU32>) {
         let count = self.history.assignments_of(element).len();
         if count <= FEW_ASSIGNMENTS {
-            return &ALL_POSITIONS[..count];
+            return (&ALL_POSITIONS[..count], None);
         }
         let listed = self.shared.assignments.get_or_init(|| positions_by_key(self.history));
-        key.and_then(|key| listed.get(&(element, key))).map_or(&[], Vec::as_slice)
+        key.and_then(|key| listed.get(&(element, key)))
+            .map_or((&[], None), |it| (&it.all, Some(&it.last_found)))
     }
 
     /// The assignment that is in force once the changes of a moment are made. It reads no time, so those may be unknown.
     pub fn assignment_at(&self, element: ElementId, key: Symbol, moment: Moment) -> Option<&'a Assignment> {
-        let (all, positions) = (self.history.assignments_of(element), self.positions(element, Some(key)));
+        let (all, positions) = (self.history.assignments_of(element), self.positions(element, Some(key)).0);
         let life = self.history.element(element);
         let last_alive = life.deleted.map_or(moment, |deleted| Moment(deleted.0.saturating_sub(1)));
         let moment = moment.min(last_alive).max(life.created);
@@ -339,12 +357,12 @@ impl<'a> Timeline<'a> {
     }
 }
 
-fn positions_by_key(history: &History) -> FxHashMap<(ElementId, Symbol), Vec<u32>> {
-    let mut positions: FxHashMap<_, Vec<u32>> = FxHashMap::default();
+fn positions_by_key(history: &History) -> FxHashMap<(ElementId, Symbol), Positions> {
+    let mut positions: FxHashMap<_, Positions> = FxHashMap::default();
     for element in history.element_ids() {
         let all = history.assignments_of(element);
         for (position, assignment) in (0..).zip(all).filter(|_| all.len() > FEW_ASSIGNMENTS) {
-            positions.entry((element, assignment.key)).or_default().push(position);
+            positions.entry((element, assignment.key)).or_default().all.push(position);
         }
     }
     positions

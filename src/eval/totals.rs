@@ -66,10 +66,11 @@ impl RunningTotal {
         for (during, share) in shares {
             let during = during.intersection(&gap);
             if !during.is_empty() {
-                changes.extend(during.to.map(|to| ((to.time, to.closed), share.clone(), false)));
-                changes.extend(during.from.map(|from| ((from.time, !from.closed), share, true)));
+                changes.extend(during.from.map(|from| ((from.time, !from.closed), share.clone(), true)));
+                changes.extend(during.to.map(|to| ((to.time, to.closed), share, false)));
             }
         }
+        // Those of one match are in order already, which makes this sort quick.
         changes.sort_by(|one, other| one.0.cmp(&other.0));
         let (mut tally, mut changes) = (Tally::new(kind), changes.into_iter().peekable());
         let mut running = RunningTotal { gap, empty: tally.total(), values: Vec::new() };
@@ -233,7 +234,7 @@ impl<'a> Evaluator<'a> {
         binding: &Binding,
         gap: &Stretch,
     ) -> Evaluated<Vec<(Stretch, Literal)>> {
-        let (pattern, mut shares) = (total.pattern, Vec::new());
+        let (pattern, mut shares) = (total.pattern, Vec::<(Stretch, Literal)>::new());
         let _ = self.each_match(total.search(binding, gap), &mut |binding| {
             let life = self.timeline.lifetime(pattern.variables().map(|variable| binding.element(variable)));
             let (life, mut cuts) = (life.intersection(gap), Vec::new());
@@ -242,8 +243,14 @@ impl<'a> Evaluator<'a> {
             let mut found = Occurrence { time: Number::ZERO, binding };
             for region in life.split(cuts) {
                 found.time = region.sample();
-                if self.truth(&pattern.filter, &found.binding, &found.time)? == Truth::Holds {
-                    shares.extend(self.share(total, &found)?.map(|share| (region, share)));
+                if self.truth(&pattern.filter, &found.binding, &found.time)? != Truth::Holds {
+                    continue;
+                }
+                match (self.share(total, &found)?, shares.last_mut()) {
+                    (Some(share), Some((last, same))) if share == *same && last.adjoins(&region) => {
+                        last.to = region.to
+                    }
+                    (share, _) => shares.extend(share.map(|share| (region, share))),
                 }
             }
             stop_if(false)
