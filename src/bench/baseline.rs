@@ -1,4 +1,4 @@
-//! What `check` is compared with: a peer, and the mere reading of its trace.
+//! What `check` is compared with: a peer, the mere reading of its trace, and its own output as text.
 
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -23,12 +23,14 @@ pub enum Baseline {
     Inspect,
     /// The `monpoly` on the PATH, for families that write its input.
     Monpoly,
+    /// The instance's command as a person runs it. Text explains ten violations, where JSON explains all.
+    Text,
 }
 
 impl Baseline {
     /// Its label.
     pub fn name(self) -> &'static str {
-        ["parse", "inspect", "monpoly"][self as usize]
+        ["parse", "inspect", "monpoly", "text"][self as usize]
     }
 
     /// The version of the peer, or why it cannot be run.
@@ -51,6 +53,7 @@ impl Baseline {
                 command.args(["bench", "--only-parse", "--", trace])
             }
             Baseline::Inspect => command.args(["inspect", "--", trace]),
+            Baseline::Text => command.args(&workspace.command),
             Baseline::Monpoly if workspace.folder.join("monpoly.expected").is_file() => {
                 command = Command::new("monpoly");
                 command.args(["-sig", "monpoly.sig", "-formula", "monpoly.mfotl", "-log", "monpoly.log"]);
@@ -64,7 +67,8 @@ impl Baseline {
 
     /// Judges a run that ended within the limits.
     pub(super) fn judge(self, workspace: &Workspace, finished: &Finished) -> Result<Judgement, Diagnostic> {
-        if finished.ending != Ending::Exited(0) {
+        let has_found_violations = self == Baseline::Text && finished.ending == Ending::Exited(1);
+        if finished.ending != Ending::Exited(0) && !has_found_violations {
             return Ok(Judgement::of(Status::Crash, complaint(finished)));
         }
         if self != Baseline::Monpoly {

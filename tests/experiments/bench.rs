@@ -187,7 +187,7 @@ fn baselines_run_where_they_apply_and_the_peer_is_checked_too() {
         peer.map(|body| {
             write_script(&scratch, &format!("{folder}/monpoly"), &format!("PATH=/usr/bin:/bin\n{body}"))
         });
-        scratch.write("s.toml", format!("baselines = ['parse', 'inspect', 'monpoly']\n{instances}"));
+        scratch.write("s.toml", format!("baselines = ['parse', 'inspect', 'monpoly', 'text']\n{instances}"));
         let mut command = command(scratch.path());
         finish(
             command
@@ -203,8 +203,8 @@ fn baselines_run_where_they_apply_and_the_peer_is_checked_too() {
     );
     let unchecked = json!({"unchecked": 2});
     assert_eq!(
-        [0, 1, 2].map(|index| counts(&absent.json(), index)),
-        [json!({"right": 2}), unchecked.clone(), unchecked]
+        [0, 1, 2, 3].map(|index| counts(&absent.json(), index)),
+        [json!({"right": 2}), unchecked.clone(), unchecked.clone(), unchecked]
     );
     let sizes = column(&scratch.read("absent/runs.csv"), "formula_size");
     assert!(sizes[0].parse::<u64>().unwrap() > 0 && sizes[1].is_empty(), "{sizes:?}");
