@@ -111,21 +111,20 @@ pub fn main() -> ExitCode {
 /// Runs a command line, whose first word is the program, and ends the process.
 pub fn run_and_exit(words: impl IntoIterator<Item = OsString>) -> ! {
     let command = Cli::parse_from(words).command;
-    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| run(command));
-    let exit = match worker.map(|worker| worker.join()) {
-        Ok(Ok(Ok(exit))) => exit,
-        Ok(Ok(Err(error))) => {
+    // The worker ends the process itself, which spares it the tidying up of its solvers.
+    let work = || {
+        let exit = run(command).unwrap_or_else(|error| {
             output::report(&error);
             Exit::BadInput
-        }
-        // A panic has printed its message. It is our fault, and no verdict.
-        Ok(Err(_)) => Exit::Unknown,
-        Err(cause) => {
-            output::report(&Diagnostic::error(format!("cannot start a thread: {cause}")));
-            Exit::Unknown
-        }
+        });
+        exit.end_process()
     };
-    exit.end_process()
+    match std::thread::Builder::new().stack_size(STACK_BYTES).spawn::<_, ()>(work) {
+        // A panic has printed its message. It is our fault, and no verdict.
+        Ok(worker) => drop(worker.join()),
+        Err(cause) => output::report(&Diagnostic::error(format!("cannot start a thread: {cause}"))),
+    }
+    Exit::Unknown.end_process()
 }
 
 fn run(command: Command) -> Outcome {

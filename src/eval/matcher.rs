@@ -255,6 +255,15 @@ impl<'s, 'a> Matcher<'s, 'a> {
     fn fewest_candidates(&self, partial: &Partial) -> Evaluated<Option<(usize, (Variable, Scans<'s>))>> {
         let (history, binding) = (self.evaluator.timeline.history(), &partial.binding);
         let unbound = || self.lookups.slots.iter().filter(|slot| binding.get(slot.variable).is_none());
+        // The tests that can be made now: those against a constant, or the others.
+        let tests = |of_constant: bool| {
+            let all = unbound().flat_map(|slot| slot.by_value.iter().map(move |test| (slot, test)));
+            all.filter(move |(_, test)| {
+                !self.search.with_misses
+                    && matches!(test.term.kind, ExpressionKind::Literal(_)) == of_constant
+                    && test.needs.iter().all(|needed| binding.get(*needed).is_some())
+            })
+        };
         let mut best: Option<(usize, (Variable, Scans<'s>))> = None;
         // Tells how many candidates it has.
         let mut consider = |slot: &Slot, index: &'s Reader, keys: &[u32]| {
@@ -268,6 +277,12 @@ impl<'s, 'a> Matcher<'s, 'a> {
             size
         };
         'choice: {
+            // A test against a bound element mostly leaves few, and spares counting the edges at a hub.
+            for (slot, test) in tests(false) {
+                if consider(slot, &test.index, &self.keys(test, partial)?) <= FEW_CANDIDATES {
+                    break 'choice;
+                }
+            }
             let mut fewest_edges = None;
             for slot in unbound() {
                 for (node, index) in
@@ -281,15 +296,9 @@ impl<'s, 'a> Matcher<'s, 'a> {
                 }
             }
             let has_few_edges = fewest_edges.is_some_and(|edges| edges <= FEW_EDGES);
-            for slot in unbound().filter(|_| !self.search.with_misses) {
-                let is_worthwhile = |test: &&Equality| {
-                    test.needs.iter().all(|needed| binding.get(*needed).is_some())
-                        && !(has_few_edges && matches!(test.term.kind, ExpressionKind::Literal(_)))
-                };
-                for test in slot.by_value.iter().filter(is_worthwhile) {
-                    if consider(slot, &test.index, &self.keys(test, partial)?) <= FEW_CANDIDATES {
-                        break 'choice;
-                    }
+            for (slot, test) in tests(true).filter(|_| !has_few_edges) {
+                if consider(slot, &test.index, &self.keys(test, partial)?) <= FEW_CANDIDATES {
+                    break 'choice;
                 }
             }
             // Going by type alone multiplies the candidates, unless the window keeps them few.
