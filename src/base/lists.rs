@@ -27,6 +27,13 @@ const HAS_ROOM: u32 = 1 << 31;
 /// New lists mostly come one by one, and making room for each by itself costs more than filling it.
 const PLACES_AT_ONCE: usize = 64;
 
+impl Place {
+    /// An empty list starts at 0, which stays within the items however many are popped.
+    fn of(start: u32, length: u32) -> Place {
+        if length == 0 { Place::default() } else { Place { start, length } }
+    }
+}
+
 impl<T> Default for Lists<T> {
     fn default() -> Self {
         Lists { places: Vec::new(), items: Vec::new() }
@@ -45,7 +52,8 @@ impl<T: Clone> Lists<T> {
         numbered.iter().for_each(|(list, _)| places[*list as usize].length += 1);
         let mut start = 0;
         for place in &mut places {
-            (*place, start) = (Place { start, length: 0 }, start + place.length);
+            (*place, start) = (Place::of(start, place.length), start + place.length);
+            place.length = 0;
         }
         let mut items: Vec<T> = numbered.iter().map(|(_, item)| item.clone()).collect();
         for (list, item) in numbered {
@@ -120,20 +128,21 @@ impl<T: Clone> Lists<T> {
         let start = self.items.len();
         self.items.extend(items);
         self.places.resize(self.places.len().max(list as usize + 1), Place::default());
-        self.places[list as usize] = Place { start: start as u32, length: (self.items.len() - start) as u32 };
+        self.places[list as usize] = Place::of(start as u32, (self.items.len() - start) as u32);
     }
 
     /// Drops a list's last item.
     pub fn pop(&mut self, list: u32) {
         let range = self.range(list);
-        if !range.is_empty() {
-            self.places[list as usize].length -= 1;
-            self.items.truncate(if range.end == self.items.len() && !self.has_room(list) {
-                range.end - 1
-            } else {
-                usize::MAX
-            });
+        if range.is_empty() {
+            return;
         }
+        if range.end == self.items.len() && !self.has_room(list) {
+            self.items.pop();
+        }
+        let place = &mut self.places[list as usize];
+        *place =
+            if range.len() == 1 { Place::default() } else { Place { length: place.length - 1, ..*place } };
     }
 
     fn has_room(&self, list: u32) -> bool {
@@ -164,6 +173,15 @@ mod tests {
             assert!((0..).zip(&vectors).all(|(list, vector)| lists.get(list) == vector));
         }
         assert_eq!(Some(lists.longest()), vectors.iter().map(Vec::len).max());
+    }
+
+    #[test]
+    fn an_empty_list_can_be_read_after_those_before_it_have_shrunk() {
+        let mut lists = Lists::grouped(2, &[(0, 'a')]);
+        lists.fill(2, std::iter::empty());
+        lists.push(3, 'b');
+        [3, 0].into_iter().for_each(|list| lists.pop(list));
+        assert!((0..4).all(|list| lists.get(list).is_empty()));
     }
 
     #[test]

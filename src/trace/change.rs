@@ -257,7 +257,6 @@ impl Changes {
     #[inline]
     pub fn get(&self, position: usize) -> Change<'_> {
         let Entry { line, time, operation, attributes } = &self.entries[position];
-
         prefetch::beyond(&self.entries, position);
         prefetch::beyond(&self.attributes, attributes.start);
         if let Operation::Add { id, .. } | Operation::Set { id } = operation {

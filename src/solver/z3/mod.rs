@@ -21,7 +21,6 @@ use crate::smt::{Term, Terms};
 use excerpt::Copier;
 pub use session::version;
 use session::{Search, Session, Step};
-
 use thread::{Dismissed, PARTING, Z3Thread};
 
 /// `qsat` is the quickest on linear arithmetic with quantifiers, but can go round in circles on a tiny formula
