@@ -20,6 +20,7 @@
 //! - **Limits.** Everything stops when [`Options::budget`] runs out, except the one pass that builds an index.
 //!   [`Evaluator::within_steps`] adds a limit that does not depend on the clock.
 
+mod arrivals;
 mod binding;
 mod changes;
 mod formulas;
@@ -29,6 +30,7 @@ mod instances;
 mod instantiate;
 mod lookups;
 mod matcher;
+mod moments;
 #[cfg(test)]
 mod naive;
 mod openings;
@@ -102,6 +104,8 @@ pub struct Evaluator<'a> {
     last_step: Cell<u64>,
     /// How many moments a search through time looks at first.
     first_part: Cell<u32>,
+    /// After how many steps of searching between two nodes it first asks for a table of [`arrivals`].
+    first_table: u64,
     /// The first moment of the last search for matches.
     last_moment: Cell<u32>,
     lookups: RefCell<FxHashMap<*const Pattern, Rc<lookups::Lookups<'a>>>>,
@@ -124,7 +128,7 @@ struct Memory {
     waits: FxHashMap<(*const Formula, Binding), (Stretch, Truth)>,
     /// Of totals at single times, which an explanation asks for again at each level.
     totals: FxHashMap<(*const Expression, Binding, Number), Option<Number>>,
-    /// Of paths: from which moment to which they have one truth.
+    /// Of paths.
     runs: FxHashMap<(*const Path, Binding), paths::Runs>,
     items: usize,
 }
@@ -140,6 +144,7 @@ impl<'a> Evaluator<'a> {
             steps: Cell::new(0),
             last_step: Cell::new(u64::MAX),
             first_part: Cell::new(32),
+            first_table: 1_024,
             last_moment: Cell::new(0),
             lookups: RefCell::default(),
             walkways: RefCell::default(),

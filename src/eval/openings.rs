@@ -6,15 +6,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::index::deletion;
+use super::moments::Moments;
 use super::{Binding, Evaluated, Evaluator, Truth};
 use crate::graph::{ElementId, Moment};
 use crate::mtgl::{Leg, Variable};
 
-/// The moments at which an element starts and ceases to fit, in turn.
-type Flips = Arc<[u32]>;
-
-/// The flips of the elements that have been asked about.
-pub(super) type Table = Mutex<FxHashMap<ElementId, Flips>>;
+/// When the elements fit that have been asked about.
+pub(super) type Table = Mutex<FxHashMap<ElementId, Arc<Moments>>>;
 
 /// One leg under one binding. Its filter has no total over the past, and so changes only at the trace's times.
 pub(super) struct Openings<'e, 'a> {
@@ -24,7 +22,7 @@ pub(super) struct Openings<'e, 'a> {
     /// If the filter reads nothing but its own element, all evaluators share its table.
     shared: Option<Arc<Table>>,
     /// With the last answer, and the moments for which that holds.
-    own: FxHashMap<ElementId, (Flips, Range<u32>, bool)>,
+    own: FxHashMap<ElementId, (Arc<Moments>, Range<u32>, bool)>,
 }
 
 impl<'e, 'a> Openings<'e, 'a> {
@@ -38,38 +36,48 @@ impl<'e, 'a> Openings<'e, 'a> {
         Openings { evaluator, leg, binding, shared, own: FxHashMap::default() }
     }
 
+    /// Whether what fits is the same under every binding.
+    pub fn is_same_for_all(&self) -> bool {
+        self.leg.takes_any() || self.shared.is_some()
+    }
+
     /// Whether an element that is alive at a moment fits then, and the first moment at which that changes.
     pub fn at(&mut self, element: ElementId, Moment(moment): Moment) -> Evaluated<(bool, u32)> {
         if self.leg.takes_any() {
             return Ok((true, deletion(self.evaluator.timeline.history().element(element))));
         }
-        let (flips, steady, fits) = match self.own.get_mut(&element) {
+        let (moments, steady, fits) = match self.own.get_mut(&element) {
             Some(known) => known,
             None => {
-                let flips = self.flips(element)?;
-                self.own.entry(element).or_insert((flips, 0..0, false))
+                let moments = self.moments(element)?;
+                self.own.entry(element).or_insert((moments, 0..0, false))
             }
         };
         if !steady.contains(&moment) {
-            let passed = flips.partition_point(|flip| *flip <= moment);
-            (*steady, *fits) = (moment..flips.get(passed).copied().unwrap_or(u32::MAX), passed % 2 == 1);
+            let (now, change) = moments.at(moment);
+            (*steady, *fits) = (moment..change, now);
         }
         Ok((*fits, steady.end))
     }
 
-    fn flips(&self, element: ElementId) -> Evaluated<Flips> {
-        let Some(shared) = &self.shared else { return self.find_flips(self.evaluator, element) };
+    /// The moments at which an element is alive and fits.
+    pub fn moments(&self, element: ElementId) -> Evaluated<Arc<Moments>> {
+        if self.leg.takes_any() {
+            let element = self.evaluator.timeline.history().element(element);
+            return Ok(Arc::new(std::iter::once(element.created.0..deletion(element)).collect()));
+        }
+        let Some(shared) = &self.shared else { return self.find_moments(self.evaluator, element) };
         let table = || shared.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = table().get(&element) {
             return Ok(known.clone());
         }
         // Like an index, it is not held against the steps of whoever happens to need it first.
         let Evaluator { timeline, property, options, .. } = self.evaluator;
-        let flips = self.find_flips(&Evaluator::on(timeline, property, options.clone()), element)?;
-        Ok(table().entry(element).or_insert(flips).clone())
+        let moments = self.find_moments(&Evaluator::on(timeline, property, options.clone()), element)?;
+        Ok(table().entry(element).or_insert(moments).clone())
     }
 
-    fn find_flips(&self, evaluator: &Evaluator<'a>, element: ElementId) -> Evaluated<Flips> {
+    fn find_moments(&self, evaluator: &Evaluator<'a>, element: ElementId) -> Evaluated<Arc<Moments>> {
         let (timeline, binding) =
             (&evaluator.timeline, self.binding.with_element(self.leg.variable, element));
         let life = timeline.lifetime([element]);
@@ -84,6 +92,6 @@ impl<'e, 'a> Openings<'e, 'a> {
                 flips.push(timeline.count_while(|time| time < cut));
             }
         }
-        Ok(flips.into())
+        Ok(Arc::new(flips.chunks(2).map(|pair| pair[0]..pair.get(1).copied().unwrap_or(u32::MAX)).collect()))
     }
 }

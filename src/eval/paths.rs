@@ -2,10 +2,12 @@
 //!
 //! A walk shows that the path holds until one of its own edges or nodes drops out. A search that is stuck shows that
 //! it fails until a new step can be taken from where it has been. So only then is it searched again.
+//! Where even that proves costly, a table of [arrivals](super::arrivals) takes over.
 
 use std::collections::BTreeMap;
 
 use super::index::Lifetimes;
+use super::moments::Moments;
 use super::openings::Openings;
 use super::walks::Finding;
 use super::{Binding, Evaluated, Evaluator, Stretch};
@@ -13,8 +15,37 @@ use crate::base::Number;
 use crate::graph::Moment;
 use crate::mtgl::Path;
 
-/// By its first moment: the first moment after a run, and the path's truth in it.
-pub(super) type Runs = BTreeMap<u32, (u32, bool)>;
+/// A path's truth at a moment, and the moment up to which it surely keeps that.
+type Run = (bool, u32);
+
+/// What is known of a path between two nodes.
+#[derive(Default)]
+pub(super) struct Runs {
+    /// By their first moments.
+    searched: BTreeMap<u32, Run>,
+    /// The steps that those searches took.
+    spent: u64,
+    spent_at_last_try: u64,
+    /// All moments at which it holds, once a table has told them.
+    complete: Option<Moments>,
+}
+
+impl Runs {
+    fn at(&self, moment: u32) -> Option<Run> {
+        match &self.complete {
+            Some(moments) => Some(moments.at(moment)),
+            None => {
+                self.searched.range(..=moment).next_back().map(|(_, run)| *run).filter(|run| moment < run.1)
+            }
+        }
+    }
+
+    fn add(&mut self, first: u32, run: Run, steps: u64) {
+        let adjoining = self.searched.range(..first).next_back().filter(|(_, last)| **last == (run.0, first));
+        self.searched.insert(adjoining.map_or(first, |(earlier, _)| *earlier), run);
+        self.spent += steps;
+    }
+}
 
 impl<'a> Evaluator<'a> {
     pub(super) fn cut_path(
@@ -33,43 +64,42 @@ impl<'a> Evaluator<'a> {
         let Some(from) = stretch.from.as_ref().filter(|_| !stretch.is_empty()) else { return Ok(()) };
         let key = (std::ptr::from_ref(path), binding.clone());
         let mut runs = self.memory.borrow_mut().runs.remove(&key).unwrap_or_default();
-        let (known, mut legs, mut held) = (runs.len(), None, None);
+        let (known, mut legs, mut held) = (runs.searched.len(), None, None);
         let (mut now, end) = (self.timeline.moment_at(&from.time).0, self.timeline.moments(&stretch).end);
         while now < end {
             self.step()?;
-            let (first, (until, holds)) =
-                match runs.range(..=now).next_back().map(|(first, run)| (*first, *run)) {
-                    Some((first, run)) if now < run.0 => (first, run),
-                    earlier => {
-                        let legs = legs
-                            .get_or_insert_with(|| path.legs().map(|leg| Openings::new(self, leg, binding)));
-                        let run = self.run_from(path, binding, Moment(now), legs)?;
-                        (
-                            earlier
-                                .filter(|(_, earlier)| *earlier == (now, run.1))
-                                .map_or(now, |(first, _)| first),
-                            run,
-                        )
-                    }
-                };
-            runs.insert(first, (until, holds));
+            if runs.complete.is_none() && runs.spent >= self.first_table.max(2 * runs.spent_at_last_try) {
+                runs.spent_at_last_try = runs.spent;
+                runs.complete = self.moments_of_path(path, binding, runs.spent)?;
+            }
+            let (holds, until) = match runs.at(now) {
+                Some(run) => run,
+                None => {
+                    let before = self.steps();
+                    let legs =
+                        legs.get_or_insert_with(|| path.legs().map(|leg| Openings::new(self, leg, binding)));
+                    let run = self.run_from(path, binding, Moment(now), legs)?;
+                    runs.add(now, run, self.steps() - before);
+                    run
+                }
+            };
             cuts.extend(
                 (held.replace(holds) == Some(!holds)).then(|| self.timeline.time(Moment(now)).clone()),
             );
             now = until;
         }
-        self.remember(runs.len() - known).runs.insert(key, runs);
+        self.remember(runs.searched.len() - known).runs.insert(key, runs);
         Ok(())
     }
 
-    /// The moment up to which a path surely keeps the truth that it has at one, and that truth.
+    /// Searches for the run that starts at a moment.
     fn run_from(
         &self,
         path: &'a Path,
         binding: &Binding,
         now: Moment,
         [edges, nodes]: &mut [Openings; 2],
-    ) -> Evaluated<(u32, bool)> {
+    ) -> Evaluated<Run> {
         let mut fits =
             |element, is_edge| Ok(if is_edge { edges.at(element, now) } else { nodes.at(element, now) }?.0);
         let mut until = u32::MAX;
@@ -82,7 +112,7 @@ impl<'a> Evaluator<'a> {
                         until = until.min(nodes.at(*node, now)?.1);
                     }
                 }
-                return Ok((until, true));
+                return Ok((true, until));
             }
         };
         let (walkway, history) = (self.walkway(path), self.timeline.history());
@@ -101,7 +131,7 @@ impl<'a> Evaluator<'a> {
                 until = if fits { until } else { until.min(change) };
             }
         }
-        Ok((until, false))
+        Ok((false, until))
     }
 
     /// A total over the past can change just after a time. Then each edge and node is asked for its cuts.

@@ -118,7 +118,9 @@ fn agrees_with_the_naive_mode() {
         let (property, open) = (&specification.properties[0], random.u8(..3) == 0);
         let naive = Evaluator::new(&history, property, options(open)).naive();
         let first_part = [1, 2, 32, u32::MAX][random.usize(..4)].into();
-        let indexed = Evaluator { first_part, ..Evaluator::new(&history, property, options(open)) };
+        let first_table = [1, 20, u64::MAX][round / 3 % 3];
+        let indexed =
+            Evaluator { first_part, first_table, ..Evaluator::new(&history, property, options(open)) };
         for halves in [0, random.i128(1..20)] {
             let at = indexed.timeline().start() + &Number::ratio(halves, 2);
             assert_eq!(
@@ -175,7 +177,8 @@ fn compare_subformulas(random: &mut fastrand::Rng, properties: &str, trace: &str
     let (specification, history) = load(properties, trace);
     let (property, open) = (&specification.properties[0], random.u8(..3) == 0);
     let evaluator = || Evaluator::new(&history, property, options(open));
-    let indexed = Evaluator { first_part: [1, 32][random.usize(..2)].into(), ..evaluator() };
+    let (first_part, first_table) = ([1, 32][random.usize(..2)].into(), [1, 20, u64::MAX][random.usize(..3)]);
+    let indexed = Evaluator { first_part, first_table, ..evaluator() };
     let input = format!("open {open}: {properties}{trace}");
     compare([&indexed, &evaluator().naive()], &property.formula, &Binding::default(), &input);
 }
@@ -225,6 +228,73 @@ fn rare_forms_are_constant_on_their_regions() {
             compare_subformulas(&mut random, &format!("property P: forall new (a:A) {{ {body} }}\n"), &trace);
         }
     }
+}
+
+/// Hosts with two links each, to a ring of switches of which one has the gateway. Each fault lasts two seconds.
+fn flapping_network(random: &mut fastrand::Rng, switches: usize, hosts: usize, times: usize) -> String {
+    let (mut trace, mut ids) = ("@0 + (g:Gateway)\n".to_owned(), Vec::new());
+    for (prefix, kind, count) in [("s", "Switch", switches), ("h", "Host", hosts)] {
+        trace.extend((0..count).map(|index| format!("+ ({prefix}{index}:{kind} {{up: true}})\n")));
+    }
+    let ring = (0..switches).map(|index| (format!("s{index}"), format!("s{}", (index + 1) % switches)));
+    let access =
+        (0..2 * hosts).map(|index| (format!("h{}", index / 2), format!("s{}", random.usize(..switches))));
+    for (from, to) in ring.chain(access).chain([("s0".to_owned(), "g".to_owned())]) {
+        ids.push(format!("l{}", ids.len()));
+        trace += &format!("+ ({from})-[{}:link {{up: true}}]->({to})\n", ids[ids.len() - 1]);
+    }
+    ids.extend((0..switches).map(|index| format!("s{index}")));
+    let mut down = [0; 2];
+    for time in 1..times {
+        let (failing, mended) = (random.usize(..ids.len()), down[time % 2]);
+        trace += &format!("@{time} set {} {{up: true}}\nset {} {{up: false}}\n", ids[mended], ids[failing]);
+        down[time % 2] = failing;
+    }
+    trace
+}
+
+#[test]
+fn tables_of_arrivals_cut_paths_rightly() {
+    let mut random = fastrand::Rng::with_seed(11);
+    for _ in 0..rounds(12) {
+        let trace =
+            flapping_network(&mut random, 4, 2, 40) + "@40 - l1\n@41 + (s0)-[:link {up: true}]->(s2)\n@42";
+        for path in [
+            "(h)-[l:link* where l.up = true via (s:Switch where s.up = true)]-(:Gateway)",
+            "(h)-[l:link* where l.up = true]->(:Gateway)",
+            "(:Gateway)<-[l:link*..3 where l.up = true]-(h)",
+            "(h)-[:link*..4 via (s where s.up = true)]->(:Switch)",
+            "(h)-[l:link*..1 where l.up = true]-(:Switch)",
+            "(h)-[:link]->(s), (s)-[l:link* where l.up = true]->(s)",
+        ] {
+            let properties = format!("property P: forall new (h:Host) {{ exists {path} }}\n");
+            let (specification, history) = load(&properties, &trace);
+            let property = &specification.properties[0];
+            let evaluator = || Evaluator::new(&history, property, options(false));
+            let evaluators = [&Evaluator { first_table: 1, ..evaluator() }, &evaluator().naive()];
+            compare(evaluators, &property.formula, &Binding::default(), &(properties.clone() + &trace));
+        }
+    }
+}
+
+#[test]
+fn the_way_to_a_gateway_is_not_searched_for_each_host() {
+    let property = "property P: exists (:Host)-[l:link* where l.up = true via (:Switch)]-(:Gateway)";
+    let (specification, history) =
+        load(property, &flapping_network(&mut fastrand::Rng::with_seed(12), 12, 30, 3000));
+    let (timeline, property) = (Timeline::new(&history), &specification.properties[0]);
+    let (_, path) = Quantifier::of(&property.formula).unwrap().pattern.paths().next().unwrap();
+    let binding =
+        Binding::default().with_element(path.from, ElementId(20)).with_element(path.to, ElementId(0));
+    let cuts = |first_table| {
+        let evaluator = Evaluator { first_table, ..Evaluator::on(&timeline, property, options(false)) };
+        let mut cuts = Vec::new();
+        evaluator.cut_path(path, &binding, &timeline.lifetime([]), &mut cuts).unwrap();
+        (cuts, evaluator.steps())
+    };
+    let [searching, building, sharing] = [u64::MAX, 100, 100].map(cuts);
+    assert_eq!((&building, &sharing.0), (&sharing, &searching.0));
+    assert!(5 * sharing.1 < searching.1, "{} and {} steps", sharing.1, searching.1);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::index::{Indexes, Reader, Selection};
-use super::{End, Stretch, openings};
+use super::{End, Stretch, arrivals, openings};
 use crate::base::search::first_near;
 use crate::base::{Literal, Number};
 use crate::graph::{Assignment, ElementId, History, Moment, Symbol, Time, Value};
@@ -42,6 +42,7 @@ struct Shared {
     unknown_times: OnceLock<Vec<Moment>>,
     /// By the filters of the legs of paths, spelled out.
     openings: Mutex<FxHashMap<String, Arc<openings::Table>>>,
+    arrivals: arrivals::Tables,
     /// The keys by which elements are shown, in order of preference.
     label_keys: Vec<Symbol>,
 }
@@ -347,9 +348,17 @@ impl<'a> Timeline<'a> {
 
     /// The shared table of a filter, unless times or values were given.
     pub(super) fn table_of(&self, filter: &Formula) -> Option<Arc<openings::Table>> {
-        let is_as_recorded = self.values.is_empty() && self.moved.is_none_or(BTreeMap::is_empty);
         let mut all = self.shared.openings.lock().unwrap_or_else(PoisonError::into_inner);
-        is_as_recorded.then(|| all.entry(format!("{filter:?}")).or_default().clone())
+        self.is_as_recorded().then(|| all.entry(format!("{filter:?}")).or_default().clone())
+    }
+
+    /// The shared tables of paths, under the same condition.
+    pub(super) fn arrivals(&self) -> Option<&arrivals::Tables> {
+        self.is_as_recorded().then_some(&self.shared.arrivals)
+    }
+
+    fn is_as_recorded(&self) -> bool {
+        self.values.is_empty() && self.moved.is_none_or(BTreeMap::is_empty)
     }
 
     pub(super) fn index(&self, selection: Selection) -> Reader {
