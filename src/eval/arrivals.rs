@@ -31,8 +31,6 @@ const MOST_RANGES: u64 = 1 << 23;
 /// The memory that a node takes in a table besides its ranges.
 const RANGES_PER_NODE: u64 = 8;
 
-const ANY_LIFETIME: Lifetimes = Lifetimes { created: 0..u32::MAX, deleted: 0..u32::MAX };
-
 /// For the origin and each inner node, the moments at which some walk is there and may take another edge.
 type Arrivals = FxHashMap<ElementId, Moments>;
 
@@ -126,7 +124,7 @@ impl<'a> Evaluator<'a> {
         most_work: u64,
     ) -> Evaluated<Option<Moments>> {
         let (mut parts, mut work) = (Vec::new(), 0);
-        for (edge, tail) in self.walkway(path).steps(self.timeline.history(), end, &ANY_LIFETIME) {
+        for (edge, tail) in self.walkway(path).steps(self.timeline.history(), end, &Lifetimes::ANY) {
             self.step()?;
             work += WORK_PER_STEP;
             if let Some(leaving) = arrivals.get(&tail) {
@@ -146,7 +144,7 @@ impl<'a> Evaluator<'a> {
         let history = self.timeline.history();
         let types = Some(vec![history.element(node).type_name]);
         let index = self.timeline.index(Selection { edges: false, types, filed_by: FiledBy::Nothing });
-        index.scan(history, 0, &ANY_LIFETIME).size()
+        index.scan(history, 0, &Lifetimes::ANY).size()
     }
 
     /// A breadth-first search at all moments at once. Each round goes on from a node at just the moments at which the
@@ -165,7 +163,7 @@ impl<'a> Evaluator<'a> {
         for _ in 1..path.most.unwrap_or(u32::MAX) {
             let mut offers: BTreeMap<ElementId, Vec<Moments>> = BTreeMap::new();
             for (tail, leaving) in std::mem::take(&mut frontier) {
-                for (edge, head) in walkway.steps(history, (tail, is_forward), &ANY_LIFETIME) {
+                for (edge, head) in walkway.steps(history, (tail, is_forward), &Lifetimes::ANY) {
                     self.step()?;
                     work += WORK_PER_STEP;
                     if head != origin && walkway.via.admits(history.element(head)) {

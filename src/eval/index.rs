@@ -119,6 +119,8 @@ impl Selection {
 }
 
 impl Lifetimes {
+    pub const ANY: Lifetimes = Lifetimes { created: 0..u32::MAX, deleted: 0..u32::MAX };
+
     /// Whether an element's lifetime is within the bounds.
     pub fn admit(&self, element: &Element) -> bool {
         self.created.contains(&element.created.0) && self.deleted.contains(&deletion(element))

@@ -82,6 +82,11 @@ impl<'s, 'a> Search<'s, 'a> {
 }
 
 impl<'a> Evaluator<'a> {
+    pub(super) fn lookups(&self, pattern: &'a Pattern) -> Rc<Lookups<'a>> {
+        let new = || Rc::new(Lookups::new(pattern, &self.timeline));
+        self.lookups.borrow_mut().entry(std::ptr::from_ref(pattern)).or_insert_with(new).clone()
+    }
+
     /// Visits, once each, extensions of a binding that fit a pattern's types and edges and are injective within it.
     /// Among them are all that the search describes, and whose elements are alive together at some time.
     pub(super) fn each_match(&self, search: Search<'_, 'a>, visit: &mut dyn FnMut(Binding) -> Flow) -> Flow {
@@ -89,9 +94,7 @@ impl<'a> Evaluator<'a> {
             return Ok(ControlFlow::Continue(()));
         }
         let (pattern, timeline) = (search.pattern, &self.timeline);
-        let lookups = (self.lookups.borrow_mut().entry(std::ptr::from_ref(pattern)))
-            .or_insert_with(|| Rc::new(Lookups::new(pattern, timeline)))
-            .clone();
+        let lookups = self.lookups(pattern);
         let mut matcher = Matcher {
             evaluator: self,
             search,

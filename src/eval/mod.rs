@@ -23,6 +23,7 @@
 mod arrivals;
 mod binding;
 mod changes;
+mod foremost;
 mod formulas;
 mod index;
 mod instances;
@@ -39,6 +40,7 @@ mod quantifiers;
 mod reach;
 #[cfg(test)]
 mod reported;
+mod running;
 mod stretch;
 mod tally;
 mod temporal;
@@ -46,6 +48,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod total_tables;
 mod totals;
 mod truth;
 mod unknowns;
@@ -106,12 +109,14 @@ pub struct Evaluator<'a> {
     first_part: Cell<u32>,
     /// After how many steps of searching between two nodes it first asks for a table of [`arrivals`].
     first_table: u64,
+    /// A total that takes fewer steps than this, or has fewer candidates, gets none of the [`total_tables`].
+    fewest_for_table: usize,
     /// The first moment of the last search for matches.
     last_moment: Cell<u32>,
     lookups: RefCell<FxHashMap<*const Pattern, Rc<lookups::Lookups<'a>>>>,
     walkways: RefCell<FxHashMap<*const Path, Rc<walks::Walkway>>>,
     memory: RefCell<Memory>,
-    totals: RefCell<totals::RunningTotals>,
+    totals: RefCell<running::RunningTotals>,
     /// The elements of all matches so far, if they are recorded.
     met: Option<RefCell<FxHashSet<ElementId>>>,
     #[cfg(test)]
@@ -145,6 +150,7 @@ impl<'a> Evaluator<'a> {
             last_step: Cell::new(u64::MAX),
             first_part: Cell::new(32),
             first_table: 1_024,
+            fewest_for_table: 128,
             last_moment: Cell::new(0),
             lookups: RefCell::default(),
             walkways: RefCell::default(),

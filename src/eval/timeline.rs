@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::index::{Indexes, Reader, Selection};
-use super::{End, Stretch, arrivals, openings};
+use super::{End, Stretch, arrivals, openings, total_tables};
 use crate::base::search::first_near;
 use crate::base::{Literal, Number};
 use crate::graph::{Assignment, ElementId, History, Moment, Symbol, Time, Value};
@@ -43,6 +43,7 @@ struct Shared {
     /// By the filters of the legs of paths, spelled out.
     openings: Mutex<FxHashMap<String, Arc<openings::Table>>>,
     arrivals: arrivals::Tables,
+    totals: total_tables::Tables,
     /// The keys by which elements are shown, in order of preference.
     label_keys: Vec<Symbol>,
 }
@@ -355,6 +356,11 @@ impl<'a> Timeline<'a> {
     /// The shared tables of paths, under the same condition.
     pub(super) fn arrivals(&self) -> Option<&arrivals::Tables> {
         self.is_as_recorded().then_some(&self.shared.arrivals)
+    }
+
+    /// The shared tables of totals, likewise.
+    pub(super) fn totals(&self) -> Option<&total_tables::Tables> {
+        self.is_as_recorded().then_some(&self.shared.totals)
     }
 
     fn is_as_recorded(&self) -> bool {

@@ -1,16 +1,11 @@
 //! Claims about comparisons, tests and `alive`: the values behind them, and where those come from.
 
-use std::collections::BTreeSet;
-
 use super::build::Builder;
 use super::wording::{printable, trace_line};
 use super::{Claim, Event, Reason};
-use crate::base::{Comparison, Literal, Number, calendar};
-use crate::eval::{Binding, Evaluated, Occurrence, Truth, stop_if};
+use crate::base::{Comparison, Number, calendar};
+use crate::eval::{Binding, Evaluated, Occurrence, Truth};
 use crate::mtgl::{Expression, ExpressionKind, Formula, FormulaKind, Pattern, TotalKind};
-
-/// The most counted matches that a claim lists.
-const MOST_LISTED: usize = 6;
 
 impl<'a> Builder<'a> {
     pub(super) fn fact(&self, formula: &'a Formula, binding: &Binding, at: &Number) -> Evaluated<Claim> {
@@ -74,43 +69,17 @@ impl<'a> Builder<'a> {
         Ok(value.map_or("missing".to_owned(), |value| printable(&value.to_string())))
     }
 
-    /// Lists the matches behind a total: those with the most telling terms, and otherwise the first.
+    /// Lists the matches behind a total.
     fn counted(
         &self,
-        (total, kind): (&'a Expression, TotalKind),
+        total: &'a Expression,
         summand: Option<&'a Expression>,
         pattern: &Pattern,
         claim: &mut Claim,
     ) -> Evaluated<String> {
-        let (mut counted, mut count) = (Vec::<(Number, Occurrence)>::new(), 0);
-        let mut seen = BTreeSet::new();
-        self.evaluator.each_counted(total, &claim.binding, &claim.time, &mut |found| {
-            let size = match (
-                kind,
-                summand.map(|term| self.evaluator.value(term, &found.binding, &found.time)).transpose()?,
-            ) {
-                (TotalKind::Sum | TotalKind::Average, Some(Some(Literal::Number(term)))) => Some(term.abs()),
-                (TotalKind::Max, Some(Some(Literal::Number(term)))) => Some(term),
-                (TotalKind::Min, Some(Some(Literal::Number(term)))) => Some(-&term),
-                (TotalKind::Distinct, Some(Some(value))) if !seen.insert(value.clone()) => {
-                    return stop_if(false);
-                }
-                (TotalKind::Sum | TotalKind::Count, _) | (_, Some(Some(_))) => Some(Number::ZERO),
-                _ => None,
-            };
-            let Some(size) = size else { return stop_if(false) };
-            let is_before = |(other_size, other): &(Number, Occurrence)| {
-                size.cmp(other_size)
-                    .then_with(|| other.binding.elements().cmp(found.binding.elements()))
-                    .is_lt()
-            };
-            counted.insert(counted.partition_point(is_before), (size, found));
-            counted.truncate(MOST_LISTED);
-            count += 1;
-            stop_if(false)
-        })?;
+        let (counted, count) = self.evaluator.foremost_counted(total, &claim.binding, &claim.time)?;
         let mut listed = Vec::new();
-        for (_, Occurrence { time, binding }) in &counted {
+        for Occurrence { time, binding } in &counted {
             let shown = summand.filter(|term| !matches!(term.kind, ExpressionKind::Identity(_)));
             let term = shown.map(|term| self.spell(term, binding, time)).transpose()?;
             listed.push(
@@ -126,7 +95,7 @@ impl<'a> Builder<'a> {
                 });
             });
         }
-        listed.extend((count > MOST_LISTED).then(|| format!("and {} more", count - MOST_LISTED)));
+        listed.extend((count > counted.len()).then(|| format!("and {} more", count - counted.len())));
         Ok(if listed.is_empty() { String::new() } else { format!(" ({})", listed.join("; ")) })
     }
 
@@ -159,7 +128,7 @@ impl<'a> Builder<'a> {
                 ));
             }
             ExpressionKind::Total { kind, summand, pattern, .. } => {
-                let listed = self.counted((term, *kind), summand.as_deref(), pattern, claim)?;
+                let listed = self.counted(term, summand.as_deref(), pattern, claim)?;
                 let name = match kind {
                     TotalKind::Count | TotalKind::Distinct => "count",
                     TotalKind::Sum => "sum",
