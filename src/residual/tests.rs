@@ -107,6 +107,27 @@ fn work_that_slices_share_is_not_done_again() {
 }
 
 #[test]
+fn a_held_element_that_cannot_match_does_not_keep_slices_from_sharing() {
+    for pattern in ["(w:Visit)-[:to]->(s)", "past (w:Visit)-[:to]->(s)", "(w:Visit)"] {
+        let property =
+            format!("property p: exists new (v:Visit)-[:to]->(s) {{ exists {pattern} where w.user > 1 }}");
+        let slices = evaluated(&property, &visits(1000), USUAL, 100);
+        let costly = slices.iter().filter(|slice| slice.is_err()).count();
+        assert!(costly < 100, "{pattern}: {costly}");
+    }
+}
+
+#[test]
+fn a_held_element_that_can_match_is_passed_over_though_others_share_a_table() {
+    let trace = visits(200) + "@201 + (odd:Visit {user: 7})-[:to]->(s)\n@202 + (:Visit {user: 0})-[:to]->(s)";
+    for pattern in ["(w:Visit)-[:to]->(s)", "(s)-[:to]-(w:Visit)", "(w:Visit)"] {
+        let formula = format!("exists new (v:Visit)-[:to]->(s) {{ exists {pattern} where w.user > 1 }}");
+        let found = residuals(&formula, &trace);
+        assert_eq!(Vec::from_iter((0..202).filter(|slice| !found[*slice].is(false))), [201], "{pattern}");
+    }
+}
+
+#[test]
 fn an_endless_window_is_searched_only_up_to_its_answer() {
     for body in [
         "eventually[1, inf) exists (w:Visit) { w.user = 1 }",

@@ -4,6 +4,7 @@
 //! agrees with the condition throughout that stretch, whatever values the unknowns have.
 
 mod becomes;
+mod exclusion;
 mod exported;
 mod extremes;
 mod functions;

@@ -9,11 +9,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::exclusion::Exclusion;
 use super::steps::Steps;
 use super::terms::TermValue;
 use super::{Evaluated, PartialEvaluator};
-use crate::condition::{Condition, Kind, Pattern, Piece, Site, Term, Variable};
-use crate::plan::{Input, Plan, Stop, Stretch};
+use crate::condition::{Condition, Kind, Piece, Reduction, Site, Term, Variable};
+use crate::plan::{Bindings, Input, Plan, Stop, Stretch};
 use crate::residual::{Builder, Residual};
 
 /// All tables of one evaluator are dropped when they have this many entries and steps between them.
@@ -34,7 +35,7 @@ pub struct Tables<'a> {
 struct Dependencies<'a> {
     elements: Vec<Variable>,
     /// Elements that matter only in that a pattern must not match them.
-    excluded: Vec<(Variable, &'a Pattern)>,
+    excluded: Vec<Exclusion<'a>>,
     /// The largest terms that read only what is bound outside, each with those variables.
     terms: Vec<(&'a Term, Vec<Variable>)>,
 }
@@ -99,7 +100,8 @@ impl<'a> Tables<'a> {
     pub fn new(plan: &'a Plan<'a>) -> Tables<'a> {
         let sites = plan.reduction.sites;
         let mut dependencies: Vec<_> = (0..sites).map(|_| None).collect();
-        let mut add = |site: Site, piece| dependencies[site.0 as usize] = Dependencies::of(site, piece);
+        let mut add =
+            |site: Site, piece| dependencies[site.0 as usize] = Dependencies::of(plan.reduction, site, piece);
         // Times that are not exact make no signals.
         if plan.indexed.index.clock.is_exact() {
             Piece::Condition(&plan.reduction.condition).walk(&mut |piece| match piece {
@@ -131,7 +133,7 @@ impl<'a> Tables<'a> {
 }
 
 impl<'a> Dependencies<'a> {
-    fn of(site: Site, whole: Piece<'a>) -> Option<Dependencies<'a>> {
+    fn of(reduction: &Reduction, site: Site, whole: Piece<'a>) -> Option<Dependencies<'a>> {
         if whole.contains(|piece| matches!(piece, Piece::Condition(Condition::Until(until)) if until.just_before().is_none())) {
             return None;
         }
@@ -154,7 +156,11 @@ impl<'a> Dependencies<'a> {
                         pattern.links.iter().flat_map(|link| outer(&[link.from, link.edge, link.to])),
                     );
                     found.elements.extend(pattern.types.iter().flat_map(|(typed, _)| outer(&[*typed])));
-                    found.excluded.extend(outer(&pattern.apart_from).into_iter().map(|one| (one, pattern)));
+                    found.excluded.extend(
+                        outer(&pattern.apart_from)
+                            .into_iter()
+                            .map(|one| Exclusion::new(reduction, one, pattern)),
+                    );
                 }
                 Piece::Condition(Condition::Same(left, right)) => {
                     found.elements.extend(outer(&[*left, *right]))
@@ -214,9 +220,12 @@ impl<'a> PartialEvaluator<'a> {
         result
     }
 
-    fn look_up<T: Tabular<'a>>(&self, site: Site, now: &Stretch) -> Option<T> {
-        let entries = Some(&self.tables.entries[site.0 as usize]).filter(|entries| !entries.is_empty())?;
-        let Entry::Built(table) = entries.get(&self.inputs(site)?)? else { return None };
+    fn look_up<T: Tabular<'a>>(&mut self, site: Site, now: &Stretch) -> Option<T> {
+        if self.tables.entries[site.0 as usize].is_empty() {
+            return None;
+        }
+        let inputs = self.inputs(site)?;
+        let Entry::Built(table) = self.tables.entries[site.0 as usize].get(&inputs)? else { return None };
         T::look_up(table, now, &self.builder)
     }
 
@@ -253,14 +262,16 @@ impl<'a> PartialEvaluator<'a> {
 
     /// A site's present inputs. A value that never changes stands for itself, so that elements that agree
     /// in it share a table.
-    pub(super) fn inputs(&self, site: Site) -> Option<Inputs<'a>> {
-        let (dependencies, bindings) = (self.tables.dependencies[site.0 as usize].as_ref()?, &self.bindings);
-        let element = |variable: &Variable| Input::Element(bindings.elements[variable.index()]);
-        let mut inputs: Inputs = dependencies.elements.iter().map(element).collect();
-        for (variable, pattern) in &dependencies.excluded {
-            let mut classes = bindings.plan.search(pattern).targets.iter().map(|target| &target.class);
-            let fits = classes.any(|class| class.contains(bindings.history, bindings.element(*variable)));
-            inputs.push(if fits { element(variable) } else { Input::Irrelevant });
+    pub(super) fn inputs(&mut self, site: Site) -> Option<Inputs<'a>> {
+        let (dependencies, bindings) =
+            (self.tables.dependencies[site.0 as usize].as_ref()?, &mut self.bindings);
+        let element =
+            |bindings: &Bindings, variable: &Variable| Input::Element(bindings.elements[variable.index()]);
+        let mut inputs: Inputs =
+            dependencies.elements.iter().map(|variable| element(bindings, variable)).collect();
+        for exclusion in &dependencies.excluded {
+            let matters = exclusion.matters(bindings);
+            inputs.push(if matters { element(bindings, &exclusion.element) } else { Input::Irrelevant });
         }
         for (term, variables) in &dependencies.terms {
             if let Some(value) = bindings.value(term, &Stretch::ALL) {
@@ -271,7 +282,7 @@ impl<'a> PartialEvaluator<'a> {
             for variable in variables {
                 inputs.push(match bindings.plan.reduction.variable(*variable).kind {
                     Kind::Value => Input::Value(bindings.values[variable.index()].clone()?),
-                    _ => element(variable),
+                    _ => element(bindings, variable),
                 });
             }
         }
