@@ -137,11 +137,8 @@ impl<'a> Evaluator<'a> {
                     .into_iter()
                     .try_for_each(|part| self.cut_formula(part, binding, stretch, cuts))?;
             }
-            FormulaKind::Compare { left, right, .. } => {
-                [left, right].into_iter().try_for_each(|side| self.cut_term(side, binding, stretch, cuts))?;
-            }
-            FormulaKind::Test { arguments, .. } => {
-                arguments.iter().try_for_each(|argument| self.cut_term(argument, binding, stretch, cuts))?;
+            FormulaKind::Compare { .. } | FormulaKind::Test { .. } => {
+                self.cut_test(formula, binding, stretch, cuts)?
             }
             FormulaKind::Path(path) => self.cut_path(path, binding, stretch, cuts)?,
             FormulaKind::Alive(variable) => {

@@ -23,6 +23,7 @@
 mod arrivals;
 mod binding;
 mod changes;
+mod flips;
 mod foremost;
 mod formulas;
 mod index;
@@ -109,7 +110,7 @@ pub struct Evaluator<'a> {
     first_part: Cell<u32>,
     /// After how many steps of searching between two nodes it first asks for a table of [`arrivals`].
     first_table: u64,
-    /// A total that takes fewer steps than this, or has fewer candidates, gets none of the [`total_tables`].
+    /// What takes fewer steps than this gets no table of [`flips`], and none of the [`total_tables`].
     fewest_for_table: usize,
     /// The first moment of the last search for matches.
     last_moment: Cell<u32>,

@@ -483,6 +483,15 @@ fn an_instance_costs_what_is_near_it() {
 }
 
 #[test]
+fn a_hubs_values_are_not_gone_through_for_each_instance() {
+    for body in ["forget j { not once h.load > 9 }", "forget j { not eventually (h.load + 1 > h.limit) }"] {
+        let formula = format!("forall new (j:Job)-[:on]->(h) {{ {body} }}");
+        let [short, long] = [500, 5000].map(|times| steps_of_middle_match(&formula, times));
+        assert!(long <= 2 * short, "{body}: {short} and {long} steps");
+    }
+}
+
+#[test]
 fn a_lifetime_costs_in_proportion_to_its_changes() {
     for body in [
         "eventually[0, 7] h.load < 9",

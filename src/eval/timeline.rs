@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::index::{Indexes, Reader, Selection};
-use super::{End, Stretch, arrivals, openings, total_tables};
+use super::{End, Stretch, arrivals, flips, openings, total_tables};
 use crate::base::search::first_near;
 use crate::base::{Literal, Number};
 use crate::graph::{Assignment, ElementId, History, Moment, Symbol, Time, Value};
@@ -44,6 +44,7 @@ struct Shared {
     openings: Mutex<FxHashMap<String, Arc<openings::Table>>>,
     arrivals: arrivals::Tables,
     totals: total_tables::Tables,
+    flips: flips::Tables,
     /// The keys by which elements are shown, in order of preference.
     label_keys: Vec<Symbol>,
 }
@@ -361,6 +362,11 @@ impl<'a> Timeline<'a> {
     /// The shared tables of totals, likewise.
     pub(super) fn totals(&self) -> Option<&total_tables::Tables> {
         self.is_as_recorded().then_some(&self.shared.totals)
+    }
+
+    /// Those of tests, likewise.
+    pub(super) fn flips(&self) -> Option<&flips::Tables> {
+        self.is_as_recorded().then_some(&self.shared.flips)
     }
 
     fn is_as_recorded(&self) -> bool {
