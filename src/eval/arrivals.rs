@@ -5,11 +5,12 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use super::index::{FiledBy, Lifetimes, Selection};
+use super::keyed::{Keyed, locked};
 use super::moments::Moments;
 use super::openings::Openings;
 use super::walks::Departure;
@@ -38,7 +39,7 @@ type Arrivals = FxHashMap<ElementId, Moments>;
 #[derive(Default)]
 pub(super) struct Tables {
     /// By the path, spelled out, and its origin.
-    attempts: Mutex<FxHashMap<(String, Departure), Arc<Mutex<Attempt>>>>,
+    attempts: Keyed<(String, Departure), Mutex<Attempt>>,
     /// Their memory, keys included, in ranges of eight bytes.
     ranges: AtomicU64,
 }
@@ -51,17 +52,26 @@ struct Attempt {
 }
 
 impl Tables {
-    fn attempt(&self, path: &Path, origin: Departure) -> Arc<Mutex<Attempt>> {
-        let mut attempts = self.attempts.lock().unwrap_or_else(PoisonError::into_inner);
+    /// The table from an origin, if it takes at most so much work. `spread` tries that.
+    fn get(
+        &self,
+        key: (String, Departure),
+        most_work: u64,
+        spread: impl FnOnce() -> Evaluated<Attempt>,
+    ) -> Evaluated<Option<Arc<Arrivals>>> {
         if self.ranges.load(Ordering::Relaxed) > MOST_RANGES {
-            attempts.clear();
+            self.attempts.clear();
             self.ranges.store(0, Ordering::Relaxed);
         }
-        let new = |(text, _): &(String, Departure)| {
-            self.ranges.fetch_add(text.len() as u64 / 8, Ordering::Relaxed);
-            Arc::default()
-        };
-        attempts.entry((format!("{path:?}"), origin)).or_insert_with_key(new).clone()
+        let (key_size, attempt) = (key.0.len() as u64 / 8, self.attempts.get(key));
+        let mut attempt = locked(&attempt);
+        if attempt.arrivals.is_none() && attempt.work < most_work {
+            *attempt = spread()?;
+            let lists = attempt.arrivals.iter().flat_map(|arrivals| arrivals.values());
+            let size: u64 = lists.map(|moments| RANGES_PER_NODE + moments.size()).sum();
+            self.ranges.fetch_add(key_size + size, Ordering::Relaxed);
+        }
+        Ok(attempt.arrivals.clone().filter(|_| attempt.work <= most_work))
     }
 }
 
@@ -76,7 +86,7 @@ impl<'a> Evaluator<'a> {
     ) -> Evaluated<Option<Moments>> {
         let builder = Evaluator::on(&self.timeline, self.property, self.options.clone());
         let legs = path.legs().map(|leg| Openings::new(&builder, leg, binding));
-        let Some(tables) = self.timeline.arrivals().filter(|_| legs.iter().all(Openings::is_same_for_all))
+        let Some(tables) = self.timeline.tables().filter(|_| legs.iter().all(Openings::is_same_for_all))
         else {
             return Ok(None);
         };
@@ -96,19 +106,8 @@ impl<'a> Evaluator<'a> {
         // Rounded, so that the many who ask with about the same amount do not each try again.
         let most_work = (spent * WORK_PER_STEP).next_power_of_two().max(items as u64 * WORK_PER_ITEM);
 
-        let arrivals = {
-            let attempt = tables.attempt(path, origin);
-            let mut attempt = attempt.lock().unwrap_or_else(PoisonError::into_inner);
-            if attempt.arrivals.is_none() && attempt.work < most_work {
-                *attempt = builder.spread_through_time(path, origin, &legs, most_work)?;
-                let lists = attempt.arrivals.iter().flat_map(|arrivals| arrivals.values());
-                tables.ranges.fetch_add(
-                    lists.map(|moments| RANGES_PER_NODE + moments.size()).sum(),
-                    Ordering::Relaxed,
-                );
-            }
-            attempt.arrivals.clone().filter(|_| attempt.work <= most_work)
-        };
+        let spread = || builder.spread_through_time(path, origin, &legs, most_work);
+        let arrivals = tables.arrivals.get((format!("{path:?}"), origin), most_work, spread)?;
         arrivals.map_or(Ok(None), |arrivals| {
             builder.over_last_edge(path, other, &arrivals, &legs[0], spent * WORK_PER_STEP)
         })

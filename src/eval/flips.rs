@@ -4,10 +4,9 @@
 //! may look through all of that. So the flips of a test that reads one busy element are found once. Like an index they
 //! are shared, and are not held against anyone's steps.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use rustc_hash::FxHashMap;
-
+use super::keyed::{Keyed, locked};
 use super::{Binding, Evaluated, Evaluator, Stretch};
 use crate::base::Number;
 use crate::graph::ElementId;
@@ -20,7 +19,7 @@ const VALUES_PER_STEP: usize = 64;
 type Flips = Mutex<Option<Arc<[Number]>>>;
 
 /// The tables of one history, by the test, spelled out, and its element.
-pub(super) type Tables = Mutex<FxHashMap<(String, ElementId), Arc<Flips>>>;
+pub(super) type Tables = Keyed<(String, ElementId), Flips>;
 
 impl<'a> Evaluator<'a> {
     /// A test changes only where one of its terms does.
@@ -34,14 +33,13 @@ impl<'a> Evaluator<'a> {
         let Some((tables, element, values)) = self.busy_element(test, binding) else {
             return self.cut_terms(test, binding, stretch, cuts);
         };
-        let (before, steps) = (cuts.len(), self.fewest_for_table.max(values / VALUES_PER_STEP));
+        let (before, steps) = (cuts.len(), self.steps_before_table.max(values / VALUES_PER_STEP));
         if self.within_steps(steps as u64, || self.cut_terms(test, binding, stretch, cuts))?.is_some() {
             return Ok(());
         }
         cuts.truncate(before);
-        let key = (format!("{test:?}"), element);
-        let table = tables.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
-        let flips = match &mut *table.lock().unwrap_or_else(PoisonError::into_inner) {
+        let table = tables.get((format!("{test:?}"), element));
+        let flips = match &mut *locked(&table) {
             Some(flips) => flips.clone(),
             missing => {
                 let builder = Evaluator::on(&self.timeline, self.property, self.options.clone());
@@ -68,12 +66,12 @@ impl<'a> Evaluator<'a> {
     /// The element that a test reads, with the number of its values, if those are many and it reads nothing else.
     fn busy_element(&self, test: &Formula, binding: &Binding) -> Option<(&Tables, ElementId, usize)> {
         let values = |element| self.timeline.history().assignments_of(element).len();
-        let mut busy = binding.elements().filter(|(_, element)| values(*element) > self.fewest_for_table);
+        let mut busy = binding.elements().filter(|(_, element)| values(*element) > self.steps_before_table);
         let (read, element) = busy.find(|(variable, _)| test.mentions(*variable))?;
         let reads_more = binding.variables().any(|other| other != read && test.mentions(other))
             || test.has_total()
             || !self.options.parameters.is_empty();
-        Some((self.timeline.flips().filter(|_| !reads_more)?, element, values(element)))
+        Some((&self.timeline.tables().filter(|_| !reads_more)?.flips, element, values(element)))
     }
 
     /// A value stays as it is set until it is set again, so the truth at those times is all that matters.

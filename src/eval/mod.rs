@@ -30,6 +30,7 @@ mod index;
 mod instances;
 #[cfg(test)]
 mod instantiate;
+mod keyed;
 mod lookups;
 mod matcher;
 mod moments;
@@ -109,9 +110,9 @@ pub struct Evaluator<'a> {
     /// How many moments a search through time looks at first.
     first_part: Cell<u32>,
     /// After how many steps of searching between two nodes it first asks for a table of [`arrivals`].
-    first_table: u64,
+    steps_before_arrivals: u64,
     /// What takes fewer steps than this gets no table of [`flips`], and none of the [`total_tables`].
-    fewest_for_table: usize,
+    steps_before_table: usize,
     /// The first moment of the last search for matches.
     last_moment: Cell<u32>,
     lookups: RefCell<FxHashMap<*const Pattern, Rc<lookups::Lookups<'a>>>>,
@@ -150,8 +151,8 @@ impl<'a> Evaluator<'a> {
             steps: Cell::new(0),
             last_step: Cell::new(u64::MAX),
             first_part: Cell::new(32),
-            first_table: 1_024,
-            fewest_for_table: 128,
+            steps_before_arrivals: 1_024,
+            steps_before_table: 128,
             last_moment: Cell::new(0),
             lookups: RefCell::default(),
             walkways: RefCell::default(),

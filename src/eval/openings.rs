@@ -1,11 +1,12 @@
 //! When each edge or inner node fits its leg of a path. A search through a long stretch asks that very often.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use super::index::deletion;
+use super::keyed::locked;
 use super::moments::Moments;
 use super::{Binding, Evaluated, Evaluator, Truth};
 use crate::graph::{ElementId, Moment};
@@ -31,8 +32,8 @@ impl<'e, 'a> Openings<'e, 'a> {
         let is_closed = !binding.variables().any(is_read)
             && evaluator.options.parameters.is_empty()
             && !leg.filter.has_total();
-        let shared =
-            (is_closed && !leg.takes_any()).then(|| evaluator.timeline.table_of(&leg.filter)).flatten();
+        let tables = evaluator.timeline.tables().filter(|_| is_closed && !leg.takes_any());
+        let shared = tables.map(|tables| tables.openings.get(format!("{:?}", leg.filter)));
         Openings { evaluator, leg, binding, shared, own: FxHashMap::default() }
     }
 
@@ -67,7 +68,7 @@ impl<'e, 'a> Openings<'e, 'a> {
             return Ok(Arc::new(std::iter::once(element.created.0..deletion(element)).collect()));
         }
         let Some(shared) = &self.shared else { return self.find_moments(self.evaluator, element) };
-        let table = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let table = || locked(shared);
         if let Some(known) = table().get(&element) {
             return Ok(known.clone());
         }

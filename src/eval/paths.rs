@@ -68,7 +68,9 @@ impl<'a> Evaluator<'a> {
         let (mut now, end) = (self.timeline.moment_at(&from.time).0, self.timeline.moments(&stretch).end);
         while now < end {
             self.step()?;
-            if runs.complete.is_none() && runs.spent >= self.first_table.max(2 * runs.spent_at_last_try) {
+            if runs.complete.is_none()
+                && runs.spent >= self.steps_before_arrivals.max(2 * runs.spent_at_last_try)
+            {
                 runs.spent_at_last_try = runs.spent;
                 runs.complete = self.moments_of_path(path, binding, runs.spent)?;
             }

@@ -5,16 +5,17 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
 use super::index::{Indexes, Reader, Selection};
+use super::keyed::Keyed;
 use super::{End, Stretch, arrivals, flips, openings, total_tables};
 use crate::base::search::first_near;
 use crate::base::{Literal, Number};
 use crate::graph::{Assignment, ElementId, History, Moment, Symbol, Time, Value};
-use crate::mtgl::{Direction, Formula};
+use crate::mtgl::Direction;
 
 /// An element with more assignments than this has them listed by key.
 const FEW_ASSIGNMENTS: usize = ALL_POSITIONS.len();
@@ -40,13 +41,19 @@ struct Shared {
     /// For elements with many assignments, the positions among them of those to each key.
     assignments: OnceLock<FxHashMap<(ElementId, Symbol), Positions>>,
     unknown_times: OnceLock<Vec<Moment>>,
-    /// By the filters of the legs of paths, spelled out.
-    openings: Mutex<FxHashMap<String, Arc<openings::Table>>>,
-    arrivals: arrivals::Tables,
-    totals: total_tables::Tables,
-    flips: flips::Tables,
+    tables: Tables,
     /// The keys by which elements are shown, in order of preference.
     label_keys: Vec<Symbol>,
+}
+
+/// What evaluators work out for each other through the whole history.
+#[derive(Default)]
+pub(super) struct Tables {
+    /// By the filters of the legs of paths, spelled out.
+    pub openings: Keyed<String, openings::Table>,
+    pub arrivals: arrivals::Tables,
+    pub totals: total_tables::Tables,
+    pub flips: flips::Tables,
 }
 
 /// The positions among an element's assignments of those to one key.
@@ -348,29 +355,9 @@ impl<'a> Timeline<'a> {
         self.id(element, self.time(Moment(self.count_while(|time| time < at).saturating_sub(1))))
     }
 
-    /// The shared table of a filter, unless times or values were given.
-    pub(super) fn table_of(&self, filter: &Formula) -> Option<Arc<openings::Table>> {
-        let mut all = self.shared.openings.lock().unwrap_or_else(PoisonError::into_inner);
-        self.is_as_recorded().then(|| all.entry(format!("{filter:?}")).or_default().clone())
-    }
-
-    /// The shared tables of paths, under the same condition.
-    pub(super) fn arrivals(&self) -> Option<&arrivals::Tables> {
-        self.is_as_recorded().then_some(&self.shared.arrivals)
-    }
-
-    /// The shared tables of totals, likewise.
-    pub(super) fn totals(&self) -> Option<&total_tables::Tables> {
-        self.is_as_recorded().then_some(&self.shared.totals)
-    }
-
-    /// Those of tests, likewise.
-    pub(super) fn flips(&self) -> Option<&flips::Tables> {
-        self.is_as_recorded().then_some(&self.shared.flips)
-    }
-
-    fn is_as_recorded(&self) -> bool {
-        self.values.is_empty() && self.moved.is_none_or(BTreeMap::is_empty)
+    /// The shared tables, unless times or values were given.
+    pub(super) fn tables(&self) -> Option<&Tables> {
+        (self.values.is_empty() && self.moved.is_none_or(BTreeMap::is_empty)).then_some(&self.shared.tables)
     }
 
     pub(super) fn index(&self, selection: Selection) -> Reader {

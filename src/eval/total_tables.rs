@@ -4,12 +4,11 @@
 //! Like an index it is shared, and is not held against anyone's steps. Whether a table is used never depends on
 //! whether it is built already.
 
-use std::sync::{Arc, Mutex, PoisonError};
-
-use rustc_hash::FxHashMap;
+use std::sync::{Arc, Mutex};
 
 use super::foremost::Ranking;
 use super::index::{Lifetimes, Reader, value_key};
+use super::keyed::{Keyed, locked};
 use super::lookups::{Lookups, as_value};
 use super::running::RunningTotal;
 use super::totals::Total;
@@ -36,7 +35,7 @@ pub(super) enum Anchor {
 }
 
 /// The tables of one history, by the total spelled out, its anchor, and whether the trace is unfinished.
-pub(super) type Tables = Mutex<FxHashMap<(String, Anchor, bool), Arc<Parts>>>;
+pub(super) type Tables = Keyed<(String, Anchor, bool), Parts>;
 
 /// What a table has. Each part is built when it is first read.
 #[derive(Default)]
@@ -62,7 +61,7 @@ impl<'a> Table<'_, 'a> {
         choose: impl FnOnce(&Parts) -> &Part<T>,
         build: impl FnOnce(&Evaluator<'a>, Stretch) -> Evaluated<T>,
     ) -> Evaluated<Option<Arc<T>>> {
-        let mut part = choose(&self.parts).lock().unwrap_or_else(PoisonError::into_inner);
+        let mut part = locked(choose(&self.parts));
         if part.is_none() {
             let Evaluator { timeline, property, options, .. } = self.reader;
             let builder = Evaluator::on(timeline, property, options.clone());
@@ -95,16 +94,16 @@ impl<'a> Evaluator<'a> {
     ) -> Evaluated<T> {
         // One that records must meet every match.
         let may_share = self.met.is_none() && !self.is_naive() && self.options.parameters.is_empty();
-        let Some(tables) = self.timeline.totals().filter(|_| may_share && !self.is_unknown(at)) else {
+        let Some(tables) = self.timeline.tables().filter(|_| may_share && !self.is_unknown(at)) else {
             return directly();
         };
-        let least_steps = self.fewest_for_table as u64;
+        let least_steps = self.steps_before_table as u64;
         if let Some(found) = self.within_steps(least_steps, &directly)? {
             return Ok(found);
         }
         let anchored = self.anchor(term, binding, at)?;
         let Some((anchor, candidates)) =
-            anchored.filter(|(_, candidates)| *candidates >= self.fewest_for_table)
+            anchored.filter(|(_, candidates)| *candidates >= self.steps_before_table)
         else {
             return directly();
         };
@@ -114,7 +113,7 @@ impl<'a> Evaluator<'a> {
         {
             return Ok(found);
         }
-        let parts = tables.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
+        let parts = tables.totals.get(key);
         by_table(Table { reader: self, parts, candidates })?.map_or_else(directly, Ok)
     }
 
