@@ -14,6 +14,7 @@ pub mod prefetch;
 pub mod reason;
 pub mod search;
 pub mod source;
+pub mod sync;
 pub mod value;
 pub mod verdict;
 

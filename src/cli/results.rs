@@ -1,12 +1,13 @@
 //! The results of a command so far, kept where the watchdog can print them if it has to end the process.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::watchdog::Watchdog;
 use super::{Exit, output};
+use crate::base::sync::lock;
 use crate::base::{Diagnostic, Reason, Verdict};
 use crate::trace::spell_name;
 
@@ -109,10 +110,6 @@ fn print_rest<T: Serialize>(
         }
         Format::Other => Ok(()),
     }
-}
-
-fn lock<T>(known: &Mutex<T>) -> MutexGuard<'_, T> {
-    known.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

@@ -2,11 +2,12 @@
 //! request to stop, and a single step on a large trace can be long.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::{Exit, output};
 use crate::base::budget::resident_bytes;
+use crate::base::sync::lock;
 use crate::base::{Diagnostic, Exhausted, files};
 
 const TICK: Duration = Duration::from_millis(10);
@@ -134,8 +135,4 @@ impl State {
 /// The ceiling for work that polls `cap` itself.
 fn ceiling_above(cap: u64) -> u64 {
     cap.max(resident_bytes()).saturating_add(cap / 4 + SLACK_BYTES)
-}
-
-fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
-    state.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,9 +1,10 @@
 //! The solver's answers, by the keys of the residuals that it was asked about.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rustc_hash::FxHashMap;
 
+use crate::base::sync::lock;
 use crate::condition::{Canonical, Condition};
 use crate::residual::CacheKey;
 
@@ -54,17 +55,17 @@ impl SharedAnswers {
     }
 
     fn residuals(&self) -> MutexGuard<'_, Table> {
-        self.residuals.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.residuals)
     }
 
     /// The slices of a quantifier, if an earlier rule had the same.
     pub fn settled(&self, quantifier: &Quantifier) -> Option<Arc<Settled>> {
-        self.quantifiers.lock().unwrap_or_else(PoisonError::into_inner).get(quantifier).cloned()
+        lock(&self.quantifiers).get(quantifier).cloned()
     }
 
     /// Keeps the slices of a quantifier.
     pub fn settle(&self, quantifier: Quantifier, settled: Settled) {
-        let mut all = self.quantifiers.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = lock(&self.quantifiers);
         if all.values().map(|one| size_of_val(&one.true_slices[..])).sum::<usize>() > MAX_BYTES {
             all.clear();
         }

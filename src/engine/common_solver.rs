@@ -6,6 +6,7 @@
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::base::sync::lock;
 use crate::solver::{Solver, Tuning};
 
 /// About how long a solver takes to start.
@@ -28,7 +29,7 @@ impl CommonSolver {
 
     /// Takes the solver, unless `patience` runs out first. The wait is taken from that.
     pub fn take(&self, patience: &mut Duration) -> Option<Box<dyn Solver>> {
-        let (started, idle) = (Instant::now(), self.idle.lock().unwrap_or_else(PoisonError::into_inner));
+        let (started, idle) = (Instant::now(), lock(&self.idle));
         let waited = self.returned.wait_timeout_while(idle, *patience, |idle| idle.is_none());
         *patience = patience.saturating_sub(started.elapsed());
         waited.unwrap_or_else(PoisonError::into_inner).0.take()
@@ -36,7 +37,7 @@ impl CommonSolver {
 
     /// Returns what was taken.
     pub fn give_back(&self, solver: Box<dyn Solver>) {
-        *self.idle.lock().unwrap_or_else(PoisonError::into_inner) = Some(solver);
+        *lock(&self.idle) = Some(solver);
         self.returned.notify_one();
     }
 }

@@ -10,11 +10,12 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 
 use super::index::{FiledBy, Lifetimes, Selection};
-use super::keyed::{Keyed, locked};
+use super::keyed::Keyed;
 use super::moments::Moments;
 use super::openings::Openings;
 use super::walks::Departure;
 use super::{Binding, Evaluated, Evaluator};
+use crate::base::sync::lock;
 use crate::graph::ElementId;
 use crate::mtgl::Path;
 
@@ -64,7 +65,7 @@ impl Tables {
             self.ranges.store(0, Ordering::Relaxed);
         }
         let (key_size, attempt) = (key.0.len() as u64 / 8, self.attempts.get(key));
-        let mut attempt = locked(&attempt);
+        let mut attempt = lock(&attempt);
         if attempt.arrivals.is_none() && attempt.work < most_work {
             *attempt = spread()?;
             let lists = attempt.arrivals.iter().flat_map(|arrivals| arrivals.values());

@@ -6,9 +6,10 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::keyed::{Keyed, locked};
+use super::keyed::Keyed;
 use super::{Binding, Evaluated, Evaluator, Stretch};
 use crate::base::Number;
+use crate::base::sync::lock;
 use crate::graph::ElementId;
 use crate::mtgl::Formula;
 
@@ -39,7 +40,7 @@ impl<'a> Evaluator<'a> {
         }
         cuts.truncate(before);
         let table = tables.get((format!("{test:?}"), element));
-        let flips = match &mut *locked(&table) {
+        let flips = match &mut *lock(&table) {
             Some(flips) => flips.clone(),
             missing => {
                 let builder = Evaluator::on(&self.timeline, self.property, self.options.clone());

@@ -6,11 +6,12 @@
 use std::cell::Cell;
 use std::hash::BuildHasher;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::search::first_near;
+use crate::base::sync::lock;
 use crate::graph::{Element, ElementId, History, Symbol, Value};
 
 /// The moment of deletion of what is never deleted.
@@ -100,7 +101,7 @@ pub(super) fn deletion(element: &Element) -> u32 {
 impl Indexes {
     /// The list for a selection. Asking for it does not build it.
     pub fn get(&self, selection: Selection) -> Reader {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = lock(&self.0);
         let empty = |selection: &Selection| {
             let selection = selection.clone();
             Arc::new(Index { selection, by_creation: OnceLock::new(), by_deletion: OnceLock::new() })

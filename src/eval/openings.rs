@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 
 use super::index::deletion;
-use super::keyed::locked;
 use super::moments::Moments;
 use super::{Binding, Evaluated, Evaluator, Truth};
+use crate::base::sync::lock;
 use crate::graph::{ElementId, Moment};
 use crate::mtgl::{Leg, Variable};
 
@@ -68,7 +68,7 @@ impl<'e, 'a> Openings<'e, 'a> {
             return Ok(Arc::new(std::iter::once(element.created.0..deletion(element)).collect()));
         }
         let Some(shared) = &self.shared else { return self.find_moments(self.evaluator, element) };
-        let table = || locked(shared);
+        let table = || lock(shared);
         if let Some(known) = table().get(&element) {
             return Ok(known.clone());
         }

@@ -8,11 +8,12 @@ use std::sync::{Arc, Mutex};
 
 use super::foremost::Ranking;
 use super::index::{Lifetimes, Reader, value_key};
-use super::keyed::{Keyed, locked};
+use super::keyed::Keyed;
 use super::lookups::{Lookups, as_value};
 use super::running::RunningTotal;
 use super::totals::Total;
 use super::{Binding, End, Evaluated, Evaluator, Quantifier, Stretch, Until};
+use crate::base::sync::lock;
 use crate::base::{Literal, Number};
 use crate::graph::ElementId;
 use crate::mtgl::{Direction, Expression, ExpressionKind, Formula, FormulaKind};
@@ -61,7 +62,7 @@ impl<'a> Table<'_, 'a> {
         choose: impl FnOnce(&Parts) -> &Part<T>,
         build: impl FnOnce(&Evaluator<'a>, Stretch) -> Evaluated<T>,
     ) -> Evaluated<Option<Arc<T>>> {
-        let mut part = locked(choose(&self.parts));
+        let mut part = lock(choose(&self.parts));
         if part.is_none() {
             let Evaluator { timeline, property, options, .. } = self.reader;
             let builder = Evaluator::on(timeline, property, options.clone());

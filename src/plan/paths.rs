@@ -1,7 +1,7 @@
 //! What one path walks on in one history, and the sweeps that all threads share for it.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::adjacency::Adjacency;
 use super::class::{Class, Types, admits};
 use super::{Bindings, Incidence, Index, Input, Stop, Stretch, Sweep, Work};
+use crate::base::sync::lock;
 use crate::condition::{Kind, Leg, Path};
 use crate::graph::{Element, ElementId, History};
 
@@ -107,7 +108,7 @@ impl Walks {
     }
 
     fn tables(&self) -> MutexGuard<'_, (FxHashMap<Origin, SweepTable>, usize)> {
-        self.tables.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.tables)
     }
 }
 

@@ -1,9 +1,11 @@
 //! Indexes of one kind, which threads share and each of which is built once.
 
 use std::hash::Hash;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
+
+use crate::base::sync::lock;
 
 /// Indexes by what they list. While one is being built, only those who need that one wait.
 #[derive(Debug)]
@@ -38,10 +40,6 @@ impl<K: Clone + Eq + Hash, V> Shared<K, V> {
     pub fn all(&mut self) -> &mut FxHashMap<K, Arc<V>> {
         self.built.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

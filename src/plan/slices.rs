@@ -1,12 +1,13 @@
 //! Splits an outermost quantifier into slices. It is true exactly if one of its slices is.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use super::search::{self, Query};
 use super::{Bindings, Cut, Plan, Stop, Stretch, Work};
+use crate::base::sync::lock;
 use crate::base::{Budget, Exhausted};
 use crate::condition::{Canonical, Condition, Pattern, Piece, Until};
 use crate::graph::{ElementId, MatchId, MatchList, Moment};
@@ -61,7 +62,7 @@ impl LeadingMatches {
         key: PatternWithin,
         find: impl FnOnce() -> Result<Arc<MatchList>, Exhausted>,
     ) -> Result<Arc<MatchList>, Exhausted> {
-        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let all = || lock(&self.0);
         if let Some(known) = all().get(&key) {
             return Ok(Arc::clone(known));
         }

@@ -14,7 +14,7 @@ use std::os::unix::process::parent_id;
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -25,6 +25,7 @@ use super::census::Census;
 use super::expressions::next_expression;
 pub use super::failure::Failure;
 use super::group::{self, Group};
+use crate::base::sync::lock;
 use crate::base::{Budget, Exhausted};
 
 const LIMITS: &str = "; limits ";
@@ -203,8 +204,4 @@ fn tail(mut stream: impl Read) -> String {
         kept.drain(..kept.len().saturating_sub(LONGEST_EXCERPT));
     }
     String::from_utf8_lossy(&kept).trim().to_owned()
-}
-
-fn lock(dialogue: &Shared) -> MutexGuard<'_, Dialogue> {
-    dialogue.lock().unwrap_or_else(PoisonError::into_inner)
 }

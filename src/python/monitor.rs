@@ -1,6 +1,6 @@
 //! The library's monitor, for Python.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::sync::{Arc, Mutex, TryLockError};
 
 use pyo3::prelude::*;
 use serde_json::{Value, json};
@@ -9,6 +9,7 @@ use super::call::{interruptibly, warnings_json};
 use super::settings::{Settings, parsed};
 use super::sources::Rules;
 use crate::api::{self, Alert};
+use crate::base::sync::lock;
 use crate::base::{Cancellation, Diagnostic};
 use crate::report::findings::merged;
 use crate::trace::parse_time;
@@ -86,8 +87,4 @@ impl Monitor {
         let state = self.0.clone();
         interruptibly(py, move |_| work(&mut lock(&state)))
     }
-}
-
-fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
-    state.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -5,11 +5,10 @@
 //! keeps turning up in costly questions gets a table: one sweep through its whole life, which all threads share.
 //! Each such question drives that on by a few times its own cost, until the table answers.
 
-use std::sync::PoisonError;
-
 use smallvec::smallvec;
 
 use super::{Evaluated, PartialEvaluator};
+use crate::base::sync::lock;
 use crate::condition::{Condition, Path, Variable};
 use crate::graph::ElementId;
 use crate::plan::{Flips, Ground, Input, Origin, Side, Stop, Stretch, Sweep};
@@ -80,7 +79,7 @@ impl<'a> PartialEvaluator<'a> {
     fn swept(&mut self, path: &'a Path, mut ways: [Way; 2], now: &Stretch) -> Result<Residual, Halt> {
         let walks = self.bindings.plan.walks(path);
         for (way, table) in ways.iter().filter_map(|way| Some((way, walks.known_table(&way.origin)?))) {
-            let (_, sweep) = &*table.lock().unwrap_or_else(PoisonError::into_inner);
+            let (_, sweep) = &*lock(&table);
             if let Some(known) = sweep.as_ref().and_then(|sweep| self.signal_of(sweep, way.goal, now)) {
                 return Ok(known);
             }
@@ -131,7 +130,7 @@ impl<'a> PartialEvaluator<'a> {
         let walks = self.bindings.plan.walks(path);
         let asked = |way: &Way| {
             let table = walks.table(&way.origin);
-            let (count, _) = &mut *table.lock().unwrap_or_else(PoisonError::into_inner);
+            let (count, _) = &mut *lock(&table);
             *count += 1;
             *count
         };
@@ -143,7 +142,7 @@ impl<'a> PartialEvaluator<'a> {
         }
         let (table, mut life) = (walks.table(origin), Stretch::ALL);
         self.bindings.clock.narrow_to_life(&mut life, self.bindings.history.element(origin.node), false);
-        let (_, kept) = &mut *table.lock().unwrap_or_else(PoisonError::into_inner);
+        let (_, kept) = &mut *lock(&table);
         let mut sweep = kept.take().unwrap_or_else(|| Sweep::new(origin.node, path.most, life));
         // The table serves later slices too, so its steps are not held against this one.
         let (before, bytes, mut outcome) =

@@ -2,11 +2,12 @@
 
 use std::io;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{Builder, JoinHandle};
 use std::time::Duration;
 
 use crate::base::Budget;
+use crate::base::sync::lock;
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -24,7 +25,7 @@ impl Canceller {
         let watched = budget.clone();
         let thread = Builder::new().spawn(move || {
             while needed.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                if watched.lock().unwrap_or_else(PoisonError::into_inner).is_cancelled() {
+                if lock(&watched).is_cancelled() {
                     // SAFETY: `kill` touches no memory, and the process is our child, not yet waited for.
                     unsafe { libc::kill(supervisor, libc::SIGTERM) };
                     return;
@@ -36,7 +37,7 @@ impl Canceller {
 
     /// Watches another budget from now on.
     pub fn watch(&self, budget: &Budget) {
-        *self.budget.lock().unwrap_or_else(PoisonError::into_inner) = budget.clone();
+        *lock(&self.budget) = budget.clone();
     }
 }
 

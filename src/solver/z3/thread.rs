@@ -6,13 +6,14 @@
 
 use std::cell::RefCell;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{Builder, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::errors;
 use super::session::Session;
 use crate::base::limits::STACK_BYTES;
+use crate::base::sync::lock;
 use crate::base::{Budget, Exhausted};
 use crate::solver::{SolverError, Tuning};
 
@@ -160,7 +161,7 @@ impl SharedContext {
     }
 
     fn lock(&self) -> MutexGuard<'_, Option<ContextPointer>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 
