@@ -37,18 +37,18 @@ fn a_residual_can_have_exactly_its_truth() {
     let indexed = IndexedHistory::new(&history, None, None);
     let ways =
         [(&ground::ENCODING, Rules::ALL), (&ground::ENCODING, Rules::NONE), (&qf::ENCODING, Rules::ALL)];
-    let mut undecided = 0;
-    for round in 0..rounds(150) {
+    let (usual_rounds, mut undecided) = (150, 0);
+    for round in 0..rounds(usual_rounds) {
         let residual = closed(&mut random, 1 + round % 2);
         for ((encoding, rules), truth) in ways.into_iter().flat_map(|way| [(way, true), (way, false)]) {
             let mut encoder = Encoder::for_history(&indexed, encoding, rules);
             let formula = encoder.encode_residual(&residual, &[], truth, &budget()).unwrap();
             let expected = Truths::of(&residual).at(&Number::ZERO) == truth;
-            // Without the rules, nested windows leave quantifiers on which Z3 may never end.
-            let is_plain = rules == Rules::NONE;
-            let limit = if is_plain { Budget::new(Duration::from_secs(10)) } else { budget() };
+            // Without the rules, nested windows leave quantifiers on which Z3 may never end. It ends on all usual rounds.
+            let may_stall = rules == Rules::NONE && round >= usual_rounds;
+            let limit = if may_stall { Budget::new(Duration::from_secs(10)) } else { budget() };
             match answer(&mut encoder, formula, &limit) {
-                Answer::Unknown(_) if is_plain => undecided += 1,
+                Answer::Unknown(_) if may_stall => undecided += 1,
                 found => {
                     let wanted = if expected { Answer::Sat } else { Answer::Unsat };
                     assert_eq!(found, wanted, "{residual} under {}", encoding.name);
@@ -56,7 +56,7 @@ fn a_residual_can_have_exactly_its_truth() {
             }
         }
     }
-    assert!(undecided <= rounds(150) / 50, "{undecided}");
+    assert!(undecided <= rounds(usual_rounds) / 50, "{undecided}");
 }
 
 #[test]
