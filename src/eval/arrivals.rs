@@ -85,7 +85,7 @@ impl<'a> Evaluator<'a> {
         binding: &Binding,
         spent: u64,
     ) -> Evaluated<Option<Moments>> {
-        let builder = Evaluator::on(&self.timeline, self.property, self.options.clone());
+        let builder = self.table_builder();
         let legs = path.legs().map(|leg| Openings::new(&builder, leg, binding));
         let Some(tables) = self.timeline.tables().filter(|_| legs.iter().all(Openings::is_same_for_all))
         else {

@@ -42,10 +42,7 @@ impl<'a> Evaluator<'a> {
         let table = tables.get((format!("{test:?}"), element));
         let flips = match &mut *lock(&table) {
             Some(flips) => flips.clone(),
-            missing => {
-                let builder = Evaluator::on(&self.timeline, self.property, self.options.clone());
-                missing.insert(builder.find_flips(test, binding)?).clone()
-            }
+            missing => missing.insert(self.table_builder().find_flips(test, binding)?).clone(),
         };
         let later = &flips[flips.partition_point(|time| stretch.starts_after(time))..];
         later.iter().take_while(|time| !stretch.ends_before(time)).try_for_each(|time| {

@@ -235,6 +235,12 @@ impl<'a> Evaluator<'a> {
         self.options.open && time > self.timeline.end()
     }
 
+    /// Another evaluator, to build a shared table. Like an index, that is not held against the steps of whoever
+    /// happens to need it first.
+    fn table_builder(&self) -> Evaluator<'a> {
+        Evaluator::on(&self.timeline, self.property, self.options.clone())
+    }
+
     fn record(&self, elements: impl IntoIterator<Item = ElementId>) {
         if let Some(met) = &self.met {
             met.borrow_mut().extend(elements);

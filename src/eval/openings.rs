@@ -72,9 +72,7 @@ impl<'e, 'a> Openings<'e, 'a> {
         if let Some(known) = table().get(&element) {
             return Ok(known.clone());
         }
-        // Like an index, it is not held against the steps of whoever happens to need it first.
-        let Evaluator { timeline, property, options, .. } = self.evaluator;
-        let moments = self.find_moments(&Evaluator::on(timeline, property, options.clone()), element)?;
+        let moments = self.find_moments(&self.evaluator.table_builder(), element)?;
         Ok(table().entry(element).or_insert(moments).clone())
     }
 

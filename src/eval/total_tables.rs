@@ -64,8 +64,7 @@ impl<'a> Table<'_, 'a> {
     ) -> Evaluated<Option<Arc<T>>> {
         let mut part = lock(choose(&self.parts));
         if part.is_none() {
-            let Evaluator { timeline, property, options, .. } = self.reader;
-            let builder = Evaluator::on(timeline, property, options.clone());
+            let builder = self.reader.table_builder();
             let all_time = builder.judgeable(&Binding::default());
             let built = builder
                 .within_steps(MOST_STEPS_PER_CANDIDATE * self.candidates, || build(&builder, all_time))?;
@@ -108,13 +107,13 @@ impl<'a> Evaluator<'a> {
         else {
             return directly();
         };
-        let (candidates, key) = (candidates as u64, (format!("{term:?}"), anchor, self.options.open));
+        let candidates = candidates as u64;
         if candidates / CANDIDATES_PER_STEP > least_steps
             && let Some(found) = self.within_steps(candidates / CANDIDATES_PER_STEP, &directly)?
         {
             return Ok(found);
         }
-        let parts = tables.totals.get(key);
+        let parts = tables.totals.get((format!("{term:?}"), anchor, self.options.open));
         by_table(Table { reader: self, parts, candidates })?.map_or_else(directly, Ok)
     }
 
